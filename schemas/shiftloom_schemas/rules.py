@@ -1,0 +1,136 @@
+"""Shift rules, which shape one shift, and contracts, which join a person's shifts into a tour."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from shiftloom_schemas import limits
+from shiftloom_schemas.base import CountLimits, Fault, Id, Model, Money, refuse
+from shiftloom_schemas.times import DAY, Duration, Hours, Limits, StartHours
+
+
+class Work(Limits):
+    """Time worked in one shift, breaks excluded."""
+
+    min: Duration
+    max: Duration
+    step: Duration | None = None
+    """Work lasts `min` plus a whole number of steps. The default is the site's period."""
+
+
+class Break(Model):
+    length: Duration
+    max_length: Duration | None = None
+    """Makes the break flexible, as the lunch of a split shift is: it lasts from `length` to this."""
+    paid: bool = False
+    starts_after: Limits = Limits()
+    """Time from the start of the shift to the start of this break."""
+    middle_third: bool = False
+    """The stretches before and after are each at least a third of the three together."""
+
+
+def _as_break(value: object) -> object:
+    return value if isinstance(value, dict | Break) else {"length": value}
+
+
+class BreakTier(Model):
+    """The tier with the highest `over` that the work exceeds applies. Tiers with equal `over` are alternatives."""
+
+    over: Duration
+    take: list[Annotated[Break, BeforeValidator(_as_break, json_schema_input_type=Break | str)]] = Field(
+        max_length=limits.BREAKS_IN_A_SHIFT
+    )
+
+
+class ShiftRules(Model):
+    work: Work
+    stretch: Limits = Limits()
+    """Unbroken work before, between and after breaks."""
+    breaks: list[BreakTier] = Field([], max_length=50)
+    span: Limits = Limits()
+    """Time from the start of a shift to its end, breaks included. No shift spans more than 24 hours."""
+    starts: list[StartHours] | None = Field(None, max_length=300)
+    """When a shift may start. Both ends of a range count, and `08:00` alone is that time."""
+    within: list[Hours] | None = Field(None, max_length=50)
+    """A shift lies wholly inside these hours of the day."""
+    max_runs: int | None = Field(None, ge=1, le=24)
+    """The most runs and tasks in one stretch."""
+    switch_cost: Money = 0
+    """Money for each change of activity or task with no break between."""
+    grammar: str | None = Field(None, max_length=limits.GRAMMAR_CHARACTERS)
+    """The shape of a shift as a grammar, in place of `breaks`."""
+
+    @property
+    def longest(self) -> timedelta:
+        """No shift under these rules spans more than this."""
+        pauses = [sum((b.max_length or b.length for b in tier.take), timedelta(0)) for tier in self.breaks]
+        reach = DAY if self.grammar else self.work.max + max(pauses, default=timedelta(0))
+        return min(reach, self.span.max or DAY, DAY)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        refuse(self._faults())
+        return self
+
+    def _faults(self) -> Iterator[Fault]:
+        if not self.work.min:
+            yield ("work", "min"), "a shift needs some work; give at least one period"
+        if self.work.max > DAY:
+            yield ("work", "max"), "a shift cannot last more than 24h"
+        if self.work.step is not None and not self.work.step:
+            yield ("work", "step"), "the step must be above zero"
+        if self.grammar and self.breaks:
+            yield ("breaks",), "a grammar places its own breaks; give `grammar` or `breaks`, not both"
+        for t, tier in enumerate(self.breaks):
+            for n, pause in enumerate(tier.take):
+                place = ("breaks", t, "take", n)
+                if not pause.length or pause.length > DAY:
+                    yield place, "a break lasts from one period to 24h"
+                if pause.max_length is not None and pause.max_length < pause.length:
+                    yield place, "max_length is below length"
+                if pause.middle_third and n and tier.take[n - 1].middle_third:
+                    yield place, "two breaks in a row cannot both be in the middle third"
+                if pause.middle_third and pause.starts_after != Limits():
+                    yield place, "give `middle_third` or `starts_after`, not both"
+
+
+class Overtime(Model):
+    over: Duration
+    """Paid time in a week beyond this earns the premium."""
+    premium: float = Field(ge=0, le=100)
+    """A fraction of the hourly cost, on top of it: 0.5 is time and a half."""
+
+
+class Contract(Model):
+    shift_rules: Id
+    week: Limits = Limits()
+    """Paid time in a week, from Monday. Equal sides ask for exact hours."""
+    total: Limits = Limits()
+    """Paid time over the whole horizon, in place of `week`."""
+    days: CountLimits = CountLimits()
+    """Shifts in a week."""
+    rest: Duration = timedelta(0)
+    """The least time between two shifts."""
+    max_consecutive_days: int | None = Field(None, ge=1, le=limits.HORIZON_DAYS)
+    weekly_rest: Duration | None = None
+    """Each whole week holds, between its two Monday midnights, an unbroken rest this long."""
+    paired_days_off: bool = False
+    """Each whole week holds two adjoining dates on which no shift starts."""
+    overtime: list[Overtime] = Field([], max_length=8)
+    """Premiums add up where their thresholds overlap."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        refuse(self._faults())
+        return self
+
+    def _faults(self) -> Iterator[Fault]:
+        if self.total != Limits() and (self.week != Limits() or self.overtime):
+            yield ("total",), "a contract counts hours by the week or over the horizon; `total` excludes the former"
+        if (self.days.min or 0) > 7:
+            yield ("days", "min"), "a week has 7 days"
+        for field in ("rest", "weekly_rest"):
+            if (getattr(self, field) or DAY) > 7 * DAY:
+                yield (field,), "a rest cannot be longer than a week"

@@ -1,0 +1,161 @@
+"""A site: its clock, activities, rules and prices."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, model_validator
+
+from shiftloom_schemas import limits
+from shiftloom_schemas.base import Count, CountLimits, Fault, Id, Model, Money, Text, refuse, repeated, unknown
+from shiftloom_schemas.notation import GrammarError, parse_grammar
+from shiftloom_schemas.rules import Contract, ShiftRules
+from shiftloom_schemas.times import HOUR, MINUTE, WEEKDAYS, Duration, Hours, Weekday, WeeklyHours, Zone, format_duration
+
+
+class Critical(Model):
+    """A miss of more than `beyond` people costs `cost` for each further staff-hour, in place of the usual rate."""
+
+    beyond: Count
+    cost: Money
+
+
+class Activity(Model):
+    id: Id
+    name: Text | None = None
+    min_run: Duration | None = None
+    max_run: Duration | None = None
+    under_cost: Money
+    """Money for each staff-hour below demand."""
+    over_cost: Money = 0
+    """Money for each staff-hour above demand, or above the band where a series gives `max_staff`."""
+    penalty: Literal["linear", "quadratic"] = "linear"
+    """With `quadratic`, both rates apply to the square of a period's miss."""
+    critical_under: Critical | None = None
+    critical_over: Critical | None = None
+    minimum_first: bool = False
+    """Demand is met whenever it can be, whatever that costs."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        refuse(self._faults())
+        return self
+
+    def _faults(self) -> Iterator[Fault]:
+        if self.max_run is not None and self.max_run < (self.min_run or MINUTE):
+            yield ("max_run",), "max_run is below min_run, or zero"
+        for side, critical, rate in (
+            ("under", self.critical_under, self.under_cost),
+            ("over", self.critical_over, self.over_cost),
+        ):
+            if critical and critical.cost < rate:
+                yield (f"critical_{side}", "cost"), f"a critical miss cannot cost less than {side}_cost"
+            if critical and self.penalty == "quadratic":
+                yield (f"critical_{side}",), "a quadratic penalty takes no critical level"
+
+
+class Staffing(Model):
+    """Limits on heads in each period of some hours. Maxima always hold; minima are met whenever they can be."""
+
+    hours: Hours
+    days: list[Weekday] = list(WEEKDAYS)
+    at_work: CountLimits = CountLimits()
+    on_break: CountLimits = CountLimits()
+
+
+class ChangePrices(Model):
+    """What a change to a released shift costs, in hours of that person's pay."""
+
+    add: Money = 2
+    cancel: Money = 2
+    move: Money = 1
+    """A new start or end."""
+    hour_cut: Money = 0.25
+    """For each hour of the released shift that is no longer on the schedule."""
+    hour_added: Money = 0.25
+    """For each hour on shift outside the released one."""
+    activity: Money = 0.1
+    """For each hour inside the released shift that is spent differently."""
+    notice: Duration = timedelta(days=7)
+    """With less notice than this, prices rise in a straight line."""
+    short_notice_factor: float = Field(2, ge=1, le=1000)
+    """What prices are multiplied by at no notice."""
+
+
+class Replanning(Model):
+    freeze: Duration = timedelta(minutes=30)
+    """This much of the future is fixed, as the past is."""
+    no_show_after: Duration | None = None
+    """Someone who has not punched in this long after their start is taken as absent. Off by default."""
+    prices: ChangePrices = ChangePrices()
+
+
+class Fairness(Model):
+    hours: Money = 0
+    """Money for each squared hour between a person's paid hours in a week and their share.
+
+    The share is the week's forecast hours over the head count, moved inside the person's `week` limits.
+    """
+    weekends: Money = 0
+    """A Saturday or Sunday shift costs this for each earlier one of that person, in the horizon or the history."""
+
+
+class Uncertainty(Model):
+    samples: int = Field(16, ge=2, le=limits.SCENARIOS)
+    """Scenarios drawn for a day whose forecast gives quantiles or a relative error."""
+    budget: int = Field(128, ge=1, le=limits.SCENARIOS)
+    """A day with more scenarios than this is reduced to this many."""
+    correlation: float = Field(0.9, ge=0, le=1)
+    """Of sampled errors one hour apart."""
+    seed: int = Field(0, ge=0, lt=2**32)
+
+
+class Site(Model):
+    id: Id
+    name: Text | None = None
+    timezone: Zone
+    period: Duration = timedelta(minutes=15)
+    opening_hours: WeeklyHours | None = None
+    """A day left out is closed. Without this field the site is always open."""
+    max_on_break: Count | None = None
+    activities: list[Activity] = Field(min_length=1, max_length=limits.ACTIVITIES)
+    skills: list[Id] = Field([], max_length=limits.TASKS)
+    """Skills that tasks may ask for, other than the activities."""
+    shift_rules: dict[Id, ShiftRules] = Field(min_length=1, max_length=limits.RULE_SETS)
+    contracts: dict[Id, Contract] = Field(min_length=1, max_length=limits.RULE_SETS)
+    staffing: list[Staffing] = Field([], max_length=2_100)
+    preference_cost: Money = 5
+    """Money for each hour on shift in an undesired time, and money back for each in a preferred one."""
+    fairness: Fairness = Fairness()
+    replanning: Replanning = Replanning()
+    uncertainty: Uncertainty = Uncertainty()
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not 5 * MINUTE <= self.period <= HOUR or HOUR % self.period:
+            refuse([(("period",), "the period lasts from 5m to 1h, and divides an hour")])
+        refuse(self._faults())
+        return self
+
+    def _faults(self) -> Iterator[Fault]:
+        activities = [activity.id for activity in self.activities]
+        yield from repeated("activities", activities)
+        for name, contract in self.contracts.items():
+            if contract.shift_rules not in self.shift_rules:
+                cause = unknown("shift rules", contract.shift_rules, self.shift_rules)
+                yield ("contracts", name, "shift_rules"), cause
+        for name, rules in self.shift_rules.items():
+            for field in ("min", "step"):
+                if (getattr(rules.work, field) or self.period) % self.period:
+                    cause = f"not a whole number of {format_duration(self.period)} periods"
+                    yield ("shift_rules", name, "work", field), cause
+            if rules.grammar is not None:
+                try:
+                    parse_grammar(rules.grammar, tuple(activities), self.period)
+                except GrammarError as error:
+                    yield ("shift_rules", name, "grammar"), str(error)

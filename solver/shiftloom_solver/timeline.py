@@ -1,0 +1,102 @@
+"""Real time as numbered periods. Period 0 opens at local midnight on the horizon's first date."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, date, datetime, time, timedelta, timezone
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftloom_schemas.problem import Horizon
+from shiftloom_schemas.site import Site
+from shiftloom_schemas.times import DAY, HOUR, MINUTE, MINUTES_A_DAY, WEEKDAYS, Weekday, Window, resolve
+
+
+class Timeline:
+    """The horizon's periods, then a tail: those after its last midnight that a shift can still reach.
+
+    Periods count elapsed time, so a date on which the clocks change has more or fewer of them.
+    """
+
+    def __init__(self, site: Site, horizon: Horizon) -> None:
+        self.zone, self.step = site.zone, site.period
+        self.hours = site.period / HOUR
+        self.dates = [horizon.start + n * DAY for n in range(horizon.days)]
+        self.origin = self._midnight(horizon.start)
+        self.day_start = np.array([self.ceil(self._midnight(horizon.start + n * DAY)) for n in range(horizon.days + 1)])
+        self.end = int(self.day_start[-1])
+        reach = self.end + max(self.periods_up(rules.longest) for rules in site.shift_rules.values()) - 1
+        local = [(self.origin + period * self.step).astimezone(self.zone) for period in range(reach + 1)]
+        self._instants = [when.replace(tzinfo=timezone(when.utcoffset() or timedelta(0)), fold=0) for when in local]
+        self._minute = np.array([when.hour * 60 + when.minute for when in local[:reach]])
+        self._weekday = np.array([when.weekday() for when in local[:reach]])
+        self.periods = reach
+        is_open = self.weekly(site.opening_hours)
+        closed = np.flatnonzero(~is_open[self.end - 1 :])
+        self.periods = max(self.end, self.end - 1 + int(closed[0])) if len(closed) else reach
+        self.open = is_open[: self.periods]
+        self.charged = self.periods if horizon.charge_tail else self.end
+
+    def _midnight(self, day: date) -> datetime:
+        return datetime.combine(day, time(), self.zone).astimezone(UTC)
+
+    @cached_property
+    def day_of(self) -> NDArray[np.int64]:
+        """The day of each period. The tail belongs to the last."""
+        return np.searchsorted(self.day_start[1:-1], np.arange(self.periods), side="right")
+
+    def floor(self, when: datetime) -> int:
+        """The period that holds `when`. It may lie outside the horizon."""
+        return (resolve(when, self.zone) - self.origin) // self.step
+
+    def ceil(self, when: datetime) -> int:
+        """The first period that opens at or after `when`."""
+        return -((self.origin - resolve(when, self.zone)) // self.step)
+
+    def day(self, when: datetime) -> int:
+        """The local date of `when`, in days after the horizon's first. It may lie outside the horizon."""
+        return (resolve(when, self.zone).astimezone(self.zone).date() - self.dates[0]).days
+
+    def time(self, period: int) -> datetime:
+        """When `period` opens, with the site's offset. The offset is fixed, so arithmetic counts elapsed time."""
+        if 0 <= period < len(self._instants):
+            return self._instants[period]
+        when = (self.origin + period * self.step).astimezone(self.zone)
+        return when.replace(tzinfo=timezone(when.utcoffset() or timedelta(0)), fold=0)
+
+    def periods_up(self, duration: timedelta) -> int:
+        """For a minimum or a break: whole periods, rounded up."""
+        return -(-duration // self.step)
+
+    def periods_down(self, duration: timedelta) -> int:
+        """For a maximum: whole periods, rounded down."""
+        return duration // self.step
+
+    def touched(self, start: datetime, end: datetime) -> slice:
+        """The periods of the timeline that overlap an interval."""
+        return slice(*(min(max(period, 0), self.periods) for period in (self.floor(start), self.ceil(end))))
+
+    def weekly(self, hours: Mapping[Weekday, Sequence[Window]] | None) -> NDArray[np.bool_]:
+        """Which periods lie wholly inside these weekly hours. `None` means always."""
+        if hours is None:
+            return np.ones(self.periods, dtype=bool)
+        week = np.zeros(8 * MINUTES_A_DAY, dtype=bool)
+        for name, windows in hours.items():
+            midnight = WEEKDAYS.index(name) * MINUTES_A_DAY
+            for window in windows:
+                week[midnight + window.start : midnight + window.end] = True
+        week[:MINUTES_A_DAY] |= week[7 * MINUTES_A_DAY :]
+        first = (self._weekday * MINUTES_A_DAY + self._minute)[: self.periods]
+        inside: NDArray[np.bool_] = week[first[:, None] + np.arange(self.step // MINUTE)].all(axis=1)
+        return inside
+
+    def daily(self, windows: Sequence[Window] | None) -> NDArray[np.bool_]:
+        """Which periods lie wholly inside these hours of any day. `None` means always."""
+        return self.weekly(None if windows is None else dict.fromkeys(WEEKDAYS, windows))
+
+    def opening_in(self, windows: Iterable[Window]) -> NDArray[np.bool_]:
+        """Which periods open inside these hours of any day, both ends included."""
+        found = np.zeros(self.periods, dtype=bool)
+        for window in windows:
+            found |= (self._minute[: self.periods] - window.start) % MINUTES_A_DAY <= window.end - window.start
+        return found

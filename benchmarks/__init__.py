@@ -1,0 +1,1 @@
+"""Benchmark suites. Each module with a `run(data, quick)` function is one: see `python -m benchmarks --help`."""

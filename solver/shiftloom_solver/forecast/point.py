@@ -39,7 +39,7 @@ class PointForecast:
         last = first + cells.stop - cells.start
         if repeats == 1:
             return np.array(values[first:last], dtype=float)
-        return np.array(values, dtype=float)[np.arange(first, last) // repeats]
+        return np.take(np.array(values, dtype=float), np.arange(first, last) // repeats)
 
     def add(self, span: Span) -> None:
         series, cells = self._problem.demand[span.series], self.cells(span)
@@ -64,4 +64,5 @@ class PointForecast:
 
     def spread(self) -> NDArray[np.bool_]:
         """Where quantiles or a relative error leave demand in doubt."""
-        return (self.quantiles[2] > self.quantiles[0]) | (self.relative_error * self.staff > 0)
+        doubt: NDArray[np.bool_] = (self.quantiles[2] > self.quantiles[0]) | (self.relative_error * self.staff > 0)
+        return doubt

@@ -1,0 +1,27 @@
+// The site's wall clock, whatever the browser's zone. A time is a count of minutes elapsed since the view's origin.
+
+import { mediumDate } from "./format.js";
+
+export class Clock {
+  #known = new Map();
+
+  constructor(origin, timeZone) {
+    this.origin = Date.parse(origin);
+    this.format = new Intl.DateTimeFormat("sv-SE", { timeZone, dateStyle: "short", timeStyle: "short" });
+  }
+
+  /** As a `datetime-local` field has it: 2027-03-01T07:00. */
+  local(minutes) {
+    if (!this.#known.has(minutes)) {
+      this.#known.set(minutes, this.format.format(this.origin + minutes * 60_000).replace(" ", "T"));
+    }
+    return this.#known.get(minutes);
+  }
+
+  time = (minutes) => this.local(minutes).slice(11);
+  date = (minutes) => this.local(minutes).slice(0, 10);
+  span = ({ start, end }) => `${this.time(start)}–${this.time(end)}`;
+  datedSpan = (span) => `${mediumDate(this.date(span.start))}, ${this.span(span)}`;
+  instant = (minutes) => new Date(this.origin + minutes * 60_000).toISOString();
+  minutes = (instant) => Math.floor((Date.parse(instant) - this.origin) / 60_000);
+}

@@ -1,0 +1,19 @@
+// Numbers, dates and names as text.
+
+export const number = (value, digits = 0) => value.toLocaleString(undefined, { maximumFractionDigits: digits });
+export const signed = (value) => value.toLocaleString(undefined, { maximumFractionDigits: 2, signDisplay: "exceptZero" });
+export const percent = (share, digits = 1) => `${number(share * 100, digits)}%`;
+export const hours = (minutes) => `${number(minutes / 60, 2)} h`;
+export const count = (many, one, several = `${one}s`) => `${number(many)} ${many === 1 ? one : several}`;
+export const words = (code) => code.replaceAll(/[_.]/g, " ").replace(/^./, (first) => first.toUpperCase());
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+const dates = (options) => new Intl.DateTimeFormat("en-GB", { ...options, timeZone: "UTC" });
+const SHORT = dates({ weekday: "short", day: "numeric" });
+const MEDIUM = dates({ weekday: "short", day: "numeric", month: "short" });
+const FULL = dates({ day: "numeric", month: "short", year: "numeric" });
+
+export const shortDate = (date) => SHORT.format(new Date(date));
+export const mediumDate = (date) => MEDIUM.format(new Date(date));
+export const dateRange = (first, last) => FULL.formatRange(new Date(first), new Date(last));
+export const daysAfter = (date, days) => new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10);

@@ -1,0 +1,152 @@
+"""A schedule as the board draws it. Times are minutes elapsed since `origin`, the horizon's first midnight."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftloom_schemas import Problem, Schedule
+from shiftloom_schemas.people import Employee, Pin
+from shiftloom_schemas.schedule import Segment, Shift
+from shiftloom_schemas.times import HOUR, MINUTE, resolve
+from shiftloom_solver.forecast import Forecast, build_forecast
+from shiftloom_solver.timeline import Timeline
+
+Json = dict[str, Any]
+Levels = NDArray[np.float64]
+SPREAD = {"low": 0.1, "high": 0.9}
+
+
+def board_view(problem: Problem, schedule: Schedule) -> Json:
+    site, timeline = problem.site, Timeline(problem.site, problem.horizon)
+    figures = {"cost", "bound", "expected_shortfall", "change_cost", "warnings"}
+    return {
+        "site": {"id": site.id, "name": site.name or site.id, "timezone": site.timezone},
+        "origin": timeline.origin.isoformat(),
+        "period": timeline.step // MINUTE,
+        "days": list(_days(timeline)),
+        "open": timeline.open.astype(int).tolist(),
+        **_charts(problem, schedule, timeline),
+        "tasks": {task.id: task.name or task.id for task in problem.tasks},
+        "people": list(_people(problem, schedule, timeline)),
+        "shortfalls": [
+            {"activity": short.activity, "staff": short.staff, **_span(short.start, short.end, timeline)}
+            for short in schedule.shortfalls
+        ],
+        "fixed_until": _minutes(schedule.fixed_until, timeline) if schedule.fixed_until else None,
+        "gap": schedule.gap,
+        **schedule.model_dump(mode="json", include=figures),
+    }
+
+
+def _minutes(when: datetime, timeline: Timeline) -> int:
+    return (resolve(when, timeline.zone) - timeline.origin) // MINUTE
+
+
+def _span(start: datetime, end: datetime, timeline: Timeline) -> Json:
+    return {"start": _minutes(start, timeline), "end": _minutes(end, timeline)}
+
+
+def _days(timeline: Timeline) -> Iterator[Json]:
+    midnights = (timeline.day_start * (timeline.step // MINUTE)).tolist()
+    for day, date in enumerate(timeline.dates):
+        yield {"date": date.isoformat(), "start": midnights[day], "end": midnights[day + 1]}
+
+
+def _charts(problem: Problem, schedule: Schedule, timeline: Timeline) -> Json:
+    """Cover against demand, for each activity and for their total. One activity's surplus hides no other's shortfall."""
+    forecast = build_forecast(problem, timeline)
+    rows = {activity.id: row for row, activity in enumerate(problem.site.activities)}
+    cover, short = np.zeros((2, len(rows), timeline.periods))
+    for segments in [shift.segments for shift in schedule.shifts] + [past.segments for past in problem.history]:
+        for segment in segments:
+            if segment.activity in rows:
+                cover[rows[segment.activity], timeline.touched(segment.start, segment.end)] += 1
+    for shortfall in schedule.shortfalls:
+        if shortfall.activity in rows:
+            short[rows[shortfall.activity], timeline.touched(shortfall.start, shortfall.end)] += shortfall.staff
+
+    def chart(chosen: slice) -> Json:
+        demand = forecast.staff[:, chosen].sum(axis=1)
+        lines = {"demand": demand[0], "cover": cover[chosen].sum(axis=0), "short": short[chosen].sum(axis=0)}
+        if forecast.uncertain:
+            lines |= {name: _quantile(demand, share, forecast, timeline) for name, share in SPREAD.items()}
+        return {name: levels.round(2).tolist() for name, levels in lines.items()}
+
+    return {
+        "total": chart(slice(None)),
+        "activities": [
+            {"id": activity.id, "name": activity.name or activity.id, **chart(slice(row, row + 1))}
+            for row, activity in enumerate(problem.site.activities)
+        ],
+    }
+
+
+def _quantile(demand: Levels, share: float, forecast: Forecast, timeline: Timeline) -> Levels:
+    """Of `demand[scenario, period]`, by each day's probabilities."""
+    weights = forecast.weight[:, timeline.day_of]
+    levels: Levels = np.quantile(demand, share, axis=0, weights=weights, method="inverted_cdf")
+    return levels
+
+
+def _people(problem: Problem, schedule: Schedule, timeline: Timeline) -> Iterator[Json]:
+    shifts, away, pins = (
+        defaultdict[str, list[Json]](list),
+        defaultdict[str, list[Json]](list),
+        defaultdict[str, list[Json]](list),
+    )
+    for shift in schedule.shifts:
+        shifts[shift.employee].append(_shift(shift, timeline))
+    for entry in problem.availability:
+        if entry.kind == "unavailable":
+            away[entry.employee].append({"id": entry.id, **_span(entry.start, entry.end, timeline)})
+    for pin in problem.pins:
+        pins[pin.employee].append({"id": pin.id, "kind": pin.kind, "day": _pin_day(pin, timeline)})
+    people = problem.people
+    for person in {**people, **shifts}:  # someone who has left keeps the shifts that they worked
+        employee = people.get(person)
+        shared = away[employee.id] if employee and employee.id != person else []
+        yield {
+            "id": person,
+            **(_terms(person, employee, problem) if employee else {"name": person, "contract": "left", "skills": []}),
+            "shifts": shifts[person],
+            "away": away[person] + shared,
+            "pins": pins[person],
+        }
+
+
+def _terms(person: str, employee: Employee, problem: Problem) -> Json:
+    most = problem.site.contracts[employee.contract].week.max
+    return {
+        "name": (employee.name or employee.id) + person.removeprefix(employee.id).replace("#", " #"),
+        "contract": employee.contract,
+        "skills": employee.skills,
+        "most_hours": most / HOUR if most else None,
+    }
+
+
+def _pin_day(pin: Pin, timeline: Timeline) -> int | None:
+    if pin.date:
+        return (pin.date - timeline.dates[0]).days
+    return timeline.day(pin.start) if pin.start else None
+
+
+def _shift(shift: Shift, timeline: Timeline) -> Json:
+    return {
+        "id": shift.id,
+        "day": timeline.day(shift.start),
+        **_span(shift.start, shift.end, timeline),
+        "segments": [_segment(segment, timeline) for segment in shift.segments],
+    }
+
+
+def _segment(segment: Segment, timeline: Timeline) -> Json:
+    return {
+        "kind": segment.kind,
+        "what": segment.activity or segment.task,
+        "paid": segment.kind != "break" or bool(segment.paid),
+        **_span(segment.start, segment.end, timeline),
+    }

@@ -1,0 +1,38 @@
+"""Fixtures for every test, and the rule that CI skips nothing."""
+
+import os
+
+import pytest
+
+from tests.support.broker import Broker, missing_tools
+
+
+@pytest.fixture(scope="session")
+def broker():
+    """Apache Kafka, shared by the whole run. Tests keep apart by topic prefix, and leave it running."""
+    if missing := missing_tools():
+        pytest.skip(f"APACHE KAFKA WAS NOT TESTED: install {' and '.join(missing)}")
+    with Broker(secured=True) as running:
+        yield running
+
+
+def pytest_itemcollected(item):
+    if "broker" in getattr(item, "fixturenames", ()):
+        item.add_marker("kafka")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_a_skip_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_a_skip_in_ci((yield))
+
+
+def _fail_a_skip_in_ci(report):
+    if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("CI", "").lower() in ("true", "1"):
+        report.outcome = "failed"
+        report.longrepr = f"CI may skip nothing. {report.longrepr[2]}"
+    return report

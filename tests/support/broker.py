@@ -1,0 +1,169 @@
+"""A real Apache Kafka node on loopback, for tests and benchmarks."""
+
+import fcntl
+import hashlib
+import shutil
+import socket
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Self
+
+from tests.support.waiting import wait_until
+
+POM = Path(__file__).with_name("kafka-pom.xml")
+CACHE = Path(__file__).parents[2] / ".cache"
+CLUSTER_ID = "c2hpZnRsb29tLXRlc3RzMA"
+USERNAME, PASSWORD = "planner", "correct-horse"
+JVM = ["-Xms128m", "-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData"]
+LOGIN = "org.apache.kafka.common.security"
+SECURED_LISTENERS = {"SSL": "SSL", "MUTUAL": "SSL", "SASL_SSL": "SASL_SSL", "SASL_PLAINTEXT": "SASL_PLAINTEXT"}
+
+
+def missing_tools() -> list[str]:
+    """What must be installed before a broker can start."""
+    needed = ["java", "openssl"] if _jar_folder().exists() else ["java", "openssl", "mvn"]
+    return [tool for tool in needed if shutil.which(tool) is None]
+
+
+def free_ports(count: int) -> list[int]:
+    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
+    ports = [listener.getsockname()[1] for listener in sockets]
+    for listener in sockets:
+        listener.close()
+    return ports
+
+
+class Broker:
+    """One KRaft node: `with Broker() as broker: ... broker.address`. It keeps its data and ports across restarts.
+
+    With `secured`, `addresses` also has the listeners SSL, MUTUAL (which wants a client certificate), SASL_SSL and
+    SASL_PLAINTEXT. `certificate` and `key` are then both the broker's identity and one that it trusts.
+    """
+
+    def __init__(self, secured: bool = False) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="shiftloom-kafka-"))
+        self.certificate, self.key = self.folder / "certificate.pem", self.folder / "key.pem"
+        self._protocols = {"PLAINTEXT": "PLAINTEXT", "CONTROLLER": "PLAINTEXT"} | (SECURED_LISTENERS if secured else {})
+        self._ports = dict(zip(self._protocols, free_ports(len(self._protocols)), strict=True))
+        self.addresses = {name: f"127.0.0.1:{port}" for name, port in self._ports.items()}
+        self.address = self.addresses["PLAINTEXT"]
+        self._process: subprocess.Popen[bytes] | None = None
+        self._properties = self.folder / "server.properties"
+        self._format(secured)
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def start(self) -> None:
+        """Start the node, and return when it serves clients."""
+        log = self.folder / "broker.log"
+        with log.open("wb") as output:
+            process = self._process = subprocess.Popen(
+                _java("kafka.Kafka", str(self._properties)), stdout=output, stderr=subprocess.STDOUT
+            )
+        try:
+            wait_until(lambda: process.poll() is not None or "Kafka Server started" in log.read_text(), "Kafka", 180)
+        except BaseException:
+            self.kill()
+            raise
+        if process.poll() is not None:
+            raise RuntimeError(f"Kafka did not start:\n{log.read_text()[-4000:]}")
+
+    def kill(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+            self._process.wait()
+
+    def restart(self) -> None:
+        self.kill()
+        self.start()
+
+    def _format(self, secured: bool) -> None:
+        listeners = [f"{name}://{address}" for name, address in self.addresses.items()]
+        properties: dict[str, object] = {
+            "process.roles": "broker,controller",
+            "node.id": 1,
+            "controller.quorum.voters": f"1@{self.addresses['CONTROLLER']}",
+            "controller.listener.names": "CONTROLLER",
+            "listeners": ",".join(listeners),
+            "listener.security.protocol.map": ",".join(f"{name}:{kind}" for name, kind in self._protocols.items()),
+            "log.dirs": self.folder / "data",
+            "auto.create.topics.enable": "false",
+            "offsets.topic.replication.factor": 1,
+            "offsets.topic.num.partitions": 1,
+            "transaction.state.log.replication.factor": 1,
+            "transaction.state.log.min.isr": 1,
+            "transaction.state.log.num.partitions": 1,
+            "group.initial.rebalance.delay.ms": 0,
+            "group.min.session.timeout.ms": 1000,
+            "broker.heartbeat.interval.ms": 500,
+            "broker.session.timeout.ms": 4000,
+            "log.cleaner.backoff.ms": 500,
+            "log.cleaner.dedupe.buffer.size": 8 * 2**20,
+            "log.initial.task.delay.ms": 500,
+            "log.index.size.max.bytes": 2**16,
+            "num.network.threads": 2,
+            "num.io.threads": 2,
+        }
+        arguments = ["format", "--cluster-id", CLUSTER_ID, "--config", str(self._properties)]
+        if secured:
+            properties |= self._security()
+            for bits in (256, 512):
+                arguments += ["--add-scram", f"SCRAM-SHA-{bits}=[name={USERNAME},password={PASSWORD}]"]
+        self._properties.write_text("".join(f"{name}={value}\n" for name, value in properties.items()))
+        _run(_java("kafka.tools.StorageTool", *arguments))
+
+    def _security(self) -> dict[str, object]:
+        request = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=kafka -addext subjectAltName=IP:127.0.0.1"
+        _run(["openssl", *request.split(), "-keyout", str(self.key), "-out", str(self.certificate)])
+        keystore = self.folder / "keystore.pem"
+        keystore.write_text(self.key.read_text() + self.certificate.read_text())
+        properties: dict[str, object] = {
+            "ssl.keystore.type": "PEM",
+            "ssl.keystore.location": keystore,
+            "ssl.truststore.type": "PEM",
+            "ssl.truststore.location": self.certificate,
+            "listener.name.mutual.ssl.client.auth": "required",
+            "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
+        }
+        plain = f'{LOGIN}.plain.PlainLoginModule required user_{USERNAME}="{PASSWORD}";'
+        scram = f"{LOGIN}.scram.ScramLoginModule required;"
+        for listener in ("sasl_ssl", "sasl_plaintext"):
+            for mechanism, login in (("plain", plain), ("scram-sha-256", scram), ("scram-sha-512", scram)):
+                properties[f"listener.name.{listener}.{mechanism}.sasl.jaas.config"] = login
+        return properties
+
+
+def _jar_folder() -> Path:
+    return CACHE / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
+
+
+def _fetch_jars() -> Path:
+    """Have Maven fetch the server, once for each edition of the pom."""
+    CACHE.mkdir(exist_ok=True)
+    jars = _jar_folder()
+    with (CACHE / "kafka.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not jars.exists():
+            partial = jars.with_suffix(".partial")
+            _run(["mvn", "-B", "-q", "-f", str(POM), "dependency:copy-dependencies", f"-DoutputDirectory={partial}"])
+            partial.rename(jars)
+    return jars
+
+
+def _java(main: str, *arguments: str) -> list[str]:
+    logging = ["defaultLogLevel=warn", "log.kafka.server.KafkaRaftServer=info"]
+    options = [*JVM, *(f"-Dorg.slf4j.simpleLogger.{setting}" for setting in logging)]
+    return ["java", *options, "-cp", f"{_fetch_jars()}/*", main, *arguments]
+
+
+def _run(command: list[str]) -> None:
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise RuntimeError(f"{command[0]} failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")

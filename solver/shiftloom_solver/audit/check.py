@@ -1,0 +1,118 @@
+"""Check a whole schedule."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import isclose
+
+from shiftloom_schemas import Problem, Schedule
+from shiftloom_solver.audit.assessment import Assessment, Outcome
+from shiftloom_solver.audit.duty import Duty, Violation
+from shiftloom_solver.audit.placement import blame, filling_faults, promise_violations, shell_faults
+from shiftloom_solver.audit.plan import Plan
+from shiftloom_solver.audit.team import Team
+from shiftloom_solver.audit.tour import tour_violations
+from shiftloom_solver.audit.workplace import Excuses, Workplace
+from shiftloom_solver.forecast.table import Forecast
+from shiftloom_solver.timeline import Timeline
+
+CENT = 0.01
+
+
+@dataclass(frozen=True)
+class Report:
+    violations: list[Violation]
+    cost: float
+    """Recomputed from the shifts."""
+    cost_verified: bool = True
+    """False if some shift cannot be read, or if the problem has scenarios and the schedule no recourse plans."""
+
+
+def audit(
+    problem: Problem,
+    schedule: Schedule,
+    *,
+    timeline: Timeline | None = None,
+    forecast: Forecast | None = None,
+    assessment: Assessment | None = None,
+) -> Report:
+    """Every rule that a schedule breaks. The keywords only save building the same things twice."""
+    reusable = assessment is not None and assessment.workplace.problem is problem
+    place = assessment.workplace if assessment and reusable else Workplace(problem, timeline, forecast)
+    excuses, team, main = excuses_of(place, schedule), Team(place), Plan(place, schedule.shifts)
+    recourse = {plan.scenario: Plan(place, plan.shifts) for plan in schedule.recourse or ()}
+    outcome = Outcome(team, main, recourse)
+    cost, _ = outcome.costs()
+
+    found = list(main.unreadable)
+    for name, duties in main.by_person.items():
+        found += person_violations(place, name, duties, excuses)
+    found += team.violations(main, excuses.fixed_until)
+    found += _recourse_violations(outcome, excuses)
+    found += [Violation(n.code, None, n.message) for n in outcome.unmet_minima() if n.code not in excuses.codes]
+    verified = not main.unreadable and (bool(recourse) or not place.forecast.uncertain)
+    found += _figure_violations(schedule, cost if verified else schedule.cost)
+    return Report(list(dict.fromkeys(found)), cost, verified)
+
+
+def excuses_of(place: Workplace, schedule: Schedule) -> Excuses:
+    return Excuses(schedule.warnings, place.position(schedule.fixed_until) if schedule.fixed_until else float("-inf"))
+
+
+def person_violations(place: Workplace, name: str, duties: Sequence[Duty], excuses: Excuses) -> Iterator[Violation]:
+    """The rules that one person's shifts break, whatever the others do."""
+    for duty in duties:
+        faults = list(shell_faults(place, duty, excuses.fixed_until))
+        faults += filling_faults(place, duty) if duty.start >= excuses.fixed_until else []
+        yield from (blame(place, name, duty.day, fault) for fault in faults)
+    yield from tour_violations(place, name, duties, excuses)
+    if name in place.pins or name in place.pieces:
+        yield from promise_violations(place, name, duties, excuses)
+
+
+def _recourse_violations(outcome: Outcome, excuses: Excuses) -> Iterator[Violation]:
+    if not outcome.recourse:
+        return
+    for name in dict.fromkeys(name for names in outcome.place.forecast.names for name in names):
+        if name not in outcome.recourse:
+            yield Violation("recourse", None, f"scenario {name} has no plan")
+    checked, shells = set(outcome.main.duties), _shells(outcome.main)
+    for name, plan in outcome.recourse.items():
+        for violation in _plan_violations(outcome, plan, shells, checked, excuses):
+            yield violation._replace(message=f"in scenario {name}, {violation.message}")
+
+
+def _shells(plan: Plan) -> list[tuple[str, int, int, int, int, int]]:
+    return sorted((duty.employee, duty.day, duty.start, duty.end, duty.worked, duty.paid) for duty in plan.duties)
+
+
+def _plan_violations(
+    outcome: Outcome,
+    plan: Plan,
+    shells: list[tuple[str, int, int, int, int, int]],
+    checked: set[Duty],
+    excuses: Excuses,
+) -> Iterator[Violation]:
+    """A recourse plan keeps every shell, so only what is done inside them needs checking again."""
+    place = outcome.place
+    yield from plan.unreadable
+    if (own := _shells(plan)) != shells:
+        changed = {shell[:2] for shell in set(own) ^ set(shells)} or {shell[:2] for shell in own[:1]}
+        for name, day in sorted(changed):
+            yield blame(place, name, day, ("recourse", "the start, the end or the hours are not those of the schedule"))
+    if plan.done.keys() != outcome.main.done.keys():
+        yield Violation("recourse", None, "the tasks done are not those of the schedule")
+    for duty in plan.duties:
+        if duty not in checked and duty.start >= excuses.fixed_until:
+            checked.add(duty)
+            for fault in filling_faults(place, duty):
+                yield blame(place, duty.employee, duty.day, fault)
+    for name in {**place.pins, **place.pieces}:
+        yield from promise_violations(place, name, plan.by_person[name], excuses)
+    yield from outcome.team.violations(plan, excuses.fixed_until)
+
+
+def _figure_violations(schedule: Schedule, cost: float) -> Iterator[Violation]:
+    if not isclose(schedule.cost, cost, rel_tol=1e-5, abs_tol=CENT):
+        yield Violation("cost", None, f"the stated cost is {schedule.cost:.2f}, but the shifts cost {cost:.2f}")
+    if schedule.bound is not None and schedule.bound > cost + CENT + 1e-12 * abs(cost):
+        yield Violation("bound", None, f"the stated bound, {schedule.bound:.2f}, is above the cost, {cost:.2f}")

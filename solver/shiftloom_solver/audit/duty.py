@@ -1,0 +1,113 @@
+"""A shift as the auditor reads it: runs of whole periods."""
+
+from bisect import bisect_right
+from collections.abc import Collection, Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from shiftloom_schemas.base import unknown
+from shiftloom_schemas.schedule import Segment, Shift
+from shiftloom_schemas.times import format_duration
+from shiftloom_solver.timeline import Timeline
+
+WORK, TASK, BREAK, PAID_BREAK = "work", "task", "break", "paid_break"
+AT_WORK = (WORK, TASK)
+
+Run = tuple[str, str, int]  # kind, activity or task, periods
+Fault = tuple[str, str]  # rule, what is wrong
+
+
+class Violation(NamedTuple):
+    """A broken rule. `rule` is the field that states it, where one does."""
+
+    rule: str
+    employee: str | None
+    message: str
+
+
+class Duty(NamedTuple):
+    employee: str
+    day: int
+    start: int
+    end: int
+    runs: tuple[Run, ...]
+    worked: int
+    paid: int
+
+    def placed(self) -> Iterator[tuple[str, str, int, int]]:
+        """Each run's kind, name, first period and end."""
+        start = self.start
+        for kind, name, length in self.runs:
+            yield kind, name, start, start + length
+            start += length
+
+
+class Unreadable(Exception):
+    """A shift that makes too little sense to be held to the rules. Its arguments are a `Fault`."""
+
+
+class Reader:
+    """Turns shifts into duties. Recourse plans repeat shifts, so it remembers each that it has read."""
+
+    def __init__(self, timeline: Timeline, people: Collection[str]) -> None:
+        self._people, self._step = people, timeline.step
+        self._origin, self._seconds = timeline.origin.timestamp(), timeline.step.total_seconds()
+        self._day_start: list[int] = timeline.day_start.tolist()
+        self._read: dict[int, tuple[Shift, Duty]] = {}  # holding the shift keeps its id from being reused
+
+    def position(self, when: datetime) -> float:
+        """Periods from the origin to a time that has an offset."""
+        return (when.timestamp() - self._origin) / self._seconds
+
+    def read_all(self, shifts: list[Shift]) -> tuple[list[Duty], list[Violation]]:
+        duties, unreadable = [], []
+        for shift in shifts:
+            try:
+                if id(shift) not in self._read:
+                    self._read[id(shift)] = shift, self._duty(shift)
+                duties.append(self._read[id(shift)][1])
+            except Unreadable as error:
+                rule, cause = error.args
+                message = f"{shift.employee}, from {shift.start.isoformat(timespec='minutes')}: {cause}"
+                unreadable.append(Violation(rule, shift.employee, message))
+        return duties, unreadable
+
+    def _duty(self, shift: Shift) -> Duty:
+        if shift.employee not in self._people:
+            raise Unreadable("employee", unknown("employee", shift.employee[:200], self._people))
+        start, end = self._period(shift.start), self._period(shift.end)
+        if not 0 <= start < self._day_start[-1]:
+            raise Unreadable("horizon", "the shift starts outside the horizon")
+        runs: list[Run] = []
+        reached, worked, paid = start, 0, 0
+        for segment in shift.segments:
+            length = self._period(segment.end) - reached
+            if length <= 0 or self._period(segment.start) != reached:
+                raise Unreadable("segments", "the segments do not follow one another from the start of the shift")
+            kind, name = _label(segment)
+            reached += length
+            worked += length if kind in AT_WORK else 0
+            paid += length if kind != BREAK else 0
+            if runs and runs[-1][1] == name and runs[-1][0] == kind:
+                length += runs.pop()[2]
+            runs.append((kind, name, length))
+        if reached != end or not runs:
+            raise Unreadable("segments", "the segments do not end where the shift does")
+        return Duty(shift.employee, bisect_right(self._day_start, start) - 1, start, end, tuple(runs), worked, paid)
+
+    def _period(self, when: datetime) -> int:
+        period, rest = divmod(when.timestamp() - self._origin, self._seconds)
+        if rest:
+            cause = f"{when.isoformat()} is not on the boundary of a {format_duration(self._step)} period"
+            raise Unreadable("period", cause)
+        return int(period)
+
+
+def _label(segment: Segment) -> tuple[str, str]:
+    if segment.kind == "work" and segment.activity is not None and segment.task is None:
+        return WORK, segment.activity
+    if segment.kind == "task" and segment.task is not None and segment.activity is None:
+        return TASK, segment.task
+    if segment.kind == "break" and segment.activity is None and segment.task is None:
+        return PAID_BREAK if segment.paid else BREAK, ""
+    raise Unreadable("segments", "work names an activity, a task names a task, and a break names neither")

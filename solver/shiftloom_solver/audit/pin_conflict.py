@@ -1,0 +1,123 @@
+"""Name the hard rule that a pin breaks, before any search."""
+
+from collections.abc import Iterator
+
+from shiftloom_schemas import Problem
+from shiftloom_schemas.people import Pin
+from shiftloom_schemas.references import time_faults, unknown_names
+from shiftloom_schemas.rules import ShiftRules
+from shiftloom_schemas.schedule import Notice
+from shiftloom_solver.audit.duty import Duty, Fault
+from shiftloom_solver.audit.placement import presence_faults, start_faults, within_faults
+from shiftloom_solver.audit.shape import break_lengths, span_faults, tiers_for, work_faults
+from shiftloom_solver.audit.stretch import misfit
+from shiftloom_solver.audit.tour import MINIMUM_UNMET, tour_faults
+from shiftloom_solver.audit.workplace import Excuses, Workplace
+
+
+def pin_conflict(problem: Problem, pin: Pin) -> str | None:
+    """The rule that no schedule with this pin can keep, given the problem's other pins.
+
+    `None` is no promise: the search may still find that the pin cannot be kept, and warn of it.
+    """
+    return conflict_in(Workplace(problem), pin)
+
+
+def conflict_in(place: Workplace, pin: Pin) -> str | None:
+    known = {*place.people, *(employee.id for employee in place.problem.employees)}
+    for _, cause in (*unknown_names(pin, place.site, known), *time_faults(pin, place.site)):
+        return cause
+    if 0 <= (day := place.pin_day(pin)) < len(place.timeline.dates):
+        for name, person in place.people.items():
+            for rule, cause in _faults(place, name, pin, day) if pin.employee in (name, person.id) else ():
+                return f"pin {pin.id} breaks `{rule}` for {name} on {place.date_of(day)}: {cause}"
+    return None
+
+
+def _periods(place: Workplace, pin: Pin) -> range:
+    return range(place.timeline.floor(pin.start), place.timeline.ceil(pin.end)) if pin.start and pin.end else range(0)
+
+
+def _faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Fault]:
+    others = [other for other in place.pins.get(name, ()) if other.id != pin.id]
+    for other in others:
+        if place.pin_day(other) == day and _clash(place, pin, other):
+            yield "pins", f"it contradicts the pin {other.id}"
+    pieces = place.pieces.get(name, {}).get(day)
+    if pin.kind == "day_off":
+        if pieces:
+            yield "piece", f"that date has the piece of work {pieces[0].id}"
+        return
+    periods, day_start = _periods(place, pin), place.timeline.day_start
+    if periods.start < day_start[day] or (pin.kind == "shift" and periods.start >= day_start[day + 1]):
+        yield "date", "a shift of that date cannot hold those times"
+        return
+    if not pieces:
+        yield from _length_faults(place, name, pin, len(periods))
+        yield from within_faults(place, name, periods.start, periods.stop)
+    yield from presence_faults(place, name, day, periods.start, periods.stop)
+    if pin.kind == "shift" and not pieces:
+        yield from start_faults(place, name, periods.start)
+    if pin.kind == "activity" and pin.activity not in place.people[name].skills:
+        yield "skills", f"lacks the skill {pin.activity}"
+    before = set(_tour_faults(place, name, others))
+    yield from (fault for fault in _tour_faults(place, name, [*others, pin]) if fault not in before)
+
+
+def _clash(place: Workplace, one: Pin, other: Pin) -> bool:
+    """Whether two pins on the same date contradict each other."""
+    if "day_off" in (one.kind, other.kind):
+        return one.kind != other.kind
+    first, second = _periods(place, one), _periods(place, other)
+    shared = range(max(first.start, second.start), min(first.stop, second.stop))
+    if "shift" in (one.kind, other.kind):
+        return (one.kind == "shift" and shared != second) or (other.kind == "shift" and shared != first)
+    return bool(shared) and (one.kind, one.activity) != (other.kind, other.activity)
+
+
+def _length_faults(place: Workplace, name: str, pin: Pin, length: int) -> Iterator[Fault]:
+    rules = place.rules(name)
+    if pin.kind == "shift":
+        yield from span_faults(place, rules, length)
+        if _least_paid(place, rules, length) is None:
+            yield "work", f"no allowed work and breaks add up to a shift of {place.length(length)}"
+    elif pin.kind == "activity":
+        if how := misfit(place, length, None, rules.work.max):
+            yield "work", f"work lasts {how}"
+        if not rules.grammar and (how := misfit(place, length, None, rules.stretch.max)):
+            yield "stretch", f"unbroken work lasts {how}"
+        if not rules.grammar and (how := misfit(place, length, None, place.activities[pin.activity or ""].max_run)):
+            yield "max_run", f"a run of {pin.activity} lasts {how}"
+    elif not rules.grammar and all(length > break_lengths(place, b)[-1] for tier in rules.breaks for b in tier.take):
+        yield "breaks", f"the rules have no break as long as {place.length(length)}"
+
+
+def _least_paid(place: Workplace, rules: ShiftRules, span: int) -> int | None:
+    """A floor on the paid periods of a shift that spans so many, or `None` if no such shift can exist."""
+    timeline, found = place.timeline, []
+    shortest = timeline.periods_up(rules.stretch.min or timeline.step)
+    longest = timeline.periods_down(rules.stretch.max or rules.work.max)
+    for worked in range(1, min(span, timeline.periods_down(rules.work.max)) + 1):
+        if any(work_faults(place, rules, worked)):
+            continue
+        if rules.grammar:
+            return worked
+        for take in [tier.take for tier in tiers_for(place, rules, worked)] or [[]]:
+            lengths, stretches = [break_lengths(place, pause) for pause in take], len(take) + 1
+            fits = sum(n[0] for n in lengths) <= span - worked <= sum(n[-1] for n in lengths)
+            if fits and stretches * shortest <= worked <= stretches * longest:
+                found.append(worked + sum(n[0] for n, pause in zip(lengths, take, strict=True) if pause.paid))
+    return min(found, default=None)
+
+
+def _tour_faults(place: Workplace, name: str, pins: list[Pin]) -> Iterator[Fault]:
+    """What the pinned times break even if the person works nothing else."""
+    duties, rules = [], place.rules(name)
+    for day in range(len(place.timeline.dates)):
+        if own := [pin for pin in pins if pin.kind != "day_off" and place.pin_day(pin) == day]:
+            start, end = min(_periods(place, p).start for p in own), max(_periods(place, p).stop for p in own)
+            paid = _least_paid(place, rules, end - start) if any(pin.kind == "shift" for pin in own) else None
+            paid = paid or place.timeline.periods_up(rules.work.min)
+            duties.append(Duty(name, day, start, end, (), paid, paid))
+    minima_lifted = Excuses([Notice(code=MINIMUM_UNMET, employee=name, message="")])
+    return tour_faults(place, name, place.stints(name, duties), minima_lifted)

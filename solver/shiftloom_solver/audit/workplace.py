@@ -1,0 +1,150 @@
+"""A problem, indexed for the auditor's questions."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from shiftloom_schemas import Problem
+from shiftloom_schemas.people import Availability, Pin, Worked
+from shiftloom_schemas.rules import Contract, ShiftRules
+from shiftloom_schemas.schedule import Notice
+from shiftloom_schemas.times import DAY, Window, format_duration, monday_of, resolve
+from shiftloom_solver.audit.duty import Duty, Fault, Reader
+from shiftloom_solver.forecast import Forecast, build_forecast
+from shiftloom_solver.timeline import Timeline
+
+Personal = TypeVar("Personal", Availability, Pin, Worked)
+
+
+class Week(NamedTuple):
+    monday: date
+    days: range  # counted from the horizon's first date, so it may reach outside the horizon
+    whole: bool
+
+
+class Stint(NamedTuple):
+    """A shift as a contract sees it. Positions are in periods, and those of history may fall between boundaries."""
+
+    start: float
+    end: float
+    day: int
+    paid: float
+    planned: bool  # neither history nor fixed
+
+
+class Excuses:
+    """What a schedule says of itself that lifts a rule."""
+
+    def __init__(self, warnings: Iterable[Notice] = (), fixed_until: float = float("-inf")) -> None:
+        self.fixed_until = fixed_until
+        self._weeks: dict[tuple[str, str | None], set[date | None]] = defaultdict(set)
+        self.codes: set[str] = set()
+        self.dropped: set[str | None] = set()
+        for notice in warnings:
+            self.codes.add(notice.code)
+            self._weeks[notice.code, notice.employee].add(notice.week and monday_of(notice.week))
+            if notice.code == "pin_dropped":
+                self.dropped.add(notice.pin)
+
+    def warned(self, code: str, employee: str, monday: date | None = None) -> bool:
+        weeks = self._weeks.get((code, employee), set())
+        return bool(weeks) and (monday is None or monday in weeks or None in weeks)
+
+
+class Workplace:
+    def __init__(self, problem: Problem, timeline: Timeline | None = None, forecast: Forecast | None = None) -> None:
+        self.problem, self.site = problem, problem.site
+        self.timeline = timeline or Timeline(problem.site, problem.horizon)
+        self._forecast = forecast
+        self.people = problem.people
+        self.reader = Reader(self.timeline, self.people)
+        self.activities = {activity.id: activity for activity in self.site.activities}
+        self.row = {name: row for row, name in enumerate(self.activities)}
+        self.tasks = {task.id: task for task in problem.tasks}
+        self._members = {employee.id: employee.people for employee in problem.employees}
+        self.absences = self._by_person(a for a in problem.availability if a.kind == "unavailable")
+        self.wishes = self._by_person(a for a in problem.availability if a.kind in ("preferred", "undesired"))
+        self.pins = self._by_person(problem.pins)
+        self.history = self._by_person(problem.history)
+        self.pieces: dict[str, dict[int, list[Availability]]] = {}
+        for name, pieces in self._by_person(a for a in problem.availability if a.kind == "piece").items():
+            for piece in pieces:
+                self.pieces.setdefault(name, {}).setdefault(self.timeline.day(piece.start), []).append(piece)
+        self.shapes: dict[object, tuple[list[Fault], float]] = {}
+        self._masks: dict[object, list[bool]] = {}
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        return self._forecast or build_forecast(self.problem, self.timeline)
+
+    @cached_property
+    def weeks(self) -> list[Week]:
+        first, days = self.timeline.dates[0], len(self.timeline.dates)
+        mondays = range(-first.weekday(), days, 7)
+        return [Week(first + day * DAY, range(day, day + 7), day >= 0 and day + 7 <= days) for day in mondays]
+
+    @cached_property
+    def open(self) -> list[bool]:
+        return list(self.timeline.open.tolist())
+
+    def _by_person(self, entries: Iterable[Personal]) -> dict[str, list[Personal]]:
+        found: dict[str, list[Personal]] = {}
+        for entry in entries:
+            for name in self._members.get(entry.employee, [entry.employee]):
+                found.setdefault(name, []).append(entry)
+        return found
+
+    def contract(self, name: str) -> Contract:
+        return self.site.contracts[self.people[name].contract]
+
+    def rules(self, name: str) -> ShiftRules:
+        return self.site.shift_rules[self.contract(name).shift_rules]
+
+    def position(self, when: datetime) -> float:
+        """Periods from the origin to a time of the problem, which may be local."""
+        return self.reader.position(when if when.tzinfo else resolve(when, self.timeline.zone))
+
+    def pin_day(self, pin: Pin) -> int:
+        if pin.date is None and pin.start is not None:
+            return self.timeline.day(pin.start)
+        return ((pin.date or date.min) - self.timeline.dates[0]).days
+
+    def stints(self, name: str, duties: Iterable[Duty], fixed_until: float = float("-inf")) -> list[Stint]:
+        """A person's history and shifts in order. History replaces the shift of its date."""
+        found = []
+        for worked in self.history.get(name, ()):
+            start, end = self.position(worked.start), self.position(worked.end)
+            paid = end - start if worked.paid is None else worked.paid / self.timeline.step
+            found.append(Stint(start, end, self.timeline.day(worked.start), paid, False))
+        recorded = {stint.day for stint in found}
+        found += [Stint(d.start, d.end, d.day, d.paid, d.start >= fixed_until) for d in duties if d.day not in recorded]
+        return sorted(found)
+
+    def inside(self, windows: Sequence[Window]) -> list[bool]:
+        """Which periods lie wholly inside these hours of the day."""
+        if (key := ("inside", *windows)) not in self._masks:
+            self._masks[key] = self.timeline.daily(windows).tolist()
+        return self._masks[key]
+
+    def may_start(self, windows: Sequence[Window]) -> list[bool]:
+        if (key := ("start", *windows)) not in self._masks:
+            self._masks[key] = self.timeline.opening_in(windows).tolist()
+        return self._masks[key]
+
+    def available(self, name: str) -> list[bool]:
+        """Which periods lie inside a person's weekly availability."""
+        person = self.people[name]
+        if (key := ("available", person.id)) not in self._masks:
+            self._masks[key] = self.timeline.weekly(person.weekly_availability).tolist()
+        return self._masks[key]
+
+    def date_of(self, day: int) -> date:
+        return self.timeline.dates[0] + day * DAY
+
+    def clock(self, period: int) -> str:
+        return f"{self.timeline.time(period):%Y-%m-%d %H:%M}"
+
+    def length(self, periods: float) -> str:
+        return format_duration(timedelta(minutes=round(periods * self.timeline.hours * 60)))

@@ -1,0 +1,37 @@
+"""What the routes need of a runtime."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Protocol
+
+from shiftloom_schemas.envelope import Event
+from shiftloom_schemas.served import EventRejected
+
+if TYPE_CHECKING:
+    from shiftloom_service.runtime.engine import Engine
+
+
+class UnavailableError(RuntimeError):
+    """The log cannot be written or read just now. A request gets 503, and may be repeated."""
+
+
+class Runtime(Protocol):
+    @property
+    def engine(self) -> "Engine": ...
+
+    async def submit(self, events: Sequence[Event]) -> None:
+        """Return once the events are durable, or raise `UnavailableError`."""
+
+    def not_ready(self) -> str | None:
+        """Why this worker should get no traffic, if so."""
+
+    async def owner(self, site: str) -> str | None:
+        """The base URL of the worker that holds `site`, or `None` for this one. May raise `UnavailableError`."""
+
+    async def peers(self) -> list[str]:
+        """The base URLs of the other workers. May raise `UnavailableError`."""
+
+    async def behind(self, site: str) -> bool:
+        """Whether the log may hold events for `site` that this worker has not folded yet."""
+
+    async def dead_letters(self, limit: int) -> list[EventRejected]:
+        """The latest dead letters, newest first."""

@@ -1,0 +1,136 @@
+"""The service's settings. Each is also a `SHIFTLOOM_*` variable, which a flag overrides."""
+
+import ipaddress
+import os
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError, model_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
+
+from shiftloom_schemas.events import Topic
+from shiftloom_schemas.loading import InputError
+from shiftloom_schemas.times import Time
+
+
+def _split(value: object) -> object:
+    return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
+
+
+def _token(value: SecretStr) -> SecretStr:
+    text = value.get_secret_value().strip()
+    if not text or not text.isascii() or not text.isprintable():
+        raise ValueError("a token is printable ASCII")
+    return SecretStr(text)
+
+
+def _instant(when: datetime) -> datetime:
+    return when if when.tzinfo else when.replace(tzinfo=UTC)
+
+
+Names = Annotated[list[str], NoDecode, BeforeValidator(_split)]
+Token = Annotated[SecretStr, AfterValidator(_token)]
+TopicName = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{0,200}$")]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="SHIFTLOOM_", env_ignore_empty=True, frozen=True, use_attribute_docstrings=True
+    )
+
+    host: str = "127.0.0.1"
+    port: int = Field(8080, ge=0, le=65535)
+    data_dir: Path = Path("shiftloom-data")
+    now: Annotated[Time, AfterValidator(_instant)] | None = None
+    """Starts the clock here, for replays. UTC unless it has an offset."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["auto", "json", "console"] = "auto"
+    """`auto` is `console` on a terminal, and `json` elsewhere."""
+
+    write_token: Token | None = None
+    """Lets a client post events, and read."""
+    read_token: Token | None = None
+    """Lets a client read. With either token set, every `/v1` route needs one."""
+    allow_anonymous: bool = False
+    """Allows a bind beyond loopback with no token."""
+    allowed_hosts: Names = []
+    """Host names that a loopback instance with no token answers to, besides `localhost`."""
+
+    solver_processes: int = Field(default_factory=lambda: max(2, min(4, os.cpu_count() or 1)), ge=1, le=256)
+    solve_seconds: float = Field(2, gt=0, le=3600)
+    """The time limit for planning a week from nothing, before `solve_seconds_per_person` is added."""
+    solve_seconds_per_person: float = Field(0.04, ge=0, le=10)
+    solve_gap: float = Field(0.003, ge=0, le=1)
+    """Planning from nothing also ends at this proven gap."""
+    replan_seconds: float = Field(1, gt=0, le=3600)
+    """The time limit for re-planning, before `replan_seconds_per_person` is added."""
+    replan_seconds_per_person: float = Field(0.002, ge=0, le=10)
+
+    broker: str | None = None
+    """Kafka's `host:port`, or several with commas. Without it the service is embedded."""
+    advertised_url: str | None = None
+    """Where other workers reach this one."""
+    topic_prefix: TopicName = "shiftloom."
+    topics: dict[Topic, TopicName] = {}
+    """Whole names for single topics, as JSON: `{"punches": "hr.clock"}`."""
+    kafka_group: str = "shiftloom"
+    kafka_partitions: int = Field(8, ge=1, le=10_000)
+    kafka_replication_factor: int | None = Field(None, ge=1, le=100)
+    """The default is the broker's."""
+    kafka_standby_replicas: int = Field(1, ge=0, le=10)
+    kafka_security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
+    kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
+    kafka_sasl_username: str | None = None
+    kafka_sasl_password: SecretStr | None = None
+    kafka_ssl_ca_file: Path | None = None
+    kafka_ssl_cert_file: Path | None = None
+    kafka_ssl_key_file: Path | None = None
+
+    def topic(self, name: Topic) -> str:
+        return self.topics.get(name) or self.topic_prefix + name
+
+    @property
+    def has_tokens(self) -> bool:
+        return bool(self.read_token or self.write_token)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.read_token and self.read_token == self.write_token:
+            raise ValueError("SHIFTLOOM_READ_TOKEN and SHIFTLOOM_WRITE_TOKEN must differ")
+        has_login = bool(self.kafka_sasl_username and self.kafka_sasl_password)
+        if self.kafka_security_protocol.startswith("SASL") != has_login:
+            raise ValueError(
+                "SHIFTLOOM_KAFKA_SASL_USERNAME and SHIFTLOOM_KAFKA_SASL_PASSWORD go with a "
+                "SHIFTLOOM_KAFKA_SECURITY_PROTOCOL of SASL_SSL or SASL_PLAINTEXT; give all three or none"
+            )
+        return self
+
+
+def load_settings(**flags: Any) -> Settings:
+    """The settings from the environment, under those flags that are not `None`. Errors never show a value."""
+    try:
+        return Settings(**{name: value for name, value in flags.items() if value is not None})
+    except SettingsError as error:
+        raise InputError(f"settings: {error}; it must be JSON") from None
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = str(fault["loc"][0]) if fault["loc"] else ""
+        given = "--" + name.replace("_", "-") if flags.get(name) is not None else f"SHIFTLOOM_{name.upper()}"
+        raise InputError(f"{given if name else 'settings'}: {fault['msg'].removeprefix('Value error, ')}") from None
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host.lower().removesuffix(".") == "localhost"
+
+
+def check_exposure(settings: Settings) -> None:
+    """Refuse to serve other machines with no token, unless the operator has opted out."""
+    if not (is_loopback(settings.host) or settings.has_tokens or settings.allow_anonymous):
+        raise InputError(
+            f"--host {settings.host} lets other machines in, and no token is set. Set SHIFTLOOM_WRITE_TOKEN "
+            "(and SHIFTLOOM_READ_TOKEN for readers), or pass --allow-anonymous."
+        )

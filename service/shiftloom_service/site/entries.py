@@ -1,0 +1,155 @@
+"""What a site's log holds, and its spelling as bytes. Time enters the fold only as an entry's `at`."""
+
+import hashlib
+import zlib
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from pydantic_core import from_json, to_json
+
+from shiftloom_schemas.envelope import Event, read_event
+from shiftloom_schemas.schedule import Notice, Shortfall
+from shiftloom_service.site.records import CHUNK_BYTES, FormatError, adapter, tagged, untagged
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    at: datetime
+    event: Event
+    origin: str = "http"
+    """Where the event came from, should it end in dead letters."""
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """A number kept with the site for a subscriber, such as the last version that a webhook took. It only rises."""
+
+    at: datetime
+    name: str
+    value: int
+
+
+@dataclass(frozen=True, slots=True)
+class Basis:
+    """What a solve started from."""
+
+    week: date
+    version: int
+    serial: int
+    """How many results the site had accepted."""
+    revision: int
+    """How many changes its inputs had seen."""
+    released: bool
+    fixed_until: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Outline:
+    """All of a week's schedule but its shifts."""
+
+    cost: float
+    bound: float | None = None
+    change_cost: float = 0
+    expected_shortfall: float | None = None
+    shortfalls: tuple[Shortfall, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    demand_hours: float = 0
+    short_hours: float = 0
+    pool_size: int = 0
+    cuts: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Effort:
+    method: str = "auto"
+    warm: bool = False
+    seconds: float = 0
+    iterations: int = 0
+    pool_reused: int = 0
+    cuts_reused: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Solved:
+    """A week's new schedule, as its difference from the one that the solve started from."""
+
+    at: datetime
+    basis: Basis
+    outline: Outline
+    effort: Effort
+    upserted: tuple[bytes, ...]
+    """Each shift as JSON."""
+    removed: tuple[str, ...]
+    interrupted: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Failed:
+    at: datetime
+    basis: Basis
+    cause: str
+    lasting: bool
+    """Whether the inputs are at fault, so that only a change to them can help."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fragment:
+    """A piece of an entry that is too large for one message. The fold joins the pieces."""
+
+    at: datetime
+    whole: str
+    part: int
+    parts: int
+    body: bytes
+
+
+Entry = Arrival | Tick | Mark | Solved | Failed | Fragment
+
+_AS_JSON: dict[bytes, Any] = {b"t": Tick, b"m": Mark, b"s": Solved, b"f": Failed}
+_LETTERS = {kind: letter for letter, kind in _AS_JSON.items()}
+
+
+def encode_entry(entry: Entry) -> list[bytes]:
+    """One message, or several to be appended in order. None is much above 500 kB."""
+    whole = _encode(entry)
+    if len(whole) <= CHUNK_BYTES:
+        return [whole]
+    packed = zlib.compress(whole, 1)
+    name, starts = hashlib.sha256(packed).hexdigest()[:16], range(0, len(packed), CHUNK_BYTES)
+    return [
+        _encode(Fragment(entry.at, name, n, len(starts), packed[start : start + CHUNK_BYTES]))
+        for n, start in enumerate(starts)
+    ]
+
+
+def decode_entry(message: bytes) -> Entry:
+    """Raises `FormatError` for a message that a newer release wrote."""
+    letter, body = untagged(message)
+    if letter in _AS_JSON:
+        entry: Entry = adapter(_AS_JSON[letter]).validate_json(body)
+        return entry
+    if letter not in (b"a", b"p"):
+        raise FormatError(f"a log entry of the unknown kind {letter!r}")
+    head, _, rest = body.partition(b"\n")
+    at, *fields = from_json(head)
+    if letter == b"a":
+        return Arrival(datetime.fromisoformat(at), read_event(rest), fields[0])
+    return Fragment(datetime.fromisoformat(at), fields[0], fields[1], fields[2], rest)
+
+
+def join_fragments(bodies: list[bytes]) -> Entry:
+    return decode_entry(zlib.decompress(b"".join(bodies)))
+
+
+def _encode(entry: Entry) -> bytes:
+    if isinstance(entry, Arrival):
+        return tagged(b"a", to_json([entry.at, entry.origin]) + b"\n" + entry.event.raw)
+    if isinstance(entry, Fragment):
+        return tagged(b"p", to_json([entry.at, entry.whole, entry.part, entry.parts]) + b"\n" + entry.body)
+    return tagged(_LETTERS[type(entry)], adapter(type(entry)).dump_json(entry, exclude_none=True))

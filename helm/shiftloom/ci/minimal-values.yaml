@@ -1,0 +1,3 @@
+image: {repository: shiftloom}
+kafka: {brokers: "kafka:9092"}
+auth: {existingSecret: tokens}

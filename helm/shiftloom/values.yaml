@@ -1,0 +1,105 @@
+# Required: image.repository, kafka.brokers, and either auth.existingSecret or auth.allowAnonymous.
+
+image:
+  repository: ""  # where you pushed the image that deploy/Dockerfile builds
+  tag: ""  # the default is the chart's appVersion
+  pullPolicy: IfNotPresent
+  pullSecrets: []  # names of Secrets
+
+replicas: 2
+
+kafka:
+  brokers: ""  # host:port, or several with commas
+  group: shiftloom
+  topicPrefix: shiftloom.
+  topics: {}  # whole names for single topics, such as {punches: hr.clock}
+  partitions: 12  # of the topics that Shiftloom creates; more workers than this would sit idle
+  replicationFactor: 0  # 0 takes the broker's default
+  standbyReplicas: 1
+  tls:
+    enabled: false
+    existingSecret: ""  # holds ca.crt; without it the system's authorities are trusted
+    clientCertificate: false  # the Secret also holds tls.crt and tls.key
+  sasl:
+    existingSecret: ""  # naming one turns SASL on
+    mechanism: SCRAM-SHA-512
+    usernameKey: username
+    passwordKey: password
+
+auth:
+  existingSecret: ""
+  writeTokenKey: write-token
+  readTokenKey: read-token  # the Secret may leave this one out
+  allowAnonymous: false  # anyone who reaches a pod may read and change schedules
+
+solverProcesses: 2  # one for each CPU requested
+logLevel: info
+extraEnv: []  # further SHIFTLOOM_* settings, as a container's `env`
+
+port: 8080
+ipv6: false  # whether a pod's own address is IPv6
+
+service:
+  type: ClusterIP
+  port: 80
+  annotations: {}
+
+resources:
+  requests: {cpu: "2", memory: 2Gi}
+  limits: {memory: 4Gi}
+
+probes:
+  # On a CPU that the image has no kernels for, the first start compiles them.
+  startup: {periodSeconds: 5, timeoutSeconds: 5, failureThreshold: 120}
+  liveness: {periodSeconds: 10, timeoutSeconds: 5, failureThreshold: 6}
+  readiness: {periodSeconds: 5, timeoutSeconds: 3, failureThreshold: 3}
+
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 10001
+  runAsGroup: 10001
+  fsGroup: 10001
+  seccompProfile: {type: RuntimeDefault}
+
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities: {drop: [ALL]}
+
+scratchSize: 512Mi  # the one writable folder, /tmp, which holds the kernel cache
+terminationGracePeriodSeconds: 60
+podAnnotations: {}
+podLabels: {}
+nodeSelector: {}
+tolerations: []
+affinity: {}
+
+disruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+
+ingress:  # routes the board and /v1, but not /metrics or the probes
+  enabled: false
+  className: ""
+  host: ""
+  tlsSecret: ""
+  annotations: {}
+
+serviceMonitor:  # needs the Prometheus Operator, as does prometheusRule
+  enabled: false
+  interval: 15s
+  labels: {}
+
+prometheusRule:
+  enabled: false
+  labels: {}
+
+dashboard:  # a ConfigMap for Grafana's sidecar
+  enabled: false
+  labels: {grafana_dashboard: "1"}
+
+autoscaling:  # on the lag of the site log; needs KEDA
+  enabled: false
+  minReplicas: 2
+  maxReplicas: 6
+  lagPerWorker: 1000

@@ -79,6 +79,8 @@ class Settings(BaseSettings):
     kafka_replication_factor: int | None = Field(None, ge=1, le=100)
     """The default is the broker's."""
     kafka_standby_replicas: int = Field(1, ge=0, le=10)
+    kafka_session_timeout: float = Field(10, ge=1, le=60)
+    """Seconds of silence after which a worker's sites go to the others."""
     kafka_security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
     kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
     kafka_sasl_username: str | None = None

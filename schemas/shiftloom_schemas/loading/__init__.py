@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import Fault
-from shiftloom_schemas.loading.faults import describe, field_path
+from shiftloom_schemas.loading.faults import describe, faults_of, field_path
 from shiftloom_schemas.loading.text import InputError, decode_text, file_text, read_bytes
 from shiftloom_schemas.loading.tree import Tree, YamlError
 from shiftloom_schemas.problem import Problem
@@ -51,7 +51,7 @@ class Source:
         try:
             return model.model_validate(self.value)
         except ValidationError as error:
-            raise self.refusal(describe(error)) from None
+            raise self.refusal(faults_of(error)) from None
 
     def refusal(self, faults: Sequence[Fault]) -> InputError:
         """One line for each fault."""

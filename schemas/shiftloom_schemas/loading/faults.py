@@ -25,8 +25,12 @@ _WORDING = {
 }
 
 
-def describe(error: ValidationError) -> list[Fault]:
-    """The place and the cause of the first faults. An unknown field comes with the nearest known name."""
+def describe(error: ValidationError) -> list[tuple[str, str]]:
+    """The field and the cause of the first faults. An unknown field comes with the nearest known name."""
+    return [(field_path(place), cause) for place, cause in faults_of(error)]
+
+
+def faults_of(error: ValidationError) -> list[Fault]:
     errors = error.errors(include_url=False, include_context=False)[: 10 * limits.FAULTS_REPORTED]
     root = next((model for model in _models(Model) if model.__name__ == error.title), None)
     faults = [(tuple(part for part in fault["loc"] if part != "[key]"), _cause(fault, root)) for fault in errors]

@@ -23,8 +23,12 @@ class Report:
     violations: list[Violation]
     cost: float
     """Recomputed from the shifts."""
-    cost_verified: bool = True
-    """False if some shift cannot be read, or if the problem has scenarios and the schedule no recourse plans."""
+    unverified: str | None = None
+    """Why the schedule's stated cost could not be checked, if it could not."""
+
+    @property
+    def cost_verified(self) -> bool:
+        return self.unverified is None
 
 
 def audit(
@@ -49,9 +53,11 @@ def audit(
     found += team.violations(main, excuses.fixed_until)
     found += _recourse_violations(outcome, excuses)
     found += [Violation(n.code, None, n.message) for n in outcome.unmet_minima() if n.code not in excuses.codes]
-    verified = not main.unreadable and (bool(recourse) or not place.forecast.uncertain)
-    found += _figure_violations(schedule, cost if verified else schedule.cost)
-    return Report(list(dict.fromkeys(found)), cost, verified)
+    unverified = "some shifts cannot be read" if main.unreadable else None
+    if place.forecast.uncertain and not recourse:
+        unverified = "the problem has scenarios, and the schedule was written without --recourse"
+    found += _figure_violations(schedule, schedule.cost if unverified else cost)
+    return Report(list(dict.fromkeys(found)), cost, unverified)
 
 
 def excuses_of(place: Workplace, schedule: Schedule) -> Excuses:

@@ -1,0 +1,34 @@
+"""`shiftloom check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shiftloom_service.cli import files
+from shiftloom_service.cli.display import plain
+
+BROKEN_RULE = 1
+
+
+def check(
+    file: files.ProblemFile,
+    schedule: Annotated[Path, typer.Argument(metavar="SCHEDULE.json", help="From `solve`, or from anywhere else.")],
+    form: files.FormatOption = None,
+) -> None:
+    """Check a schedule's rules and its stated cost."""
+    from shiftloom_schemas.loading import load_schedule
+    from shiftloom_solver.audit import audit
+
+    with files.open_problem(file, form) as problem:
+        report = audit(problem, load_schedule(schedule))
+    for violation in report.violations:
+        print(plain(f"{violation.rule}: {violation.message}"))
+    count = len(report.violations)
+    verdict = f"{count} broken {'rule' if count == 1 else 'rules'}." if count else "Every rule holds."
+    if report.cost_verified:
+        print(f"{verdict} Cost {report.cost:,.2f}.")
+    else:
+        print(f"{verdict} The cost was not verified: {report.unverified}.")
+    if count:
+        raise typer.Exit(BROKEN_RULE)

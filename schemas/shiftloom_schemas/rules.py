@@ -2,16 +2,27 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import CountLimits, Fault, Id, Model, Money, refuse
+from shiftloom_schemas.presets import PresetName, extend_preset
 from shiftloom_schemas.times import DAY, Duration, Hours, Limits, StartHours
 
 
-class Work(Limits):
+def _required_by_the_rules(schema: dict[str, Any]) -> None:
+    del schema["required"]
+
+
+def _work_or_preset(schema: dict[str, Any]) -> None:
+    """In the JSON Schema, a preset may stand in for `work`, or for either of its limits."""
+    whole = {"required": schema.pop("required"), "properties": {"work": {"required": ["min", "max"]}}}
+    schema["anyOf"] = [whole, {"required": ["preset"]}]
+
+
+class Work(Limits, json_schema_extra=_required_by_the_rules):
     """Time worked in one shift, breaks excluded."""
 
     min: Duration
@@ -44,7 +55,9 @@ class BreakTier(Model):
     )
 
 
-class ShiftRules(Model):
+class ShiftRules(Model, json_schema_extra=_work_or_preset):
+    preset: PresetName = None
+    """Labour rules to start from. The fields beside it extend or override them."""
     work: Work
     stretch: Limits = Limits()
     """Unbroken work before, between and after breaks."""
@@ -68,6 +81,11 @@ class ShiftRules(Model):
         pauses = [sum((b.max_length or b.length for b in tier.take), timedelta(0)) for tier in self.breaks]
         reach = DAY if self.grammar else self.work.max + max(pauses, default=timedelta(0))
         return min(reach, self.span.max or DAY, DAY)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _extended(cls, given: object) -> object:
+        return extend_preset(given, "shift_rules")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -104,6 +122,8 @@ class Overtime(Model):
 
 
 class Contract(Model):
+    preset: PresetName = None
+    """Labour rules to start from. The fields beside it extend or override them."""
     shift_rules: Id
     week: Limits = Limits()
     """Paid time in a week, from Monday. Equal sides ask for exact hours."""
@@ -120,6 +140,11 @@ class Contract(Model):
     """Each whole week holds two adjoining dates on which no shift starts."""
     overtime: list[Overtime] = Field([], max_length=8)
     """Premiums add up where their thresholds overlap."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _extended(cls, given: object) -> object:
+        return extend_preset(given, "contract")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

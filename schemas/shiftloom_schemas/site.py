@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import Count, CountLimits, Fault, Id, Model, Money, Text, refuse, repeated, unknown
 from shiftloom_schemas.notation import GrammarError, parse_grammar
+from shiftloom_schemas.presets import PresetName, extend_preset
 from shiftloom_schemas.rules import Contract, ShiftRules
 from shiftloom_schemas.times import HOUR, MINUTE, WEEKDAYS, Duration, Hours, Weekday, WeeklyHours, Zone, format_duration
 
@@ -84,11 +85,18 @@ class ChangePrices(Model):
 
 
 class Replanning(Model):
+    preset: PresetName = None
+    """Labour rules to start from. The fields beside it extend or override them."""
     freeze: Duration = timedelta(minutes=30)
     """This much of the future is fixed, as the past is."""
     no_show_after: Duration | None = None
     """Someone who has not punched in this long after their start is taken as absent. Off by default."""
     prices: ChangePrices = ChangePrices()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _extended(cls, given: object) -> object:
+        return extend_preset(given, "replanning")
 
 
 class Fairness(Model):

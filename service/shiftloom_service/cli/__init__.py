@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from shiftloom_service.cli import check, imports, solve
+from shiftloom_service.cli import check, imports, presets, solve
 
 BAD_INPUT = 2
 
@@ -22,6 +22,7 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(presets.presets)
 app.add_typer(imports.app, name="import")
 
 

@@ -1,0 +1,1 @@
+"""What joins Shiftloom to other systems: importers, exporters and webhooks."""

@@ -1,0 +1,1 @@
+"""From other systems' files to the data of events."""

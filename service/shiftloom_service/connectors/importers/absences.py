@@ -1,0 +1,154 @@
+"""Absences and preferences in a table or a calendar, as `availability.changed` events."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from shiftloom_schemas.loading import InputError
+from shiftloom_schemas.loading.text import read_bytes
+from shiftloom_schemas.people import Availability
+from shiftloom_schemas.times import DAY
+from shiftloom_service.connectors.importers.calendars import is_calendar, read_calendar
+from shiftloom_service.connectors.importers.changes import Change, Entities, derived_id
+from shiftloom_service.connectors.importers.employees import EMPLOYEE_IDS
+from shiftloom_service.connectors.reading.dates import Dates
+from shiftloom_service.connectors.reading.grids import read_text
+from shiftloom_service.connectors.reading.header import Field
+from shiftloom_service.connectors.reading.options import ReadOptions
+from shiftloom_service.connectors.reading.table import Row, Table, read_table
+
+FIELDS = {
+    "employee": Field(EMPLOYEE_IDS, key=True),
+    "id": Field("absence id, request id"),
+    "date": Field("start date, from date, first day", "day", key=True),
+    "start": Field("start time, from, begin"),
+    "end_date": Field("to date, last day"),
+    "end": Field("end time, to, until"),
+    "kind": Field(),
+    "status": Field("approval status"),
+    "cancelled": Field("canceled"),
+}
+KINDS = {
+    "unavailable, absent, absence, off, leave, annual leave, sick leave, sick, vacation, holiday, pto": "unavailable",
+    "preferred": "preferred",
+    "undesired": "undesired",
+}
+WITHDRAWN = {
+    "approved, accepted, confirmed, active, taken": False,
+    "cancelled, canceled, rejected, declined, denied, withdrawn, deleted": True,
+}
+YES_OR_NO = {"no, false, n, 0": False, "yes, true, y, 1, x": True}
+
+
+@dataclass(frozen=True)
+class AbsenceOptions:
+    now: datetime
+    employees: Sequence[str] = ()
+    first: date | None = None
+    last: date | None = None
+    whole_days: bool = False
+    busy_only: bool = False
+
+
+def import_absences(path: Path, zone: ZoneInfo, reading: ReadOptions, options: AbsenceOptions) -> list[Change]:
+    data = read_bytes(path)
+    if not is_calendar(data):
+        changes = _from_table(read_table(path, data, FIELDS, reading), zone, options)
+    else:
+        changes = _from_calendar(str(path), read_text(str(path), data, reading.encoding), zone, reading, options)
+    chosen = [change for change in changes if _chosen(change, options)]
+    if not chosen:
+        raise InputError(f"{path}: nothing lies between --from and --until")
+    return chosen
+
+
+def _from_calendar(name: str, text: str, zone: ZoneInfo, reading: ReadOptions, options: AbsenceOptions) -> list[Change]:
+    until = options.last or max(options.now.date(), options.first or date.min) + 366 * DAY
+    occurrences = read_calendar(name, text, reading.file_zone or zone, (options.first, until), reading)
+    if not options.employees:
+        raise InputError(f"{name}: a calendar does not say whose it is; pass --employee ID, once for each person")
+    if (free := sum(one.free and not one.cancelled for one in occurrences)) and not options.busy_only:
+        reading.note(f"{free} events are marked as free, and count as absences; --busy-only leaves them out.")
+    return [
+        Change(
+            "availability.changed",
+            {
+                "id": derived_id(employee, one.key),
+                "employee": employee,
+                "kind": "unavailable",
+                "start": one.start.astimezone(zone).isoformat(),
+                "end": one.end.astimezone(zone).isoformat(),
+                **({"cancelled": True} if one.cancelled or (one.free and options.busy_only) else {}),
+            },
+        )
+        for employee in options.employees
+        for one in occurrences
+    ]
+
+
+def _from_table(table: Table, zone: ZoneInfo, options: AbsenceOptions) -> list[Change]:
+    if "employee" in table and options.employees:
+        raise table.error(f"{table.heading('employee')!r} names the employees; drop --employee, or choose with --where")
+    if not options.employees:
+        table.require("employee", flag="--employee ID")
+    table.require("start", "date")
+    table.note_unused()
+    dates = Dates(table, ("date", "start", "end_date", "end"), zone)
+    absences, midnights = Entities("availability.changed"), 0
+    withdrawals = {}  # without an id, a request that was withdrawn and then made again stands
+    for row in table.rows:
+        start, end = (instant.astimezone(zone) for instant in _interval(row, dates, options.whole_days))
+        midnights += start.time() == end.time() == time() and "00:00" in row["end"] + row["end_date"]
+        kind = row.keyword("kind", KINDS) if row["kind"] else "unavailable"
+        withdrawn = row["status"] and row.keyword("status", WITHDRAWN)
+        withdrawn = withdrawn or (row["cancelled"] and row.keyword("cancelled", YES_OR_NO))
+        for employee in options.employees or [row.name("employee")]:
+            own = row.name("id") if row["id"] else None
+            key = own if own and len(options.employees) < 2 else derived_id(employee, own or f"{kind} {start}")
+            entry = row.build(Availability, {"id": key, "employee": employee, "kind": kind, "start": start, "end": end})
+            data = entry.model_dump(mode="json", exclude_none=True) | ({"cancelled": True} if withdrawn else {})
+            if withdrawn and not own:
+                withdrawals[key] = Change("availability.changed", data, row)
+            else:
+                absences.add(row, data)
+    if midnights and not options.whole_days:
+        table.options.note(
+            f"{midnights} rows end at 00:00, as their last date begins; --whole-days includes that date."
+        )
+    return list((withdrawals | {change.data["id"]: change for change in absences.changes()}).values())
+
+
+def _interval(row: Row, dates: Dates, whole_days: bool) -> tuple[datetime, datetime]:
+    """An end that is a date alone is the last day away."""
+    first = dates.moment(row, "date", "start")
+    if row["end"] or row["end_date"]:
+        last = dates.moment(row, "end_date", "end", on=first.day)
+    elif first.until is not None:
+        last = first._replace(clock=first.until, dated=False)
+    elif (first.clock is None or whole_days) and not any(f in row.table for f in _open_ends(first.field)):
+        last = first
+    else:
+        hint = "give it an end, or pass --default end=DATE for absences that are still open"
+        raise row.error("end" if "end" in row.table else "end_date", f"{row[first.field]!r} has no end; {hint}")
+    if whole_days:
+        first = first._replace(clock=None)
+    if whole_days or last.clock is None:
+        last = last._replace(clock=DAY)
+    start = dates.instant(row, first._replace(clock=first.clock or timedelta(0)))
+    end = dates.after(row, last, start)
+    if end <= start:
+        hint = "; pass --whole-days if times of day mean nothing here" if end == start else ""
+        raise row.error(last.field, f"{row[last.field]!r} is not after the start, {row[first.field]!r}{hint}")
+    return start, end
+
+
+def _open_ends(start_field: str) -> tuple[str, ...]:
+    """The columns whose being blank leaves a whole-day absence open. Beside a `date`, `end` is only a time of day."""
+    return ("end_date",) if start_field == "date" else ("end_date", "end")
+
+
+def _chosen(change: Change, options: AbsenceOptions) -> bool:
+    start, end = (datetime.fromisoformat(change.data[side]).replace(tzinfo=None) for side in ("start", "end"))
+    return start.date() <= (options.last or date.max) and end > datetime.combine(options.first or date.min, time())

@@ -1,0 +1,145 @@
+"""The occurrences of an iCalendar file's events."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from shiftloom_schemas.loading import InputError
+from shiftloom_schemas.times import DAY, YEARS
+from shiftloom_service.connectors.reading.dates import clock_change, passes
+from shiftloom_service.connectors.reading.options import Pass, ReadOptions
+
+OCCURRENCES = 50_000
+RECURRING = ("RRULE", "RDATE", "RECURRENCE-ID")
+TIMES = ("DTSTART", "DTEND", "DURATION", "EXDATE", *RECURRING)
+
+
+class Occurrence(NamedTuple):
+    key: str
+    """The same after the event, or this occurrence of it, has been moved."""
+    start: datetime
+    end: datetime
+    cancelled: bool
+    free: bool
+
+
+def is_calendar(data: bytes) -> bool:
+    return bool(re.search(rb"(?im)^\W{0,4}BEGIN:VCALENDAR", data[:1000].replace(b"\x00", b"")))
+
+
+def read_calendar(
+    name: str, text: str, zone: ZoneInfo, window: tuple[date | None, date], options: ReadOptions
+) -> list[Occurrence]:
+    """Occurrences that were deleted from a series come back as cancelled, so that a new import withdraws them."""
+    calendars = _parse(name, text)
+    events = [event for calendar in calendars for event in calendar.walk("VEVENT")]
+    if not events:
+        raise InputError(f"{name}: the calendar has no events")
+    lines = [number for number, line in enumerate(text.splitlines(), 1) if line.strip().upper() == "BEGIN:VEVENT"]
+    for event, line in zip(events, lines, strict=False):
+        event["X-PLACE"] = f"{name}, line {line}, event {str(event.get('SUMMARY', ''))[:60]!r}"
+        _check(event)
+        event.setdefault("UID", f"{event.get('SUMMARY')} {event['DTSTART'].dt}")
+    series = {event["UID"] for event in events if any(part in event for part in RECURRING)}
+    if any("RRULE" in event and not {"COUNT", "UNTIL"} & set(_all(event, "RRULE")[0]) for event in events):
+        options.note(f"Events that repeat for ever are followed until {window[1]}; see --until.")
+
+    def expand() -> dict[str, Occurrence]:
+        found = (
+            _occurrence(one, one["UID"] in series, zone, options) for one in _between(name, calendars, zone, window)
+        )
+        return {one.key: one for one in found if one}
+
+    kept = expand()
+    if [event.pop("EXDATE") for event in events if "EXDATE" in event]:
+        kept = {key: one._replace(cancelled=True) for key, one in expand().items()} | kept
+    if not kept:
+        days = sorted(_day(event["DTSTART"].dt) for event in events)
+        raise InputError(f"{name}: its events start from {days[0]} to {days[-1]}, and none takes time before --until")
+    if later := sum(_day(event["DTSTART"].dt) > window[1] for event in events):
+        options.note(f"{later} events start after {window[1]}, and are left out; see --until.")
+    return sorted(kept.values(), key=lambda one: (one.start, one.key))
+
+
+def _parse(name: str, text: str) -> list[Any]:
+    from icalendar import Calendar
+
+    text = re.sub(r"\r\n?", "\n", text)
+    whole = re.search(r"(?ims)^BEGIN:VCALENDAR.*^END:VCALENDAR", text)
+    if not whole:
+        raise InputError(f"{name}: the calendar stops before END:VCALENDAR; export it again")
+    try:
+        return list(Calendar.from_ical(re.sub(r"(?im)^((?:BEGIN|END):\w+)[ \t]+$", r"\1", whole[0]), multiple=True))
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{name}: not a valid calendar: {error!s:.200}") from None
+
+
+def _check(event: Any) -> None:
+    place = event["X-PLACE"]
+    for part, cause in event.errors:
+        if part is None or part in TIMES:
+            raise InputError(f"{place}: {part or 'a line'} cannot be read: {cause:.200}")
+    if "DTSTART" not in event or any(isinstance(event.get(part), list) for part in ("DTSTART", "DTEND", "UID")):
+        raise InputError(f"{place}: an event needs exactly one DTSTART, and at most one DTEND and UID")
+    for part in ("DTSTART", "DTEND"):
+        if part in event and "TZID" in event[part].params and getattr(event[part].dt, "tzinfo", UTC) is None:
+            raise InputError(f"{place}: the calendar does not define the time zone {event[part].params['TZID']!r}")
+    start, end = event["DTSTART"].dt, event["DTEND"].dt if "DTEND" in event else None
+    alike = type(start) is type(end) and (getattr(start, "tzinfo", None) is None) == (
+        getattr(end, "tzinfo", None) is None
+    )
+    if (alike and end < start) or (end is None and "DURATION" in event and event["DURATION"].dt.days < 0):
+        raise InputError(f"{place}: it ends ({end or 'by a negative DURATION'}) before it starts ({start})")
+    if any(rule.get("FREQ", [""])[0] in ("SECONDLY", "MINUTELY") for rule in _all(event, "RRULE")):
+        raise InputError(f"{place}: it repeats more often than hourly, which no absence does")
+
+
+def _between(name: str, calendars: list[Any], zone: ZoneInfo, window: tuple[date | None, date]) -> Iterator[Any]:
+    import recurring_ical_events
+
+    start = datetime.combine(window[0] or date(YEARS.start, 1, 2), time(), zone)
+    for calendar in calendars:
+        try:
+            found = recurring_ical_events.of(calendar).between(start, datetime.combine(window[1] + DAY, time(), zone))
+        except (ValueError, TypeError, KeyError) as error:
+            raise InputError(f"{name}: a recurrence cannot be followed: {error!s:.200}") from None
+        if len(found) > OCCURRENCES:
+            raise InputError(f"{name}: over {OCCURRENCES:,} occurrences; narrow them with --from and --until")
+        yield from found
+
+
+def _occurrence(event: Any, recurs: bool, zone: ZoneInfo, options: ReadOptions) -> Occurrence | None:
+    first, last = event["DTSTART"].dt, event["DTEND"].dt
+    if not isinstance(first, datetime) and last == first:
+        last += DAY
+    start, end = (_instant(when, event, zone, options) for when in (first, last))
+    if end <= start:
+        options.note(f"Skipped {event['X-PLACE']}, which takes no time.")
+        return None
+    original = event["RECURRENCE-ID"].dt if "RECURRENCE-ID" in event else first
+    key = f"{event['UID']} {_instant(original, event, zone, options)}" if recurs else str(event["UID"])
+    cancelled, free = (str(event.get(part, "")).upper() for part in ("STATUS", "TRANSP"))
+    return Occurrence(key, start, end, cancelled == "CANCELLED", free == "TRANSPARENT")
+
+
+def _instant(when: date, event: Any, zone: ZoneInfo, options: ReadOptions) -> datetime:
+    """RFC 5545 settles a zoned time that daylight saving skips or repeats. It leaves a floating one to us."""
+    if not isinstance(when, datetime):
+        return datetime.combine(when, time(), zone).astimezone(UTC)
+    if when.tzinfo:
+        return when.astimezone(UTC)
+    instants = passes(when, zone)
+    if len(instants) == 2 and options.clock_change is None:
+        raise InputError(f"{event['X-PLACE']}: {clock_change(when, zone)}, or pass --clock-change earlier or later")
+    return instants[-1 if options.clock_change is Pass.LATER else 0]
+
+
+def _day(when: date) -> date:
+    return when.date() if isinstance(when, datetime) else when
+
+
+def _all(event: Any, part: str) -> list[Any]:
+    found = event.get(part, [])
+    return found if isinstance(found, list) else [found]

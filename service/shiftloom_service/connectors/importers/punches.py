@@ -1,0 +1,85 @@
+"""A time clock's export, as `punch.recorded` events: one punch a row, or one shift a row."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from shiftloom_schemas.loading.text import read_bytes
+from shiftloom_schemas.times import DAY
+from shiftloom_service.connectors.importers.changes import Change
+from shiftloom_service.connectors.importers.employees import EMPLOYEE_IDS
+from shiftloom_service.connectors.reading.dates import Dates, Moment
+from shiftloom_service.connectors.reading.header import Field
+from shiftloom_service.connectors.reading.options import ReadOptions
+from shiftloom_service.connectors.reading.table import Row, read_table
+
+KINDS = {
+    "in, clock in, clocked in, punch in, check in, time in": "in",
+    "break_start, start break, lunch start, meal start": "break_start",
+    "break_end, end break, lunch end, meal end": "break_end",
+    "out, clock out, clocked out, punch out, check out, time out": "out",
+}
+FIELDS = {
+    "employee": Field(EMPLOYEE_IDS, key=True),
+    "kind": Field("punch type, in/out", "type, punch, action, event, direction"),
+    "date": Field("", "day", key=True),
+    "at": Field("timestamp, date time, punch time"),
+    "time": Field(),
+    **{
+        kind: Field(headings, {"in": "start, start time", "out": "end, end time"}.get(kind, ""))
+        for headings, kind in KINDS.items()
+    },
+}
+
+
+def import_punches(path: Path, zone: ZoneInfo, options: ReadOptions) -> list[Change]:
+    table = read_table(path, read_bytes(path), FIELDS, options)
+    table.require("employee", flag="--default employee=ID")
+    if "in" not in table:
+        table.require("kind")
+        table.require("at", "time", "date")
+    table.note_unused()
+    dates = Dates(table, ("date", "at", "time", *KINDS.values()), zone)
+    read = _shift if "in" in table else _punch
+    punches = {(at, row.name("employee"), kind): row for row in table.rows for kind, at in read(row, dates)}
+    return [
+        Change("punch.recorded", {"employee": employee, "kind": kind, "at": at.astimezone(zone).isoformat()}, row)
+        for (at, employee, kind), row in punches.items()
+    ]
+
+
+def _punch(row: Row, dates: Dates) -> Iterator[tuple[str, datetime]]:
+    yield row.keyword("kind", KINDS), dates.instant(row, _timed(row, dates.moment(row, "date", "at", "time")))
+
+
+def _shift(row: Row, dates: Dates) -> Iterator[tuple[str, datetime]]:
+    """A time of day that lies before the one to its left is on the next day."""
+    kinds = [kind for kind in KINDS.values() if row[kind]]
+    if not kinds:
+        return
+    first = _timed(row, dates.moment(row, "date", kinds[0]))
+    start = previous = dates.instant(row, first)
+    yield kinds[0], start
+    for kind in kinds[1:]:
+        moment = _timed(row, dates.moment(row, kind, on=first.day))
+        at = dates.after(row, moment, previous)
+        if not previous <= at <= start + DAY:
+            raise row.error(kind, f"{row[kind]!r} does not follow {row[kinds[0]]!r} and the other punches within a day")
+        if not moment.dated and moment.wall < first.wall and _twelve_hour(first, moment, row[kind]):
+            raise row.error(
+                kind, f"{row[kind]!r} could be that afternoon or the next morning; write 0{row[kind]} or add pm"
+            )
+        previous = at
+        yield kind, at
+
+
+def _twelve_hour(first: Moment, later: Moment, text: str) -> bool:
+    """In at 9:00 and out at 5:00."""
+    return first.wall.hour < 13 and 0 < later.wall.hour < 10 and text[0] != "0" and "m" not in text.lower()
+
+
+def _timed(row: Row, moment: Moment) -> Moment:
+    if moment.clock is None or moment.until is not None:
+        raise row.error(moment.field, f"{row[moment.field]!r} is not one time of day; see --column time=HEADING")
+    return moment

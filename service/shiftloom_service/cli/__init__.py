@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from shiftloom_service.cli import check, imports, presets, solve
+from shiftloom_service.cli import check, exports, imports, presets, solve
 
 BAD_INPUT = 2
 
@@ -24,6 +24,7 @@ app.command()(solve.solve)
 app.command()(check.check)
 app.command()(presets.presets)
 app.add_typer(imports.app, name="import")
+app.add_typer(exports.app, name="export")
 
 
 def _print_version(wanted: bool) -> None:

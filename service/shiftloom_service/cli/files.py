@@ -50,21 +50,22 @@ def check_writable(path: Path, *others: Path | None) -> None:
         draft.unlink()
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, text: str | bytes) -> None:
     """A reader sees the old file or the new one, never a part."""
+    data = text.encode() if isinstance(text, str) else text
     if is_standard_output(path):
-        typer.echo(text.encode(), nl=False)
+        typer.echo(data, nl=False)
         return
     with _naming(path):
         if _is_stream(path):
-            path.write_text(text, "utf-8")
+            path.write_bytes(data)
             return
         draft = _draft(target := Path(os.path.realpath(path)))
         try:
             with draft.open("wb") as file:
                 if target.exists():
                     draft.chmod(stat.S_IMODE(target.stat().st_mode))
-                file.write(text.encode())
+                file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)

@@ -1,0 +1,1 @@
+"""From a schedule to the files that other systems read."""

@@ -1,0 +1,77 @@
+"""What every export is made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, timedelta
+from typing import Self
+
+from shiftloom_schemas.base import unknown
+from shiftloom_schemas.events import Actual
+from shiftloom_schemas.schedule import Segment, Shift, Status
+
+
+@dataclass(frozen=True)
+class Roster:
+    site: str
+    shifts: Sequence[Shift]
+    """With the site's offsets, as are the actuals."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    actuals: Mapping[tuple[str, date], Actual] = field(default_factory=dict)
+    """By employee and the date of the shift, which a punch before midnight does not change."""
+    version: int = 0
+
+    def select(
+        self,
+        first: date | None = None,
+        last: date | None = None,
+        employee: str | None = None,
+        status: Status | None = None,
+    ) -> Self:
+        """What starts from `first` to `last`, both included, in order of start."""
+
+        def wanted(person: str, day: date) -> bool:
+            return (first or date.min) <= day <= (last or date.max) and employee in (None, person)
+
+        shifts = [shift for shift in self.shifts if wanted(shift.employee, shift.start.date())]
+        shifts = [shift for shift in shifts if status in (None, shift.status or "released")]
+        shifts.sort(key=lambda shift: (shift.start, shift.employee))
+        return replace(self, shifts=shifts, actuals={key: one for key, one in self.actuals.items() if wanted(*key)})
+
+    def stranger(self, employee: str | None) -> str | None:
+        """Why `employee` is nobody here, if so."""
+        known = {*self.names, *(shift.employee for shift in self.shifts), *(person for person, _ in self.actuals)}
+        return None if employee is None or employee in known else unknown("employee", employee[:200], known)
+
+
+def length(span: Shift | Segment) -> timedelta:
+    """Elapsed time: two times of one zone would subtract by the wall clock."""
+    return span.end.astimezone(UTC) - span.start.astimezone(UTC)
+
+
+def is_paid(segment: Segment) -> bool:
+    return segment.kind != "break" or bool(segment.paid)
+
+
+def paid_time(shift: Shift) -> timedelta:
+    return length(shift) - sum((length(part) for part in shift.segments if not is_paid(part)), timedelta(0))
+
+
+def label(segment: Segment) -> str:
+    return segment.activity or segment.task or ("paid break" if segment.paid else "break")
+
+
+def duties(shift: Shift) -> str:
+    """The activities and tasks, each once."""
+    return ", ".join(dict.fromkeys(label(segment) for segment in shift.segments if segment.kind != "break"))
+
+
+def clock_range(span: Shift | Segment) -> str:
+    return f"{span.start:%H:%M}-{span.end:%H:%M}"
+
+
+def agenda(shift: Shift) -> list[str]:
+    return [f"{clock_range(segment)} {label(segment)}" for segment in shift.segments]
+
+
+def in_utc(when: datetime) -> str:
+    return f"{when.astimezone(UTC):%Y-%m-%dT%H:%M:%S}Z"

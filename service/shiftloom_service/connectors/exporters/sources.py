@@ -1,0 +1,65 @@
+"""A roster from files: a schedule, and perhaps its problem and the punches."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, date, datetime
+from itertools import groupby
+from pathlib import Path
+
+from shiftloom_schemas.envelope import EventError, parse_event
+from shiftloom_schemas.events import Actual, Punch
+from shiftloom_schemas.loading import InputError, load_problem, load_schedule
+from shiftloom_schemas.loading.text import file_text, read_bytes
+from shiftloom_schemas.people import Employee
+from shiftloom_schemas.schedule import Shift
+from shiftloom_schemas.served import ServedSchedule
+from shiftloom_service.connectors.exporters.roster import Roster
+from shiftloom_service.site.attendance import join_stints
+from shiftloom_service.site.plan import Planned, shift_text
+from shiftloom_service.site.punches import pair_punches, punch_key
+
+
+def roster_from_files(schedule_file: Path, problem_file: Path | None, punches_file: Path | None) -> Roster:
+    schedule = load_schedule(schedule_file)
+    problem = load_problem(problem_file) if problem_file else None
+    if problem and problem.site.id != schedule.site:
+        raise InputError(f"{problem_file} is for the site {problem.site.id!r}, and the schedule for {schedule.site!r}")
+    actuals = _actuals(_punches(punches_file, schedule.site), schedule.shifts) if punches_file else {}
+    version = schedule.version if isinstance(schedule, ServedSchedule) else 0
+    return Roster(schedule.site, schedule.shifts, names_of(problem.people if problem else {}), actuals, version)
+
+
+def names_of(people: Mapping[str, Employee]) -> dict[str, str]:
+    return {person: employee.name or "" for person, employee in people.items()}
+
+
+def _punches(path: Path, site: str) -> list[Punch]:
+    """The site's punches among events, one a line. For each, the latest event wins, as in the service."""
+    latest: dict[str, tuple[tuple[datetime, str, str], Punch]] = {}
+    for number, line in enumerate(file_text(path, read_bytes(path)).split("\n"), 1):
+        try:
+            event = parse_event(json.loads(line)) if line.strip() else None
+        except (EventError, json.JSONDecodeError, RecursionError) as error:
+            cause = error if isinstance(error, EventError) else "not an event as `shiftloom import punches` prints it"
+            raise InputError(f"{path}, line {number}: {cause}") from None
+        if event and event.site == site and isinstance(punch := event.data, Punch):
+            if punch.at.tzinfo is None:
+                raise InputError(f"{path}, line {number}: the time {punch.at} needs an offset here")
+            stamped = (event.time.astimezone(UTC), event.source, event.id), punch
+            latest[punch_key(punch)] = max(latest.get(punch_key(punch), stamped), stamped, key=lambda one: one[0])
+    if not latest:
+        raise InputError(f"{path}: no punches for the site {site!r}")
+    return [punch for _, punch in latest.values() if not punch.cancelled]
+
+
+def _actuals(punches: Iterable[Punch], shifts: Sequence[Shift]) -> dict[tuple[str, date], Actual]:
+    plans: dict[str, dict[date, Planned]] = {}
+    for shift in shifts:
+        day = shift.start.date()
+        planned = Planned(shift.id, shift.employee, day, shift.start, shift.end, shift_text(shift))
+        plans.setdefault(shift.employee, {})[day] = planned
+    return {
+        (person, day): actual
+        for person, stints in groupby(pair_punches(punches), lambda stint: stint.employee)
+        for day, actual in join_stints(stints, datetime.date, plans.get(person, {}).get).items()
+    }

@@ -1,0 +1,1 @@
+"""The column pool, the restricted master, diving and branching."""

@@ -57,12 +57,15 @@ class Settings(BaseSettings):
     allowed_hosts: Names = []
     """Host names that a loopback instance with no token answers to, besides `localhost`."""
 
-    solver_processes: int = Field(default_factory=lambda: max(2, min(4, os.cpu_count() or 1)), ge=1, le=256)
+    solver_processes: int = Field(default_factory=lambda: min(4, os.cpu_count() or 1) + 1, ge=1, le=256)
+    """At most; they start as they are needed. One is kept from long solves, for re-planning."""
     solve_seconds: float = Field(2, gt=0, le=3600)
     """The time limit for planning a week from nothing, before `solve_seconds_per_person` is added."""
     solve_seconds_per_person: float = Field(0.04, ge=0, le=10)
     solve_gap: float = Field(0.003, ge=0, le=1)
     """Planning from nothing also ends at this proven gap."""
+    solve_iterations: int | None = Field(None, ge=1)
+    """Ends every solve after so many iterations, in place of the time limits."""
     replan_seconds: float = Field(1, gt=0, le=3600)
     """The time limit for re-planning, before `replan_seconds_per_person` is added."""
     replan_seconds_per_person: float = Field(0.002, ge=0, le=10)

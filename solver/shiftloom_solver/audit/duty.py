@@ -54,6 +54,8 @@ class Reader:
         self._origin, self._seconds = timeline.origin.timestamp(), timeline.step.total_seconds()
         self._day_start: list[int] = timeline.day_start.tolist()
         self._read: dict[int, tuple[Shift, Duty]] = {}  # holding the shift keeps its id from being reused
+        self._instants = [timeline.time(period) for period in range(timeline.periods + 1)]
+        self._known = {id(when): period for period, when in enumerate(self._instants)}  # the solver writes these
 
     def position(self, when: datetime) -> float:
         """Periods from the origin to a time that has an offset."""
@@ -96,6 +98,8 @@ class Reader:
         return Duty(shift.employee, bisect_right(self._day_start, start) - 1, start, end, tuple(runs), worked, paid)
 
     def _period(self, when: datetime) -> int:
+        if (known := self._known.get(id(when))) is not None:
+            return known
         period, rest = divmod(when.timestamp() - self._origin, self._seconds)
         if rest:
             cause = f"{when.isoformat()} is not on the boundary of a {format_duration(self._step)} period"

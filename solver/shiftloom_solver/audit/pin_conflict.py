@@ -6,13 +6,12 @@ from shiftloom_schemas import Problem
 from shiftloom_schemas.people import Pin
 from shiftloom_schemas.references import time_faults, unknown_names
 from shiftloom_schemas.rules import ShiftRules
-from shiftloom_schemas.schedule import Notice
 from shiftloom_solver.audit.duty import Duty, Fault
 from shiftloom_solver.audit.placement import presence_faults, start_faults, within_faults
 from shiftloom_solver.audit.shape import break_lengths, span_faults, tiers_for, work_faults
 from shiftloom_solver.audit.stretch import misfit
-from shiftloom_solver.audit.tour import MINIMUM_UNMET, tour_faults
-from shiftloom_solver.audit.workplace import Excuses, Workplace
+from shiftloom_solver.audit.tour import maximum_faults
+from shiftloom_solver.audit.workplace import Workplace
 
 
 def pin_conflict(problem: Problem, pin: Pin) -> str | None:
@@ -29,7 +28,7 @@ def conflict_in(place: Workplace, pin: Pin) -> str | None:
         return cause
     if 0 <= (day := place.pin_day(pin)) < len(place.timeline.dates):
         for name, person in place.people.items():
-            for rule, cause in _faults(place, name, pin, day) if pin.employee in (name, person.id) else ():
+            for rule, cause in pin_faults(place, name, pin, day) if pin.employee in (name, person.id) else ():
                 return f"pin {pin.id} breaks `{rule}` for {name} on {place.date_of(day)}: {cause}"
     return None
 
@@ -38,7 +37,7 @@ def _periods(place: Workplace, pin: Pin) -> range:
     return range(place.timeline.floor(pin.start), place.timeline.ceil(pin.end)) if pin.start and pin.end else range(0)
 
 
-def _faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Fault]:
+def pin_faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Fault]:
     others = [other for other in place.pins.get(name, ()) if other.id != pin.id]
     for other in others:
         if place.pin_day(other) == day and _clash(place, pin, other):
@@ -119,5 +118,4 @@ def _tour_faults(place: Workplace, name: str, pins: list[Pin]) -> Iterator[Fault
             paid = _least_paid(place, rules, end - start) if any(pin.kind == "shift" for pin in own) else None
             paid = paid or place.timeline.periods_up(rules.work.min)
             duties.append(Duty(name, day, start, end, (), paid, paid))
-    minima_lifted = Excuses([Notice(code=MINIMUM_UNMET, employee=name, message="")])
-    return tour_faults(place, name, place.stints(name, duties), minima_lifted)
+    return maximum_faults(place, name, duties)

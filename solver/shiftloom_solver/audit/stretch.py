@@ -8,13 +8,15 @@ from shiftloom_schemas.times import format_duration
 from shiftloom_solver.audit.duty import WORK, Fault, Run
 from shiftloom_solver.audit.workplace import Workplace
 
+INSTANT = 1e-3  # seconds; history is counted in fractions of a period, which floats do not hold exactly
+
 
 def misfit(place: Workplace, periods: float, least: timedelta | None, most: timedelta | None) -> str | None:
     """How a length misses its limits, if it does."""
-    length = periods * place.timeline.step
-    if least is not None and length < least:
+    length = periods * place.seconds
+    if least is not None and length < least.total_seconds() - INSTANT:
         return f"{place.length(periods)}, under the minimum of {format_duration(least)}"
-    if most is not None and length > most:
+    if most is not None and length > most.total_seconds() + INSTANT:
         return f"{place.length(periods)}, over the maximum of {format_duration(most)}"
     return None
 

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from math import ceil
 
 from shiftloom_schemas.rules import Contract
+from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.times import Limits, format_duration
 from shiftloom_solver.audit.duty import Duty, Fault, Violation
 from shiftloom_solver.audit.stretch import misfit
@@ -16,11 +17,17 @@ MINIMUM_UNMET, REST_UNMET = "contract_minimum_unmet", "weekly_rest_unmet"
 
 def tour_violations(place: Workplace, name: str, duties: Sequence[Duty], excuses: Excuses) -> Iterator[Violation]:
     faults = [*_double_starts(place, duties, excuses)]
-    faults += tour_faults(place, name, place.stints(name, duties, excuses.fixed_until), excuses)
+    faults += _tour_faults(place, name, place.stints(name, duties, excuses.fixed_until), excuses)
     return (Violation(rule, name, f"{name}: {cause}") for rule, cause in faults)
 
 
-def tour_faults(place: Workplace, name: str, stints: list[Stint], excuses: Excuses) -> Iterator[Fault]:
+def maximum_faults(place: Workplace, name: str, duties: Sequence[Duty]) -> Iterator[Fault]:
+    """What these shifts break whatever is added to them: every rule of the contract but its minima."""
+    minima_lifted = Excuses([Notice(code=MINIMUM_UNMET, employee=name, message="")])
+    return _tour_faults(place, name, place.stints(name, duties), minima_lifted)
+
+
+def _tour_faults(place: Workplace, name: str, stints: list[Stint], excuses: Excuses) -> Iterator[Fault]:
     contract = place.contract(name)
     yield from _rest_faults(place, contract, stints)
     if contract.max_consecutive_days is not None:
@@ -69,6 +76,8 @@ def _row_faults(place: Workplace, most: int, stints: list[Stint]) -> Iterator[Fa
 
 def _paid_misfit(place: Workplace, stints: list[Stint], limits: Limits, minimum_binds: bool) -> str | None:
     """History may end between boundaries. Toward a minimum it counts in whole periods, or none could be met exactly."""
+    if limits.min is None and limits.max is None:
+        return None
     under = misfit(place, sum(ceil(stint.paid) for stint in stints), limits.min, None) if minimum_binds else None
     if under or not any(stint.planned for stint in stints):
         return under

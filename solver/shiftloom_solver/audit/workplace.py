@@ -57,6 +57,7 @@ class Workplace:
     def __init__(self, problem: Problem, timeline: Timeline | None = None, forecast: Forecast | None = None) -> None:
         self.problem, self.site = problem, problem.site
         self.timeline = timeline or Timeline(problem.site, problem.horizon)
+        self.seconds = self.timeline.step.total_seconds()
         self._forecast = forecast
         self.people = problem.people
         self.reader = Reader(self.timeline, self.people)

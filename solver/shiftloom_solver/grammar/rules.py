@@ -1,0 +1,200 @@
+"""Shift rules as productions (Côté §2, Boyer §3).
+
+The papers derive a whole day, with rest on both sides of the shift. Here a word is the shift alone, which makes
+one grammar serve every start on every day.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import pairwise
+
+from shiftloom_schemas import notation
+from shiftloom_schemas.rules import Break, ShiftRules
+from shiftloom_schemas.site import Site
+from shiftloom_schemas.times import Limits, Window
+from shiftloom_solver.grammar.letters import Letters
+
+Symbol = int | str  # a letter, or a non-terminal
+Pieces = tuple[int, ...]  # the lengths of fixed work pieces and of the breaks between them, in turn
+
+
+@dataclass(frozen=True)
+class Production:
+    """Derives `body`, for `cost`, in a number of periods from `lengths` that lie wholly inside `window`."""
+
+    body: tuple[Symbol, ...]
+    lengths: range
+    window: Window | None = None
+    cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Grammar:
+    letters: Letters
+    productions: tuple[tuple[str, tuple[Production, ...]], ...]
+    starts: tuple[tuple[str, tuple[int, ...]], ...]  # each start symbol, with the periods of work that it may hold
+    spans: range
+    pieces: tuple[tuple[str, Pieces], ...]  # further start symbols, each for one pattern of fixed work pieces
+
+
+def compile_rules(rules: ShiftRules, site: Site, letters: Letters, patterns: Sequence[Pieces] = ()) -> Grammar:
+    return _Compiler(rules, site, letters, patterns).grammar()
+
+
+class _Compiler:
+    def __init__(self, rules: ShiftRules, site: Site, letters: Letters, patterns: Sequence[Pieces]) -> None:
+        self.rules, self.site, self.letters, self.patterns = rules, site, letters, patterns
+        self.productions: dict[str, list[Production]] = defaultdict(list)
+        pauses = max((len(tier.take) for tier in rules.breaks), default=0)
+        self.longest = min(self.up(rules.longest) + pauses, self.down(timedelta(days=1)))
+        self.any = range(1, max([self.longest, *map(sum, patterns)]) + 1)
+        self.work = range(
+            self.up(rules.work.min), self.down(rules.work.max) + 1, self.up(rules.work.step or site.period)
+        )
+
+    def up(self, duration: timedelta) -> int:
+        return -(-duration // self.site.period)
+
+    def down(self, duration: timedelta) -> int:
+        return duration // self.site.period
+
+    def lengths(self, shortest: timedelta | None, longest: timedelta | None) -> range:
+        stop = self.any.stop if longest is None else min(self.down(longest) + 1, self.any.stop)
+        return range(max(1, self.up(shortest or timedelta(0))), stop)
+
+    def add(self, head: str, *body: Symbol, lengths: range | None = None, cost: float = 0.0) -> str:
+        self.productions[head].append(Production(body, self.any if lengths is None else lengths, cost=cost))
+        return head
+
+    def grammar(self) -> Grammar:
+        self._stretch()
+        starts = self._written(self.rules.grammar) if self.rules.grammar else list(self._tiers())
+        pieces = tuple((self._pieces(pattern), pattern) for pattern in self.patterns)
+        productions = tuple((head, tuple(bodies)) for head, bodies in self.productions.items())
+        spans = self.lengths(
+            self.rules.span.min, min(self.rules.span.max or timedelta.max, self.longest * self.site.period)
+        )
+        return Grammar(self.letters, productions, tuple(starts), spans, pieces)
+
+    def _pieces(self, pattern: Pieces) -> str:
+        body = [
+            self._repeat(self.letters.pause, range(length, length + 1))
+            if n % 2
+            else self.add(f"piece of {length}", "runs", lengths=range(length, length + 1))
+            for n, length in enumerate(pattern)
+        ]
+        return self.add(f"pieces {pattern}", *body)
+
+    def _repeat(self, letter: int, lengths: range) -> str:
+        chain = f"{letter}+"
+        if chain not in self.productions:
+            self.add(chain, letter)
+            self.add(chain, chain, letter)
+        head = f"{letter}+{lengths}"
+        return head if head in self.productions else self.add(head, chain, lengths=lengths)
+
+    def _tasks(self) -> None:
+        for task, length in enumerate(self.letters.task_lengths):
+            self.add(f"first of {length}", self.letters.activities + task)
+        for length in set(self.letters.task_lengths):
+            rest = [self._repeat(self.letters.busy, range(length - 1, length))] if length > 1 else []
+            self.add("task", f"first of {length}", *rest)
+
+    def _stretch(self) -> None:
+        """A stretch is a sequence of runs and tasks.
+
+        Two runs of one activity side by side make a longer run. So they are kept apart only for an activity whose
+        longest run can bind. With nothing that counts runs, a long run is just several short ones, and the graph
+        needs no run of twice the shortest or more.
+        """
+        rules = self.rules
+        stretch = self.lengths(rules.stretch.min, min(rules.stretch.max or rules.work.max, rules.work.max))
+        longest = max([stretch.stop - 1, *(length for pattern in self.patterns for length in pattern[::2])])
+        self._tasks()
+        self.add("free", "task")
+        groups = ["free"]
+        for letter, activity in enumerate(self.site.activities):
+            run = self.lengths(activity.min_run, activity.max_run)
+            if run.stop <= longest:
+                groups.append(self.add(f"capped {letter}", self._repeat(letter, run)))
+            else:
+                counted = rules.max_runs or rules.switch_cost
+                self.add("free", self._repeat(letter, run if counted else range(run.start, 2 * run.start)))
+        depths = range(rules.max_runs or 1)
+        for depth in depths:
+            tail = depth - 1 if rules.max_runs else depth
+            opening = [f"opens with {group} {depth}" for group in groups]
+            for group, head in zip(groups, opening, strict=True):
+                self.add(head, group)
+                if tail >= 0:
+                    following = f"runs {tail}" if group == "free" else f"not {group} {tail}"
+                    self.add(head, group, following, cost=rules.switch_cost)
+            self._all_but_one(groups, opening, depth)
+        self.add("stretch", self.add("runs", f"runs {depths[-1]}"), lengths=stretch)
+
+    def _all_but_one(self, groups: Sequence[str], opening: Sequence[str], depth: int) -> None:
+        """Sequences that open with anything, and with anything but each group, in linearly many productions."""
+        for n, (group, head) in enumerate(zip(groups, opening, strict=True)):
+            self.add(f"runs {depth}", head)
+            for side, neighbour in (("before", n + 1), ("after", n - 1)):
+                self.add(f"{side} {neighbour} {depth}", head)
+                self.add(f"{side} {neighbour} {depth}", f"{side} {n} {depth}")
+                self.add(f"not {group} {depth}", f"{side} {n} {depth}")
+
+    def _tiers(self) -> Iterator[tuple[str, tuple[int, ...]]]:
+        tiers = self.rules.breaks
+        levels = [timedelta(-1), *sorted({tier.over for tier in tiers}), timedelta.max]
+        for over, below in pairwise(levels):
+            worked = tuple(n for n in self.work if over < n * self.site.period <= below)
+            takes = [tier.take for tier in tiers if tier.over == over] or [[]]
+            for n, take in enumerate(takes):
+                yield self._shift(f"over {over} {n}", take), worked
+
+    def _shift(self, name: str, take: Sequence[Break]) -> str:
+        """Left to right, so that the length of each prefix is the time at which the next break starts."""
+        before: tuple[Symbol, ...] = ()  # everything up to the last stretch
+        last = "stretch"
+        for n, pause in enumerate(take):
+            letter = self.letters.paid_pause if pause.paid else self.letters.pause
+            shortest = self.up(pause.length)
+            lengths = range(shortest, max(shortest, self.down(pause.max_length or pause.length)) + 1)
+            if pause.middle_third:
+                last = self._middle_third(f"{name} around {n}", letter, lengths)
+                continue
+            after = self.lengths(pause.starts_after.min, pause.starts_after.max)
+            prefix = self.add(
+                f"{name} until {n}", *before, last, lengths=None if pause.starts_after == Limits() else after
+            )
+            before, last = (self.add(f"{name} through {n}", prefix, self._repeat(letter, lengths)),), "stretch"
+        return self.add(name, *before, last)
+
+    def _middle_third(self, head: str, letter: int, lengths: range) -> str:
+        for total in self.any:
+            side = f"stretch of at least {(third := -(-total // 3))}"
+            if side not in self.productions:
+                self.add(side, "stretch", lengths=range(third, self.any.stop))
+            self.add(head, side, self._repeat(letter, lengths), side, lengths=range(total, total + 1))
+        return head
+
+    def _written(self, text: str) -> list[tuple[str, tuple[int, ...]]]:
+        activities = tuple(activity.id for activity in self.site.activities)
+        builtin: dict[str, Symbol] = {
+            notation.BREAK: self.letters.pause,
+            notation.PAID_BREAK: self.letters.paid_pause,
+            notation.STRETCH: "stretch",
+            notation.TASK: "task",
+        }
+
+        def symbol(written: notation.Symbol) -> Symbol:
+            if written.kind == "activity":
+                return activities.index(written.name)
+            return builtin[written.name] if written.kind == "builtin" else f"<{written.name}>"
+
+        written = notation.parse_grammar(text, activities, self.site.period)
+        for rule in written:
+            lengths = range(rule.shortest, self.any.stop if rule.longest is None else rule.longest + 1)
+            production = Production(tuple(map(symbol, rule.body)), lengths, rule.window, rule.cost)
+            self.productions[f"<{rule.head}>"].append(production)
+        return [(f"<{written[0].head}>", tuple(self.work))]

@@ -1,0 +1,57 @@
+"""The horizon as days, weeks and the steps of a tour."""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftloom_schemas.times import monday_of
+from shiftloom_solver.forecast import Forecast
+from shiftloom_solver.pricing.arrays import CLOSING, WEEKDAY, WEEKEND, Calendar
+from shiftloom_solver.timeline import Timeline
+
+SATURDAY = 5
+
+
+class Week(NamedTuple):
+    monday: date
+    days: range  # those inside the horizon
+
+    @property
+    def whole(self) -> bool:
+        return len(self.days) == 7
+
+
+def weeks_of(timeline: Timeline) -> list[Week]:
+    firsts = [day for day, when in enumerate(timeline.dates) if day == 0 or when.weekday() == 0]
+    ends = [*firsts[1:], len(timeline.dates)]
+    return [Week(monday_of(timeline.dates[a]), range(a, b)) for a, b in zip(firsts, ends, strict=True)]
+
+
+def build_calendar(timeline: Timeline, forecast: Forecast, longest: int) -> Calendar:
+    """`longest` is the most periods in any shift."""
+    windows, steps, step_of = [], [], []
+    for number, week in enumerate(weeks_of(timeline)):
+        week_end = timeline.day_start[week.days.stop]
+        for day in week.days:
+            windows.append(_window(timeline, day, longest))
+            step_of.append(len(steps))
+            steps.append((WEEKEND if timeline.dates[day].weekday() >= SATURDAY else WEEKDAY, day, number, week_end))
+        steps.append((CLOSING, week.days[-1], number, week_end))
+    return Calendar(
+        day_start=timeline.day_start.astype(np.int64),
+        window=np.array(windows, dtype=np.int64),
+        weight=np.array(forecast.weight, dtype=np.float64, order="C"),
+        scenarios=np.array([1 + len(names) for names in forecast.names], dtype=np.int64),
+        step=np.array(steps, dtype=np.int64),
+        step_of=np.array([*step_of, len(steps)], dtype=np.int64),
+    )
+
+
+def _window(timeline: Timeline, day: int, longest: int) -> tuple[int, int, int]:
+    midnight, following = timeline.day_start[day : day + 2]
+    starts = midnight + np.flatnonzero(timeline.open[midnight:following])
+    if not len(starts):
+        return midnight, 0, 0
+    onward = np.append(timeline.open[starts[-1] : starts[-1] + longest], False)
+    return starts[0], starts[-1] + 1 - starts[0], starts[-1] + int(onward.argmin()) - starts[0]

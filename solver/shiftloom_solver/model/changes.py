@@ -1,0 +1,87 @@
+"""The price of changing a released shift.
+
+It is a discount on that shift's own shell and leaves, so the same kernels price disruption.
+"""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from shiftloom_schemas.schedule import Shift
+from shiftloom_solver.model.days import USUAL_START
+from shiftloom_solver.model.model import Model
+from shiftloom_solver.model.rows import UNKNOWN
+from shiftloom_solver.pricing.arrays import Floats
+
+
+def _rates(model: Model, now: datetime | None) -> Floats:
+    """What an hour of pay is worth in changes, for each [person, day]. Notice counts to the day's first opening."""
+    prices, timeline = model.problem.site.replanning.prices, model.timeline
+    urgency = np.zeros(model.days)
+    if now is not None and prices.notice:
+        notice = (model.rules.calendar.window[:, 0] - timeline.floor(now)) * (timeline.step / prices.notice)
+        urgency = np.clip(1 - notice, 0, 1)
+    hourly = np.array([person.employee.hourly_cost or model.scale / timeline.hours for person in model.people])
+    return np.outer(hourly, 1 + (prices.short_notice_factor - 1) * urgency)
+
+
+def with_change_prices(model: Model, now: datetime | None) -> Model:
+    prices, timeline, staff = model.problem.site.replanning.prices, model.timeline, model.rules.staff
+    rates = _rates(model, now)
+    day_cost, day_limits = staff.day_cost.copy(), staff.day_limits.copy()
+    own = np.full((len(model.people), timeline.periods), UNKNOWN - 1)  # the letter that is released for each period
+    each = rates[:, timeline.day_of] * timeline.hours
+    day_cost[:, :, 1] += prices.add * rates
+    for n, person in enumerate(model.people):
+        for day, shift in person.published.items():
+            if day < person.first_day:
+                continue
+            start, end, rate = timeline.floor(shift.start), timeline.ceil(shift.end), rates[n, day]
+            for letter, first, last in model.rows.spans(shift.segments):
+                own[n, first:last] = letter
+            each[n, start:end] = rate * timeline.hours
+            cut = prices.hour_cut * (end - start) * timeline.hours
+            day_cost[n, day] += (
+                rate * (prices.cancel + cut),
+                rate * (prices.move + cut - prices.add),
+                -rate * prices.move,
+            )
+            day_limits[n, day, USUAL_START:] = start, end
+    inside = own >= UNKNOWN
+    leaf_cost = (
+        staff.leaf_cost + (each * np.where(inside, prices.activity - prices.hour_cut, prices.hour_added))[:, None]
+    )
+    people, periods = np.nonzero(own > UNKNOWN)
+    leaf_cost[people, own[people, periods], periods] -= prices.activity * each[people, periods]
+    priced = staff._replace(leaf_cost=leaf_cost, day_cost=day_cost, day_limits=day_limits)
+    return replace(model, rules=model.rules._replace(staff=priced))
+
+
+def change_cost(model: Model, shifts: list[Shift], now: datetime | None) -> float:
+    """What it costs to go from the published shifts to these."""
+    rates, timeline = _rates(model, now), model.timeline
+    current = {shift.id: shift for shift in shifts}
+    published = {shift.id: shift for person in model.people for shift in person.published.values()}
+    number = {person.name: n for n, person in enumerate(model.people)}
+    total = 0.0
+    for name in sorted(current.keys() | published.keys()):
+        old, new = published.get(name), current.get(name)
+        if old is not new and (either := old or new):
+            total += rates[number[either.employee], timeline.day(either.start)] * _hours_of_pay(model, old, new)
+    return float(total)
+
+
+def _hours_of_pay(model: Model, old: Shift | None, new: Shift | None) -> float:
+    prices = model.problem.site.replanning.prices
+    before, after = (
+        dict(enumerate(model.rows.word(shift.segments), model.timeline.floor(shift.start))) if shift else {}
+        for shift in (old, new)
+    )
+    moved = prices.move * (before.keys() != after.keys())
+    periods = (
+        prices.hour_cut * len(before.keys() - after.keys())
+        + prices.hour_added * len(after.keys() - before.keys())
+        + prices.activity * sum(before[period] != after[period] for period in before.keys() & after.keys())
+    )
+    return (prices.add if old is None else prices.cancel if new is None else moved) + periods * model.timeline.hours

@@ -1,0 +1,96 @@
+"""Each person's and/or graph, and all of them packed for the kernels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftloom_schemas.rules import ShiftRules
+from shiftloom_schemas.site import Site
+from shiftloom_solver.errors import ProblemError
+from shiftloom_solver.grammar.graph import Graph, GraphTooLargeError, Shell, build_graph
+from shiftloom_solver.grammar.letters import Letters
+from shiftloom_solver.grammar.rules import Pieces, compile_rules
+from shiftloom_solver.model.padding import padded
+from shiftloom_solver.pricing.arrays import Floats, Graphs, Ints
+from shiftloom_solver.timeline import Timeline
+
+Fixed = tuple[tuple[int, Pieces], ...]  # the start and the pattern of each day's fixed work pieces
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """The shifts that some people can work."""
+
+    graph: Graph
+    rules: ShiftRules
+    fixed: Fixed
+
+    def shell_for(self, start: int, length: int, worked: int, paid: int) -> int | None:
+        wanted = [n for n, shell in enumerate(self.graph.shells) if shell[:3] == (length, worked, paid)]
+        for_pieces = (n for n in wanted if (start, self.graph.shells[n].pieces) in self.fixed)
+        return next(for_pieces, next((n for n in wanted if not self.graph.shells[n].pieces), None))
+
+
+def pattern_of(pieces: Sequence[range]) -> tuple[int, Pieces]:
+    """One day's pieces as a start and a pattern. Pieces that touch or overlap are one."""
+    edges: list[int] = []
+    for piece in sorted(pieces, key=lambda piece: piece.start):
+        if edges and piece.start <= edges[-1]:
+            edges[-1] = max(edges[-1], piece.stop)
+        else:
+            edges += [piece.start, piece.stop]
+    return edges[0], tuple(b - a for a, b in pairwise(edges))
+
+
+def build_shapes(site: Site, name: str, letters: Letters, fixed: Fixed) -> Shapes:
+    rules = site.shift_rules[name]
+    try:
+        graph = build_graph(compile_rules(rules, site, letters, sorted({pattern for _, pattern in fixed})))
+    except GraphTooLargeError as error:
+        raise ProblemError(("site", "shift_rules", name), f"these rules are too large: {error}") from None
+    return Shapes(graph, rules, fixed)
+
+
+def pack_graphs(shapes: Sequence[Shapes], timeline: Timeline, rows: Ints) -> Graphs:
+    graphs = [own.graph for own in shapes]
+    ands = [[child for children in graph.children for child in children] for graph in graphs]
+    return Graphs(
+        size=padded([(graph.leaves, len(graph.lengths), len(graph.shells)) for graph in graphs], 0, np.int64),
+        length=padded([graph.lengths for graph in graphs], 0, np.int64),
+        first=padded([[0, *accumulate(map(len, graph.children))] for graph in graphs], 0, np.int64),
+        child=padded([[child[:3] for child in own] for own in ands], 0, np.int64, 2),
+        cost=padded([[child.cost for child in own] for own in ands], 0, np.float64),
+        guard=padded([_guards(graph, timeline) for graph in graphs], np.inf, np.float64, 2),
+        shell=padded([[shell[:4] for shell in graph.shells] or [(1, 1, 1, 0)] for graph in graphs], 0, np.int64, 2),
+        shell_cost=padded([_starts(own, timeline) for own in shapes], np.inf, np.float64, 2),
+        rows=rows,
+    )
+
+
+def _fits(allowed: NDArray[np.bool_], length: int) -> NDArray[np.bool_]:
+    """Where `length` periods in a row are allowed."""
+    barred = np.concatenate([[0], np.cumsum(np.append(~allowed, np.ones(length, dtype=bool)))])
+    return np.asarray(barred[length : length + len(allowed)] == barred[: len(allowed)])
+
+
+def _guards(graph: Graph, timeline: Timeline) -> list[Floats]:
+    inside = {window: timeline.daily([window]) for window in {window for window, _ in graph.guards}}
+    return [np.where(_fits(inside[window], length), 0.0, np.inf) for window, length in graph.guards]
+
+
+def _starts(shapes: Shapes, timeline: Timeline) -> list[Floats]:
+    rules = shapes.rules
+    allowed = timeline.open & timeline.daily(rules.within)
+    in_horizon = np.arange(timeline.periods) < timeline.end
+    may_start = in_horizon if rules.starts is None else in_horizon & timeline.opening_in(rules.starts)
+
+    def legal(shell: Shell) -> NDArray[np.bool_]:
+        if not shell.pieces:
+            return may_start & _fits(allowed, shell.length)
+        starts = [start for start, pattern in shapes.fixed if pattern == shell.pieces]
+        return np.isin(np.arange(timeline.periods), starts) & _fits(timeline.open, shell.length)
+
+    return [np.where(legal(shell), 0.0, np.inf) for shell in shapes.graph.shells] or [np.full(timeline.periods, np.inf)]

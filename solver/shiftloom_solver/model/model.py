@@ -1,0 +1,134 @@
+"""A problem in the form that every method works on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from shiftloom_schemas import Problem
+from shiftloom_solver.forecast import Forecast
+from shiftloom_solver.model.graphs import Shapes
+from shiftloom_solver.model.past import Person
+from shiftloom_solver.model.penalties import Heads
+from shiftloom_solver.model.rows import Rows
+from shiftloom_solver.pricing.arrays import (
+    FREE,
+    OFF,
+    Floats,
+    Ints,
+    Penalties,
+    Prices,
+    Roster,
+    Rules,
+    Tables,
+    Workspace,
+)
+from shiftloom_solver.pricing.calls import add_cover
+from shiftloom_solver.pricing.cover import cover_costs
+from shiftloom_solver.pricing.lanes import WIDTH
+from shiftloom_solver.timeline import Timeline
+
+_LARGEST_TABLE = 2**27
+
+
+@dataclass(frozen=True)
+class Model:
+    """The objective is the schedule's cost, less that of fixed shifts, plus `hard_cost` terms and change prices."""
+
+    problem: Problem
+    timeline: Timeline
+    forecast: Forecast
+    rows: Rows
+    people: list[Person]
+    shapes: list[Shapes]  # by graph
+    rules: Rules
+    penalties: Penalties
+    heads: Heads
+    fixed_cover: Floats  # [row, period], from records and history
+    contract_limits: Ints  # `Staff.week_limits` before any minimum was lowered
+    scale: float  # the money that one period of one person's work typically moves
+    hard_cost: float  # for each head short of a minimum that comes first
+
+    @cached_property
+    def everyone(self) -> Ints:
+        return np.arange(len(self.people))
+
+    @property
+    def days(self) -> int:
+        return len(self.timeline.dates)
+
+    @cached_property
+    def classes(self) -> list[Ints]:
+        """The people, grouped so that those in a group have the same tours at the same costs."""
+        groups: dict[int, list[list[int]]] = {}
+        staff = self.rules.staff
+        for person in range(len(self.people)):
+            alike = groups.setdefault(hash(b"".join(array[person].tobytes() for array in staff)), [])
+            own = next((g for g in alike if all(np.array_equal(array[g[0]], array[person]) for array in staff)), None)
+            if own is None:
+                alike.append(own := [])
+            own.append(person)
+        return [np.array(group) for alike in groups.values() for group in alike]
+
+    @cached_property
+    def capacity(self) -> Floats:
+        """How many people could cover each [row, period], at most."""
+        able = np.isfinite(self.rules.staff.leaf_cost).sum(axis=0) * self.timeline.open
+        starts = self.rules.staff.day_limits[:, :, 0]
+        able[:, : starts.min(initial=self.timeline.periods)] = 0
+        capacity = np.zeros_like(self.fixed_cover)
+        np.add.at(capacity, self.rows.of_letter.ravel(), np.repeat(able, 2, axis=0))
+        return np.minimum(capacity, len(self.people))
+
+    def modes(self, mode: int = FREE) -> Ints:
+        return np.full((len(self.people), self.days), mode, dtype=np.int64)
+
+    def prices(self, cell: Floats | None = None) -> Prices:
+        """Exact prices: `cell`, or nothing, with no noise."""
+        letters, periods = self.rules.staff.leaf_cost.shape[1:]
+        return Prices(np.zeros_like(self.penalties.base) if cell is None else cell, np.zeros(letters * periods))
+
+    def roster(self, rows: int | None = None) -> Roster:
+        """Everyone off, and nobody's tour yet known to be legal."""
+        size = (len(self.people) if rows is None else rows, self.days)
+        word = np.zeros((*size, len(self.forecast.weight), self.rules.graphs.shell[:, :, 0].max()), dtype=np.int16)
+        starts = np.zeros(size, dtype=np.int64)
+        return Roster(starts + OFF, starts, word, np.zeros(size), np.full(size[0], np.inf))
+
+    def workspace(self, dtype: type = np.float32) -> Workspace:
+        graphs, calendar, contracts, staff = self.rules
+        starts, width = max(1, calendar.window[:, 1].max()), max(calendar.window[:, 2].max(), graphs.length.max())
+        shells, steps, states = graphs.shell.shape[1], len(calendar.step) + 1, contracts.state.shape[1]
+        table = steps * states * min(contracts.gate.shape[1], 9 * starts) * (staff.hours_cost.shape[2] + 2 * WIDTH)
+        tables = Tables(
+            option=np.zeros((self.days, shells * starts, 6), dtype=np.int64),
+            option_cost=np.zeros((self.days, shells * starts)),
+            options=np.zeros((self.days, 3), dtype=np.int64),
+            need=np.zeros((steps, states, 2), dtype=np.int64),
+            block=np.zeros((steps, states, 6), dtype=np.int64),
+            table=np.empty(min(table + WIDTH, _LARGEST_TABLE), dtype=dtype),
+        )
+        return Workspace(
+            values=np.zeros((graphs.length.shape[1] + 1, (width // WIDTH + 3) * WIDTH), dtype=dtype),
+            stack=np.zeros((width + 1, 2), dtype=np.int64),
+            shells=np.full((self.days, shells, starts), np.inf, dtype=dtype),
+            off=np.zeros(self.days),
+            tables=tables,
+            tour=self.roster(1),
+        )
+
+    def cover(self, roster: Roster, people: Ints | None = None) -> Floats:
+        """[scenario, row, period], fixed shifts included. `people` names the roster's rows, if they are not everyone."""
+        cover = np.tile(self.fixed_cover, (len(self.forecast.weight), 1, 1))
+        add_cover(self.rules, self.everyone if people is None else people, roster, cover)
+        return cover
+
+    def expected(self, cells: Floats) -> Floats:
+        """Sum a value for each cell over periods, weighted by scenario, into one for each row."""
+        return np.asarray(np.einsum("wrt,wt->r", cells, self.penalties.weight))
+
+    def cover_cost(self, cover: Floats) -> Floats:
+        """The expected penalty of each row."""
+        costs = np.empty_like(cover)
+        cover_costs(self.penalties, cover, costs)
+        return self.expected(costs)

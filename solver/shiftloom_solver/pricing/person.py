@@ -1,0 +1,155 @@
+"""Price one person: every shell, then the tour, then each shift's filling."""
+
+import numpy as np
+
+from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, Ints, Prices, Roster, Rules, Values, Workspace
+from shiftloom_solver.pricing.compiled import inline, inner
+from shiftloom_solver.pricing.shifts import evaluate, load_leaves, trace
+from shiftloom_solver.pricing.tours import cheapest_tour
+
+
+@inline
+def shell_length(rules: Rules, person: int, shell: int) -> int:
+    return 0 if shell == OFF else rules.graphs.shell[rules.staff.kind[person, 0], shell, 0]
+
+
+@inline
+def shell_cost(rules: Rules, person: int, day: int, shell: int, start: int) -> float:
+    """What a shell or a day off costs a person, whatever fills it."""
+    graph, costs = rules.staff.kind[person, 0], rules.staff.day_cost[person, day]
+    limits = rules.staff.day_limits[person, day]
+    if shell == OFF:
+        return costs[0]  # type: ignore[no-any-return]
+    end = start + rules.graphs.shell[graph, shell, 0]
+    if not (limits[0] <= start <= limits[1] and limits[2] <= end <= limits[3]):
+        return np.inf
+    usual = costs[2] if start == limits[4] and end == limits[5] else 0.0
+    wages = rules.staff.wage[person] * rules.graphs.shell[graph, shell, 2]
+    return rules.graphs.shell_cost[graph, shell, start] + wages + costs[1] + usual  # type: ignore[no-any-return]
+
+
+@inner
+def _cost_shells(rules: Rules, person: int, day: int, shells: Values) -> None:
+    """`shell_cost` for a whole day."""
+    graphs, graph, limits = rules.graphs, rules.staff.kind[person, 0], rules.staff.day_limits[person, day]
+    first, starts = rules.calendar.window[day, 0], rules.calendar.window[day, 1]
+    for shell in range(graphs.size[graph, 2]):
+        costs, allowed, length = shells[shell], graphs.shell_cost[graph, shell, first:], graphs.shell[graph, shell, 0]
+        fixed = rules.staff.wage[person] * graphs.shell[graph, shell, 2] + rules.staff.day_cost[person, day, 1]
+        low, high = max(limits[0], limits[2] - length) - first, min(limits[1], limits[3] - length) - first
+        for i in range(starts):
+            costs[i] = allowed[i] + (fixed if (low <= i) & (i <= high) else np.inf)
+        if limits[5] - limits[4] == length and first <= limits[4] and limits[4] < first + starts:
+            costs[limits[4] - first] += rules.staff.day_cost[person, day, 2]
+
+
+@inner
+def price_shells(rules: Rules, prices: Prices, person: int, day: int, space: Workspace) -> None:
+    """Put the expected cost of each of a day's shells, filled as cheaply as can be, in `space.shells`."""
+    graphs, graph, limits = rules.graphs, rules.staff.kind[person, 0], rules.staff.day_limits[person, day]
+    first, starts, width = rules.calendar.window[day, 0], rules.calendar.window[day, 1], rules.calendar.window[day, 2]
+    space.off[day] = rules.staff.day_cost[person, day, 0]
+    _cost_shells(rules, person, day, space.shells[day])
+    if limits[0] > min(limits[1], first + starts - 1):
+        return
+    for scenario in range(rules.calendar.scenarios[day]):
+        weight = rules.calendar.weight[scenario, day]
+        if weight == 0:
+            continue
+        load_leaves(graphs, rules.staff.leaf_cost[person], prices, scenario, range(first, first + width), space.values)
+        evaluate(graphs, graph, range(first, first + width), space.values)
+        for shell in range(graphs.size[graph, 2]):
+            costs, filled = space.shells[day, shell], space.values[graphs.shell[graph, shell, 3]]
+            for i in range(min(starts, width - graphs.shell[graph, shell, 0] + 1)):
+                costs[i] += weight * filled[i]
+
+
+@inner
+def fill_shift(rules: Rules, prices: Prices, person: int, day: int, scenarios: range, space: Workspace) -> float:
+    """Fill the shell that `space.tour` has on a day, in each of `scenarios`. Return its expected cost, cover apart."""
+    graph, shell, start = rules.staff.kind[person, 0], space.tour.shell[0, day], space.tour.start[0, day]
+    cost = shell_cost(rules, person, day, shell, start)
+    if shell == OFF:
+        return cost
+    span, root = range(start, start + shell_length(rules, person, shell)), rules.graphs.shell[graph, shell, 3]
+    leaf_cost = rules.staff.leaf_cost[person]
+    for scenario in scenarios:
+        word = space.tour.word[0, day, scenario]
+        load_leaves(rules.graphs, leaf_cost, prices, scenario, span, space.values)
+        evaluate(rules.graphs, graph, span, space.values)
+        if space.values[root, 0] == np.inf:
+            return np.inf
+        filling = trace(rules.graphs, graph, root, space.values, space.stack, word)
+        for i in range(span.stop - start):
+            filling += leaf_cost[word[i], start + i]
+        cost += rules.calendar.weight[scenario, day] * filling
+    return cost
+
+
+@inner
+def cover_value(rules: Rules, prices: Prices, person: int, day: int, roster: Roster, row: int) -> float:
+    """What the cover of the shift in `roster[row, day]` is expected to be worth."""
+    total, start, rows = 0.0, roster.start[row, day], rules.graphs.rows
+    for scenario in range(rules.calendar.scenarios[day]):
+        value, word, cell = 0.0, roster.word[row, day, scenario], prices.cell[scenario]
+        for i in range(shell_length(rules, person, roster.shell[row, day])):
+            value += cell[rows[word[i], 0], start + i] + cell[rows[word[i], 1], start + i]
+        total += rules.calendar.weight[scenario, day] * value
+    return total
+
+
+@inner
+def copy_shift(source: Roster, row: int, target: Roster, into: int, day: int) -> None:
+    target.shell[into, day], target.start[into, day] = source.shell[row, day], source.start[row, day]
+    target.cost[into, day] = source.cost[row, day]
+    for scenario in range(source.word.shape[2]):
+        word, copy = source.word[row, day, scenario], target.word[into, day, scenario]
+        for i in range(len(word)):
+            copy[i] = word[i]
+
+
+@inner
+def take_tour(tour: Roster, roster: Roster, person: int) -> None:
+    roster.tour_cost[person] = tour.tour_cost[0]
+    for day in range(roster.shell.shape[1]):
+        copy_shift(tour, 0, roster, person, day)
+
+
+@inner
+def _offer_only(rules: Rules, person: int, day: int, roster: Roster, space: Workspace) -> None:
+    for shell in range(rules.graphs.size[rules.staff.kind[person, 0], 2]):
+        costs = space.shells[day, shell]
+        for i in range(len(costs)):
+            costs[i] = np.inf
+    shell, legal = roster.shell[person, day], roster.cost[person, day] < np.inf
+    space.off[day] = 0.0 if legal and shell == OFF else np.inf
+    if legal and shell != OFF:
+        space.shells[day, shell, roster.start[person, day] - rules.calendar.window[day, 0]] = 0.0
+
+
+@inner
+def price_person(rules: Rules, prices: Prices, person: int, roster: Roster, modes: Ints, space: Workspace) -> float:
+    """Put in `space.tour` the cheapest tour that differs from `roster`'s only as each day's mode allows.
+
+    Return what its FREE days, hours and weekends cost less their cover's value, or `inf` if no tour is legal.
+    """
+    first_day = rules.staff.opening[person, 0]
+    for day in range(first_day, len(modes)):
+        if modes[day] == FREE:
+            price_shells(rules, prices, person, day, space)
+        else:
+            _offer_only(rules, person, day, roster, space)
+    cost = cheapest_tour(rules, person, space)
+    if cost == np.inf:
+        return cost
+    for day in range(len(modes)):
+        if modes[day] != FREE and day >= first_day:
+            copy_shift(roster, person, space.tour, 0, day)
+        if day < first_day:
+            space.tour.cost[0, day] = 0.0
+        elif modes[day] != KEEP and (modes[day] != ADAPT or rules.calendar.scenarios[day] > 1):
+            scenarios = range(1 if modes[day] == ADAPT else 0, rules.calendar.scenarios[day])
+            space.tour.cost[0, day] = fill_shift(rules, prices, person, day, scenarios, space)
+            if space.tour.cost[0, day] == np.inf:
+                return np.inf
+    return cost

@@ -1,0 +1,257 @@
+"""The cheapest legal tour over given costs of shells and days off.
+
+Restrepo (§4.3) finds it by labelling a network of shifts. Here it is a table over step, contract state, the gate
+at which rest ends, and hours. Hours are the contiguous axis, each state keeps only the band of them that can still
+matter, and a running minimum over gates lets a shell read one row.
+"""
+
+import numpy as np
+
+from shiftloom_solver.pricing.arrays import (
+    CLOSING,
+    LONG_REST,
+    OFF,
+    STAY,
+    WEEKEND,
+    WEEKENDS,
+    WORK,
+    Ints,
+    Rules,
+    Tables,
+    Values,
+    Workspace,
+)
+from shiftloom_solver.pricing.bands import FAR, carries_hours, find_needs, gate_at, list_options
+from shiftloom_solver.pricing.compiled import inline, inner
+from shiftloom_solver.pricing.lanes import WIDTH, add, load, lower, spread, store
+
+OFFSET, STRIDE, FIRST, LAST, LEAST, MOST = range(6)
+
+
+@inline
+def _empty(block: Ints) -> bool:
+    return block[LEAST] > block[MOST] or block[FIRST] > block[LAST]  # type: ignore[no-any-return]
+
+
+@inline
+def _cell(block: Ints, gate: int, units: int) -> int:
+    return block[OFFSET] + (min(gate, block[LAST]) - block[FIRST]) * block[STRIDE] + units - block[LEAST]  # type: ignore[no-any-return]
+
+
+@inline
+def _read(table: Values, block: Ints, gate: int, units: int) -> float:
+    inside = gate >= block[FIRST] and block[LEAST] <= units <= block[MOST]
+    return table[_cell(block, gate, units)] if inside else np.inf
+
+
+@inline
+def _widen(block: Ints, first: int, last: int, least: int, most: int) -> None:
+    block[FIRST], block[LAST] = min(block[FIRST], first), max(block[LAST], last)
+    block[LEAST], block[MOST] = min(block[LEAST], least), max(block[MOST], most)
+
+
+@inline
+def _relax(table: Values, source: int, target: int, count: int, cost: float) -> None:
+    """Rows are padded, so the lanes past `count` only ever carry true costs or `inf`."""
+    own = spread(table, cost)
+    for i in range(0, count, WIDTH):
+        store(table, target + i, lower(load(table, target + i), add(load(table, source + i), own)))
+
+
+@inline
+def _stay_gate(rules: Rules, person: int, step: int, move: int, gate: int) -> int:
+    """The gate after a step with no shift. A closing's LONG_REST opens the next week with its weekly rest."""
+    contract, midnight = rules.staff.kind[person, 1], rules.calendar.day_start[rules.calendar.step[step, 1] + 1]
+    if move == STAY:
+        return max(gate, gate_at(rules, contract, midnight))
+    free = max(midnight, rules.contracts.gate[contract, gate] - rules.contracts.rest[contract, 0])
+    over = free + rules.contracts.rest[contract, 1]
+    if step + 1 == len(rules.calendar.step) or over > rules.calendar.step[step + 1, 3]:
+        return -1
+    return max(gate, gate_at(rules, contract, over))
+
+
+@inline
+def _weekend_cost(rules: Rules, person: int, step: int, state: int) -> float:
+    if rules.calendar.step[step, 0] != WEEKEND:
+        return 0.0
+    earlier = rules.staff.opening[person, 4] + rules.contracts.state[rules.staff.kind[person, 1], state, WEEKENDS]
+    return rules.contracts.weekend_cost * earlier  # type: ignore[no-any-return]
+
+
+@inline
+def _clear(blocks: Ints) -> None:
+    for block in blocks:
+        block[FIRST], block[LAST], block[LEAST], block[MOST] = FAR, -FAR, FAR, -FAR
+
+
+@inner
+def _allocate(tables: Tables, step: int, states: int, used: int) -> int:
+    """Trim a step's blocks to the hours that are needed, and lay them out from `used` on, all `inf`."""
+    begun = used
+    for state in range(states):
+        block, need = tables.block[step, state], tables.need[step, state]
+        block[LEAST], block[MOST] = max(block[LEAST], need[0]), min(block[MOST], need[1])
+        if not _empty(block):
+            block[OFFSET], block[STRIDE] = used, (block[MOST] - block[LEAST] + WIDTH + 7) // 8 * 8
+            used += block[STRIDE] * (block[LAST] - block[FIRST] + 1)
+    if used + WIDTH > len(tables.table):
+        raise MemoryError("the tour table is full")
+    for i in range(begun, used, WIDTH):
+        store(tables.table, i, spread(tables.table, np.inf))
+    return used
+
+
+@inner
+def _open(rules: Rules, person: int, tables: Tables) -> int:
+    opening, contract = rules.staff.opening[person], rules.staff.kind[person, 1]
+    step, states = rules.calendar.step_of[opening[0]], rules.contracts.states[contract]
+    gate = gate_at(rules, contract, max(opening[2], rules.calendar.day_start[opening[0]]))
+    _clear(tables.block[step, :states])
+    _widen(tables.block[step, opening[1]], gate, gate, 0, 0)
+    if opening[3] >= 0:  # the rested twin of a state is the next one
+        gate = max(gate, gate_at(rules, contract, opening[3]))
+        _widen(tables.block[step, opening[1] + 1], gate, gate, 0, 0)
+    used = _allocate(tables, step, states, 0)
+    for block in tables.block[step, :states]:
+        if not _empty(block):
+            tables.table[block[OFFSET]] = 0.0
+    return used
+
+
+@inner
+def _reach(rules: Rules, person: int, step: int, space: Workspace) -> None:
+    """Find the gates and hours that each state can have after this step."""
+    tables, contract = space.tables, rules.staff.kind[person, 1]
+    kind, day, states = rules.calendar.step[step, 0], rules.calendar.step[step, 1], rules.contracts.states[contract]
+    first, last, longest = FAR, -FAR, -FAR
+    for option in tables.option[day, : tables.options[day, 0]]:
+        first, last, longest = min(first, option[1]), max(last, option[1]), max(longest, option[5])
+    _clear(tables.block[step + 1, :states])
+    for state in range(states):
+        source = tables.block[step, state]
+        for move in (STAY, WORK, LONG_REST):
+            after = rules.contracts.follow[contract, kind, state, move]
+            if after < 0 or _empty(source):
+                continue
+            target, least, most = tables.block[step + 1, after], source[LEAST], source[MOST]
+            if kind != CLOSING and move != STAY:
+                if tables.options[day, 0]:
+                    least, most = least + tables.options[day, 1], most + tables.options[day, 2]
+                    _widen(target, first, last if move == WORK else longest, least, most)
+            elif kind == CLOSING or space.off[day] < np.inf:
+                if kind == CLOSING and not carries_hours(rules, person, step):
+                    least = most = 0
+                for gate in range(source[FIRST], source[LAST] + 1):
+                    out = _stay_gate(rules, person, step, move, gate)
+                    if out >= 0:
+                        _widen(target, out, out, least, most)
+
+
+@inline
+def _work(tables: Tables, day: int, move: int, source: Ints, target: Ints, extra: float) -> None:
+    option, cost, out = tables.option[day], tables.option_cost[day], 1 if move == WORK else 5
+    for n in range(tables.options[day, 0]):
+        units = option[n, 2]
+        least, most = max(source[LEAST], target[LEAST] - units), min(source[MOST], target[MOST] - units)
+        if least <= most and option[n, 0] >= source[FIRST] and option[n, out] >= 0:
+            into = _cell(target, option[n, out], least + units)
+            _relax(tables.table, _cell(source, option[n, 0], least), into, most - least + 1, cost[n] + extra)
+
+
+@inner
+def _advance(rules: Rules, person: int, step: int, space: Workspace) -> None:
+    tables, table, contract = space.tables, space.tables.table, rules.staff.kind[person, 1]
+    kind, day, states = rules.calendar.step[step, 0], rules.calendar.step[step, 1], rules.contracts.states[contract]
+    hours_cost = rules.staff.hours_cost[person, rules.calendar.step[step, 2]]
+    closes_hours = kind == CLOSING and not carries_hours(rules, person, step)
+    stay_cost = 0.0 if kind == CLOSING else space.off[day]
+    for state in range(states):
+        source = tables.block[step, state]
+        for move in (STAY, WORK, LONG_REST):
+            after = rules.contracts.follow[contract, kind, state, move]
+            if after < 0 or _empty(source) or _empty(tables.block[step + 1, after]):
+                continue
+            target = tables.block[step + 1, after]
+            if kind != CLOSING and move != STAY:
+                _work(tables, day, move, source, target, _weekend_cost(rules, person, step, state))
+                continue
+            least, most = max(source[LEAST], target[LEAST]), min(source[MOST], target[MOST])
+            for gate in range(source[FIRST], source[LAST] + 1):
+                out = _stay_gate(rules, person, step, move, gate)
+                if out < 0 or stay_cost == np.inf or (gate < source[LAST] and move == STAY and out > gate):
+                    continue
+                if closes_hours:
+                    into = _cell(target, out, 0)
+                    for units in range(source[LEAST], source[MOST] + 1):
+                        table[into] = min(table[into], table[_cell(source, gate, units)] + hours_cost[units])
+                else:
+                    _relax(table, _cell(source, gate, least), _cell(target, out, least), most - least + 1, stay_cost)
+    for block in tables.block[step + 1, :states]:
+        if not _empty(block):
+            for row in range(block[OFFSET], _cell(block, block[LAST], block[LEAST]), block[STRIDE]):
+                _relax(table, row, row + block[STRIDE], block[MOST] - block[LEAST] + 1, 0.0)
+
+
+@inner
+def _retreat(rules: Rules, person: int, step: int, at: tuple[int, int, int], space: Workspace) -> tuple[int, int, int]:
+    """Find the cheapest way through this step to the (state, gate, units) `at`, record it, and say where it began."""
+    tables, table, tour, contract = space.tables, space.tables.table, space.tour, rules.staff.kind[person, 1]
+    kind, day = rules.calendar.step[step, 0], rules.calendar.step[step, 1]
+    hours_cost = rules.staff.hours_cost[person, rules.calendar.step[step, 2]]
+    closes_hours = kind == CLOSING and not carries_hours(rules, person, step)
+    best, origin, chosen, spent = np.inf, at, -1, 0.0
+    for state in range(rules.contracts.states[contract]):
+        source = tables.block[step, state]
+        for move in (STAY, WORK, LONG_REST):
+            if rules.contracts.follow[contract, kind, state, move] != at[0] or _empty(source):
+                continue
+            if kind != CLOSING and move != STAY:
+                extra, option = _weekend_cost(rules, person, step, state), tables.option[day]
+                for n in range(tables.options[day, 0]):
+                    if 0 <= option[n, 1 if move == WORK else 5] <= at[1]:
+                        units = at[2] - option[n, 2]
+                        cost = _read(table, source, option[n, 0], units) + tables.option_cost[day, n] + extra
+                        if cost < best:
+                            best, origin, chosen, spent = cost, (state, option[n, 0], units), n, extra
+                continue
+            gate = source[LAST]
+            while gate >= source[FIRST] and not 0 <= _stay_gate(rules, person, step, move, gate) <= at[1]:
+                gate -= 1
+            for units in range(source[LEAST], source[MOST] + 1) if closes_hours else range(at[2], at[2] + 1):
+                extra = hours_cost[units] if closes_hours else 0.0
+                cost = _read(table, source, gate, units) + (extra if kind == CLOSING else space.off[day])
+                if cost < best:
+                    best, origin, chosen, spent = cost, (state, gate, units), -1, extra
+    tour.tour_cost[0] += spent
+    if kind != CLOSING:
+        tour.shell[0, day] = OFF if chosen < 0 else tables.option[day, chosen, 3]
+        tour.start[0, day] = 0 if chosen < 0 else tables.option[day, chosen, 4]
+    return origin
+
+
+@inner
+def cheapest_tour(rules: Rules, person: int, space: Workspace) -> float:
+    """Join `space.shells` and `space.off` into `space.tour`'s shells. Return the cost, or `inf` if no tour is legal."""
+    tables, steps = space.tables, len(rules.calendar.step)
+    first_day, states = rules.staff.opening[person, 0], rules.contracts.states[rules.staff.kind[person, 1]]
+    first = rules.calendar.step_of[first_day]
+    list_options(rules, person, space.shells, tables)
+    find_needs(rules, person, space.off, tables)
+    used = _open(rules, person, tables)
+    for step in range(first, steps):
+        _reach(rules, person, step, space)
+        used = _allocate(tables, step + 1, states, used)
+        _advance(rules, person, step, space)
+    best, at = np.inf, (0, FAR, 0)
+    for state in range(states):
+        cost = _read(tables.table, tables.block[steps, state], FAR, 0)
+        if cost < best:
+            best, at = cost, (state, FAR, 0)
+    if best < np.inf:
+        space.tour.tour_cost[0] = 0.0
+        for day in range(first_day):
+            space.tour.shell[0, day], space.tour.start[0, day] = OFF, 0
+        for step in range(steps - 1, first - 1, -1):
+            at = _retreat(rules, person, step, at, space)
+    return best

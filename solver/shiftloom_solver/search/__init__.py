@@ -1,0 +1,1 @@
+"""Multipliers for the bound, descent for the schedule, and re-planning."""

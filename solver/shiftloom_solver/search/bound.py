@@ -1,0 +1,78 @@
+"""Multipliers, and the lower bound that they prove.
+
+The papers take their prices from a restricted master LP, which is where nearly all of their time goes. Here they
+come from block-coordinate Frank-Wolfe on the augmented Lagrangian, which needs nothing but the pricing kernels.
+"""
+
+import numpy as np
+
+from shiftloom_solver.model.model import Model
+from shiftloom_solver.pricing.arrays import Floats, Workspace
+from shiftloom_solver.pricing.calls import price_tours
+from shiftloom_solver.pricing.cover import cover_bounds, set_prices
+from shiftloom_solver.search.state import Search
+from shiftloom_solver.search.sweeps import Blend, Market, blend_tours
+
+STIFFNESS = 0.25  # of `Model.scale`
+STEP = 0.3
+SWEEPS_A_PROOF = 10
+
+
+def lagrangian_bound(model: Model, multipliers: Floats, exact_space: Workspace) -> float:
+    """A lower bound on the model's objective, whatever the multipliers [scenario, row, period] are."""
+    multipliers = multipliers * (model.penalties.weight > 0)[:, None]
+    multipliers[:, model.rows.none] = 0
+    cells, tours = np.empty_like(multipliers), np.empty(len(model.classes))
+    cover_bounds(model.penalties, multipliers, model.fixed_cover, model.capacity, cells)
+    leaders = np.array([group[0] for group in model.classes], dtype=np.int64)
+    price_tours(model.rules, model.prices(multipliers), leaders, model.roster(), model.modes(), exact_space, tours)
+    return float(model.expected(cells).sum() + tours @ [len(group) for group in model.classes])
+
+
+class Relaxation:
+    """The linear relaxation, in which each class of people works a mix of tours."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, model = search, search.model
+        self.tours, self.modes = model.roster(), model.modes()  # the tours that were last priced
+        leaders = np.array([group[0] for group in model.classes], dtype=np.int64)
+        self.blend = Blend(
+            person=leaders,
+            count=np.array([len(group) for group in model.classes], dtype=np.float64),
+            cover=np.zeros((len(leaders), *search.multipliers.shape), dtype=np.float32),
+            cost=np.full(len(leaders), np.inf),
+            touched=np.zeros((len(leaders), len(model.rows)), dtype=bool),
+        )
+        cover, multipliers = model.cover(self.tours), search.multipliers.copy()
+        stiffness = STIFFNESS * model.scale
+        self.market = Market(model.penalties, cover, multipliers, cover.copy(), 0 * search.noise, stiffness, 0.0)
+        self.average = multipliers.copy()
+        self.sweeps = 0
+
+    def sweep(self) -> None:
+        search, market = self.search, self.market
+        set_prices(market.penalties, market.cover, market.multipliers, (market.stiffness, 0.0), market.price)
+        turns = search.turns(np.arange(len(self.blend.person)))
+        blend_tours(search.model.rules, market, turns, self.blend, self.tours, self.modes, search.space)
+        market.multipliers[:] += STEP * (market.price - market.multipliers)
+        self.sweeps += 1
+        self.average += (market.multipliers - self.average) * 6 / (self.sweeps + 5)
+
+    def prove(self) -> None:
+        """Offer the search the bound at the multipliers' running average."""
+        search = self.search
+        bound = lagrangian_bound(search.model, self.average, search.exact_space)
+        if bound > search.lagrangian:
+            search.lagrangian, search.multipliers = bound, self.average.copy()
+            search.offer_bound(bound)
+
+    def run(self, share: float, iterations: int | None = None) -> None:
+        """Sweep for a share of the limit that is left, or until the multipliers settle."""
+        proved = self.sweeps
+        for _ in self.search.budget.phase("bounding", share, iterations):
+            self.sweep()
+            if self.sweeps - proved >= max(SWEEPS_A_PROOF, self.sweeps // 10):
+                proved = self.sweeps
+                self.prove()
+        if self.sweeps > proved:
+            self.prove()

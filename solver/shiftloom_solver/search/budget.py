@@ -1,0 +1,71 @@
+"""The limit on a solve, shared out between its phases."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+
+from shiftloom_solver.options import Progress, Stop
+
+DEFAULT_SECONDS = 10.0
+_REPORT_EVERY = 0.1
+
+
+class Budget:
+    """Counts time and iterations, knows the best objective and bound so far, and says when to stop."""
+
+    def __init__(self, stop: Stop, report: Callable[[Progress], None] | None = None) -> None:
+        self.stop, self._report = stop, report
+        unlimited = DEFAULT_SECONDS if stop.iterations is None else math.inf
+        self.time_limit = unlimited if stop.time_limit is None else stop.time_limit
+        self._began, self._reported = time.perf_counter(), -math.inf
+        self.iterations = 0
+        self.objective, self.bound = math.inf, -math.inf
+        self.offset = 0.0  # the part of the objective that is no part of the cost
+        self.phase_name = "preparing"
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        """`inf` where only iterations are limited."""
+        return max(0.0, self.time_limit - self.seconds)
+
+    @property
+    def spent(self) -> float:
+        """The share of the limit that is used."""
+        timed = self.seconds / self.time_limit if self.time_limit > 0 else 1.0
+        limit = self.stop.iterations
+        return timed if limit is None else max(timed, self.iterations / limit if limit else 1.0)
+
+    @property
+    def proven(self) -> bool:
+        """Whether the best schedule is within the gap that was asked for."""
+        cost = abs(self.objective - self.offset)
+        return self.objective < math.inf and self.objective - self.bound <= (self.stop.gap + 1e-9) * cost + 1e-9
+
+    @property
+    def over(self) -> bool:
+        return self.spent >= 1 or self.proven or bool(self.stop.interrupt and self.stop.interrupt())
+
+    def phase(self, name: str, share: float = 1.0, iterations: int | None = None) -> Iterator[float]:
+        """Yield once an iteration, for `share` of what is left or so many `iterations`: how far on the phase is."""
+        self.phase_name, first = name, self.iterations
+        begin = self.spent
+        length = share * (1 - begin)
+        while length > 0 and not self.over:
+            done = max((self.spent - begin) / length, (self.iterations - first) / iterations if iterations else 0)
+            if done >= 1:
+                return
+            try:
+                yield done
+            finally:
+                self.iterations += 1
+            self.report()
+
+    def report(self, *, now: bool = False) -> None:
+        if self._report and (now or self.seconds - self._reported >= _REPORT_EVERY):
+            self._reported = self.seconds
+            objective, bound = (v - self.offset if math.isfinite(v) else None for v in (self.objective, self.bound))
+            self._report(Progress(self.phase_name, self._reported, min(self.spent, 1.0), objective, bound))

@@ -1,0 +1,23 @@
+"""What one more person would be worth, period by period."""
+
+import numpy as np
+
+from shiftloom_schemas import Problem
+from shiftloom_solver.kernels import load_kernels
+from shiftloom_solver.model.prepare import prepare
+from shiftloom_solver.options import Statistics, Stop
+from shiftloom_solver.pricing.arrays import Floats
+from shiftloom_solver.search.bound import Relaxation
+from shiftloom_solver.search.budget import Budget
+from shiftloom_solver.search.state import Search
+from shiftloom_solver.search.warm import recall
+
+
+def cover_prices(problem: Problem, stop: Stop) -> Floats:
+    """The expected multiplier of each [activity, period], in money per staff-hour."""
+    load_kernels()
+    model = prepare(problem).model
+    search = Search(model, Budget(stop), 0, recall(None, model), Statistics())
+    Relaxation(search).run(1.0)
+    multipliers = search.multipliers[:, : model.rows.letters.activities]
+    return np.asarray(np.einsum("wat,wt->at", multipliers, model.penalties.weight) / model.timeline.hours)

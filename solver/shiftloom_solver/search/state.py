@@ -1,0 +1,68 @@
+"""What every method shares: the best legal roster so far, and the best proven bound."""
+
+from functools import cached_property
+
+import numpy as np
+
+from shiftloom_solver.model.granule import cost_granule
+from shiftloom_solver.model.model import Model
+from shiftloom_solver.options import Statistics
+from shiftloom_solver.pricing.arrays import Floats, Ints, Roster, Workspace
+from shiftloom_solver.search.budget import Budget
+from shiftloom_solver.search.warm import Memory
+
+NOISE_OFFSETS = 4096
+
+
+class Search:
+    def __init__(self, model: Model, budget: Budget, seed: int, memory: Memory, statistics: Statistics) -> None:
+        self.model, self.budget, self.memory, self.statistics = model, budget, memory, statistics
+        self.random = np.random.default_rng(seed)
+        self.best = model.roster()
+        self.multipliers = memory.multipliers_for(model)  # [scenario, row, period]; those of the best bound so far
+        self.lagrangian = -np.inf  # that bound, not yet rounded
+
+    @cached_property
+    def space(self) -> Workspace:
+        """In float32: quick, but no proof."""
+        return self.model.workspace(np.float32)
+
+    @cached_property
+    def exact_space(self) -> Workspace:
+        return self.model.workspace(np.float64)
+
+    @cached_property
+    def noise(self) -> Floats:
+        return self.random.uniform(-1, 1, len(self.model.prices().noise) + NOISE_OFFSETS)
+
+    @cached_property
+    def granule(self) -> float:
+        """Any two rosters' objectives differ by a multiple of this. 0 if no such amount is known."""
+        return cost_granule(self.model)
+
+    def turns(self, people: Ints) -> Ints:
+        """`people` in random order, each with an offset into the noise."""
+        return np.column_stack([self.random.permutation(people), self.random.integers(NOISE_OFFSETS, size=len(people))])
+
+    def objective(self, roster: Roster, cover: Floats | None = None) -> float:
+        """`inf` unless every tour is legal. `cover` is the roster's, if that is at hand."""
+        penalties = self.model.cover_cost(self.model.cover(roster) if cover is None else cover)
+        return float(roster.cost.sum() + roster.tour_cost.sum() + penalties.sum())
+
+    def offer(self, roster: Roster, cover: Floats | None = None) -> float:
+        """Keep a copy of `roster` if it is the best so far. Return its objective."""
+        objective = self.objective(roster, cover)
+        if objective < self.budget.objective - 1e-9 * self.model.scale:
+            if self.budget.objective == np.inf:
+                self.statistics.first_schedule_seconds = self.budget.seconds
+            self.best.take(slice(None), roster, slice(None))
+            self.budget.objective = objective
+            self.offer_bound(self.budget.bound)
+        return objective
+
+    def offer_bound(self, bound: float) -> None:
+        """Take a proven lower bound on the objective, and round it up to one that a roster could have."""
+        best = self.budget.objective
+        if -np.inf < bound < best < np.inf and self.granule:
+            bound = best - self.granule * np.floor((best - bound) / self.granule + 1e-6 + 1e-10 * abs(best))
+        self.budget.bound = max(self.budget.bound, float(bound))

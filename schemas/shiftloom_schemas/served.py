@@ -90,7 +90,11 @@ class Change(Model):
 
 
 class ScheduleUpdate(Model):
-    """One part of a version. Join the lists of all its parts; the other fields are the same in each."""
+    """One part of a version.
+
+    `causes`, `upserted`, `removed`, `changes`, `shortfalls` and `warnings` are spread over the parts.
+    The other fields are the same in each.
+    """
 
     version: int
     previous_version: int

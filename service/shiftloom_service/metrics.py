@@ -49,7 +49,7 @@ class Metrics:
         self.latency = self._histogram("event_to_update_seconds", "From an event's arrival to its update.")
         self.solve_seconds = self._histogram("solve_duration_seconds", "Time in the solver.", "method", "start")
         self.queue_depth = self._gauge("solve_queue_depth", "Sites waiting for a solver process.")
-        self.consumer_lag = self._gauge("consumer_lag", "Messages in this worker's partitions not yet read.", "topic")
+        self.consumer_lag = self._gauge("consumer_lag", "Messages not yet read by this worker.", "topic")
         self._start_at_zero()
 
     def count_rejected(self, kind: str = "unknown") -> None:

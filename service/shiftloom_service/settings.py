@@ -66,6 +66,8 @@ class Settings(BaseSettings):
     """Planning from nothing also ends at this proven gap."""
     solve_iterations: int | None = Field(None, ge=1)
     """Ends every solve after so many iterations, in place of the time limits."""
+    solve_iterations: int | None = Field(None, ge=1)
+    """Ends every solve after so many iterations, in place of the time limits."""
     replan_seconds: float = Field(1, gt=0, le=3600)
     """The time limit for re-planning, before `replan_seconds_per_person` is added."""
     replan_seconds_per_person: float = Field(0.002, ge=0, le=10)

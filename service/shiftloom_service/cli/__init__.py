@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from shiftloom_service.cli import check, exports, imports, presets, solve
+from shiftloom_service.cli import check, demo, exports, imports, presets, send, serve, solve
 
 BAD_INPUT = 2
 
@@ -20,8 +20,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
+app.command()(demo.demo)
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(serve.serve)
+app.command()(send.send)
 app.command()(presets.presets)
 app.add_typer(imports.app, name="import")
 app.add_typer(exports.app, name="export")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
+from pydantic import ConfigDict, with_config
 from pydantic_core import from_json, to_json
 
 from shiftloom_schemas.envelope import Event, read_event
@@ -47,6 +48,12 @@ class Basis:
     """How many changes its inputs had seen."""
     released: bool
     fixed_until: datetime
+    days: tuple[date, ...] | None = None
+    """The dates that events had touched, or `None` for all."""
+    weight: float = 0
+    """The share of the week's inputs that had changed."""
+    afresh: bool = False
+    """Whether it planned from nothing."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +105,7 @@ class Failed:
     """Whether the inputs are at fault, so that only a change to them can help."""
 
 
+@with_config(ConfigDict(ser_json_bytes="base64", val_json_bytes="base64"))
 @dataclass(frozen=True, slots=True)
 class Fragment:
     """A piece of an entry that is too large for one message. The fold joins the pieces."""

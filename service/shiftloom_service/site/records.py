@@ -4,7 +4,7 @@ A record's value is the format version, a letter that says how the rest is packe
 """
 
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from typing import Any, Generic, TypeVar
 
@@ -72,6 +72,10 @@ class Table(Mapping[str, V], Generic[V]):
             del self._rows[key]
             self.changed.add(key)
 
+    def drop(self, unwanted: Callable[[str, V], bool]) -> None:
+        for key in [key for key, value in self._rows.items() if unwanted(key, value)]:
+            self.discard(key)
+
     def under(self, prefix: str) -> list[str]:
         return sorted(key for key in self._rows if key.startswith(prefix))
 
@@ -83,6 +87,7 @@ class Records:
         self._tables: dict[str, Table[Any]] = {}
         self._chunks: dict[str, int] = {}
         self._unread: dict[str, dict[str, bytes]] = {}
+        self._original: Records | None = None
         for key, value in stored.items():
             name, _, rest = key.partition("/")
             if name != CHUNK:
@@ -91,10 +96,18 @@ class Records:
     def table(self, name: str, kind: Any) -> Table[Any]:
         """The table `name`, whose values have the type `kind`. `bytes` are kept as they are."""
         rows = self._unread.pop(name, {})
-        if kind is not bytes:
+        if self._original:
+            rows = dict(self._original._tables[name])
+        elif kind is not bytes:
             rows = {key: adapter(kind).validate_json(body) for key, body in rows.items()}
         self._tables[name] = Table(kind, rows)
         return self._tables[name]
+
+    def fork(self) -> "Records":
+        """Records whose tables start as copies of these."""
+        twin = Records({})
+        twin._original = self
+        return twin
 
     def take_changes(self) -> dict[str, bytes | None]:
         """The records that changed since the last call. `None` deletes one."""

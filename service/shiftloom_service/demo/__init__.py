@@ -1,0 +1,1 @@
+"""A sample store, and the story that `shiftloom demo` plays on it."""

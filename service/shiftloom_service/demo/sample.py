@@ -1,0 +1,67 @@
+"""The sample store's week, and things that happen in it."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time
+from importlib.resources import files
+from itertools import count
+from random import Random
+from typing import Any
+
+import yaml
+
+from shiftloom_schemas import Problem
+from shiftloom_schemas.schedule import Shift
+from shiftloom_schemas.times import DAY, monday_of
+from shiftloom_service.site.state import SiteState
+
+Happening = tuple[str, dict[str, Any]]
+
+OPEN_DAYS, FRIDAY, SATURDAY = 6, 4, 5
+STAFF_BY_HOUR = {  # from 07:00
+    "till": [1, 1, 2, 2, 2, 3, 3, 2, 2, 3, 4, 3, 2, 1],
+    "floor": [2, 2, 2, 2, 1, 1, 1, 2, 2, 2, 1, 1, 1, 1],
+    "bakery": [2, 2, 2, 1, 1, 2, 2, 1, 1, 1, 1, 1, 1, 1],
+}
+
+
+def sample_problem(today: date) -> Problem:
+    """Next week, or the one after if that is about to begin."""
+    monday = monday_of(today + 8 * DAY)
+    store = yaml.safe_load(files(__package__).joinpath("store.yaml").read_text("utf-8"))
+    demand = [series(activity, monday + n * DAY) for activity in STAFF_BY_HOUR for n in range(OPEN_DAYS)]
+    return Problem.model_validate({**store, "horizon": {"start": monday, "days": 7}, "demand": demand})
+
+
+def series(activity: str, day: date, rush: range = range(0)) -> dict[str, Any]:
+    """A day's usual demand, with two more people in the hours of `rush`."""
+    hours = range(8, 20) if day.weekday() == SATURDAY else range(7, 21)
+    busy = activity == "till" and day.weekday() == SATURDAY
+    staff = [STAFF_BY_HOUR[activity][hour - 7] + busy + 2 * (hour in rush) for hour in hours]
+    return {"activity": activity, "start": f"{day}T{hours[0]:02}:00", "step": "1h", "staff": staff}
+
+
+def rush_hours(activity: str, day: date, hours: range) -> Happening:
+    return "forecast.updated", {"demand": [series(activity, day, hours)]}
+
+
+def sick_call(shift: Shift) -> Happening:
+    start = datetime.combine(shift.start.date(), time())
+    times = {"start": start.isoformat(), "end": (start + DAY).isoformat()}
+    name = f"sick-{shift.employee}-{start.date()}"
+    return "availability.changed", {"id": name, "employee": shift.employee, "kind": "unavailable", **times}
+
+
+def happenings(site: SiteState, monday: date) -> Iterator[Happening]:
+    """Rushes and sick calls without end. People recover, so the store never runs out of them."""
+    random, sick = Random(0), list[str]()
+    for n in count():
+        shifts = sorted(site.plan.shifts_in(monday).values())
+        if n % 2 == 0 or not shifts:
+            hour, day = random.randrange(9, 18), monday + random.randrange(OPEN_DAYS) * DAY
+            yield rush_hours(random.choice(list(STAFF_BY_HOUR)), day, range(hour, hour + random.randrange(4)))
+        elif len(sick) > 2:
+            yield "availability.changed", {"id": sick.pop(0), "cancelled": True}
+        else:
+            kind, data = sick_call(random.choice(shifts).shift())
+            sick.append(data["id"])
+            yield kind, data

@@ -1,0 +1,64 @@
+"""A problem as the events that give a service the same inputs, in whatever order they arrive."""
+
+from collections.abc import Iterator
+from datetime import datetime, time
+from typing import Any
+
+from pydantic import BaseModel
+
+from shiftloom_schemas import Problem, limits
+from shiftloom_schemas.demand import Series
+from shiftloom_schemas.envelope import new_event
+from shiftloom_schemas.events import Punch
+from shiftloom_schemas.people import Worked
+from shiftloom_schemas.times import DAY
+from shiftloom_service.site.facts import local
+from shiftloom_service.site.forecasts import clip_series, dates_of
+
+SOURCE = "shiftloom/send"
+FORECAST_BYTES = limits.EVENT_BYTES // 2
+
+
+def problem_events(problem: Problem, when: datetime, source: str = SOURCE) -> list[dict[str, Any]]:
+    """The horizon is no part of them: a service plans each whole week that has a forecast."""
+    parts: list[tuple[str, BaseModel | dict[str, Any]]] = [("site.configured", problem.site)]
+    parts += [("employee.upserted", employee) for employee in problem.employees]
+    parts += [("availability.changed", entry) for entry in problem.availability]
+    parts += [("punch.recorded", punch) for worked in problem.history for punch in _punches(problem, worked)]
+    parts += [("task.upserted", task) for task in problem.tasks]
+    parts += [("shift.pinned", pin) for pin in problem.pins]
+    parts += [("forecast.updated", {"demand": demand}) for demand in _forecasts(problem)]
+    return [new_event(kind, problem.site.id, data, source=source, time=when) for kind, data in parts]
+
+
+def _punches(problem: Problem, worked: Worked) -> Iterator[Punch]:
+    start, end = local(worked.start, problem.site.zone), local(worked.end, problem.site.zone)
+    for person in next((e.people for e in problem.employees if e.id == worked.employee), [worked.employee]):
+        yield Punch(employee=person, kind="in", at=start)
+        if worked.paid is not None and worked.paid < end - start:
+            yield Punch(employee=person, kind="break_start", at=start + worked.paid / 2)
+            yield Punch(employee=person, kind="break_end", at=end - worked.paid / 2)
+        yield Punch(employee=person, kind="out", at=end)
+
+
+def _forecasts(problem: Problem) -> Iterator[list[dict[str, Any]]]:
+    """One event a date, or a few for a large one. All that is said of an activity's date stays in one event."""
+    zone = problem.site.zone
+    by_date: dict[datetime, dict[str, list[Series]]] = {}
+    for series in problem.demand:
+        series = series.model_copy(update={"start": local(series.start, zone)})
+        for day in dates_of(series, zone):
+            start, end = (datetime.combine(one, time(), zone) for one in (day, day + DAY))
+            part = clip_series(series, local(start, zone), local(end, zone))
+            by_date.setdefault(start, {}).setdefault(series.activity, []).append(part)
+    for _, by_activity in sorted(by_date.items()):
+        demand: list[dict[str, Any]] = []
+        size = 0
+        for own in by_activity.values():
+            length = sum(len(series.model_dump_json(exclude_defaults=True)) for series in own)
+            if demand and size + length > FORECAST_BYTES:
+                yield demand
+                demand, size = [], 0
+            demand += [series.model_dump(mode="json", exclude_defaults=True) for series in own]
+            size += length
+        yield demand

@@ -1,0 +1,174 @@
+"""The core that both runtimes share: the sites that this worker owns, their clock, and their solves.
+
+A runtime supplies a durable log, as `append`. For each entry that the log gives back it calls `fold`, stores
+`take_records`, publishes the effects, and calls `announce`.
+"""
+
+import asyncio
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+import structlog
+
+from shiftloom_schemas.served import EventRejected
+from shiftloom_service.metrics import Metrics
+from shiftloom_service.runtime.base import UnavailableError
+from shiftloom_service.runtime.clock import Clock
+from shiftloom_service.runtime.planner import Append, Planner
+from shiftloom_service.runtime.pool import SolverPool
+from shiftloom_service.runtime.solving import trace_of
+from shiftloom_service.settings import Settings
+from shiftloom_service.site import bounds
+from shiftloom_service.site.effects import Effects
+from shiftloom_service.site.entries import Arrival, Entry, Mark, Tick
+from shiftloom_service.site.records import FormatError
+from shiftloom_service.site.state import SiteState
+
+log = structlog.get_logger(__name__)
+
+TICK_SECONDS = 0.25
+TICK_AGAIN = timedelta(seconds=10)
+FIELDS_LOGGED = 1_000
+
+
+class Engine:
+    def __init__(self, settings: Settings, append: Append) -> None:
+        self.settings, self._append = settings, append
+        self.clock = Clock(settings.now)
+        self.sites: dict[str, SiteState] = {}
+        self.metrics = Metrics(self._readings)
+        self._planner = Planner(self.sites, self.clock, append, long_solves=max(1, settings.solver_processes - 1))
+        self.pool = SolverPool(settings, self._planner.wake, self.metrics.solver_restarts.inc)
+        self.metrics.queue_depth.set_function(lambda: self._planner.queue_depth)
+        self._subscribers: list[Callable[[str], None]] = []
+        self._logged_fields: set[tuple[str, str]] = set()
+        self._tasks: list[asyncio.Task[None]] = []
+
+    async def start(self) -> None:
+        self.pool.grow()
+        self._tasks = [asyncio.create_task(self._planner.run(self.pool)), asyncio.create_task(self._tick())]
+
+    async def stop(self) -> None:
+        """Unfinished solves are dropped. What they were for is still on the sites' agendas."""
+        for task in self._tasks:
+            task.cancel()
+        self.pool.close()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    @property
+    def alive(self) -> bool:
+        return not any(task.done() for task in self._tasks)
+
+    def not_ready(self) -> str | None:
+        if self.pool.started:
+            return None
+        return "compiling the solver's kernels" if self.pool.compiling else "starting the solver"
+
+    def adopt(self, name: str, records: Mapping[str, bytes]) -> None:
+        """Take a site over from its stored records. Raises `FormatError`."""
+        site = self.sites[name] = SiteState(name, records)
+        if self.settings.now:  # a replay that is started again goes on where it was
+            self.clock.catch_up(site.now)
+        self._planner.notice(site)
+        self._notify(name)
+
+    def drop(self, name: str) -> None:
+        self.sites.pop(name, None)
+        self._planner.forget(name)
+        self._notify(name)
+
+    def fold(self, name: str, entry: Entry) -> Effects:
+        if name not in self.sites:
+            if isinstance(entry, Arrival) and len(self.sites) >= bounds.SITES:
+                return _refusal(Effects(name, entry.at), entry, f"a worker holds {bounds.SITES} sites at most")
+            self.sites[name] = SiteState(name)
+        site = self.sites[name]
+        effects = Effects(name, max(entry.at, site.now))
+        if isinstance(entry, Arrival) and entry.event.ignored:
+            self._log_ignored(entry.event.kind, entry.event.ignored)
+        try:
+            return site.apply(entry, effects)
+        except FormatError:
+            raise
+        except Exception as error:  # a defect must not stop the site's log, or the other sites
+            log.error("an entry could not be folded", site=name, entry=type(entry).__name__, trace=trace_of(error))
+            cause = f"a defect in Shiftloom: {type(error).__name__}"
+            return _refusal(effects, entry, cause) if isinstance(entry, Arrival) else effects
+
+    def take_records(self, name: str) -> dict[str, bytes | None]:
+        """The records that changed since the last call. They must be stored all together, or not at all."""
+        site = self.sites.get(name)
+        if site and site.empty:
+            self.drop(name)
+        return site.records.take_changes() if site else {}
+
+    def announce(self, effects: Effects) -> None:
+        self._count(effects)
+        if site := self.sites.get(effects.site):
+            self._planner.notice(site, result_folded=bool(effects.solves))
+            self._notify(site.id)
+
+    def subscribe(self, callback: Callable[[str], None]) -> Callable[[], None]:
+        """Call back with a site's id whenever it changes, arrives or leaves. Returns what ends the subscription."""
+        self._subscribers.append(callback)
+        return lambda: self._subscribers.remove(callback)
+
+    async def mark(self, site: str, name: str, value: int) -> None:
+        await self._append(site, Mark(self.clock.now(), name, value))
+
+    def _notify(self, site: str) -> None:
+        for callback in tuple(self._subscribers):
+            callback(site)
+
+    def _count(self, effects: Effects) -> None:
+        metrics = self.metrics
+        for kind, outcome in effects.outcomes:
+            metrics.events.labels(kind, outcome).inc()
+        for letter in effects.rejections:
+            metrics.dead_letters.inc()
+            log.warning("event rejected; dead letters have the reason", site=effects.site, origin=letter.origin)
+        for solve in effects.solves:
+            metrics.count_solve(solve)
+            log.debug("solved", site=effects.site, week=str(solve.week), outcome=solve.outcome, seconds=solve.seconds)
+        for update in effects.updates:
+            metrics.updates.inc()
+            for cause in update.causes:
+                metrics.latency.observe(max(0, (self.clock.now() - cause.received).total_seconds()))
+            changed = len(update.upserted) + len(update.removed)
+            log.info("published", site=update.site, version=update.version, shifts=changed, causes=len(update.causes))
+
+    def _log_ignored(self, kind: str, fields: Iterable[str]) -> None:
+        for field in fields:
+            if (kind, field) not in self._logged_fields and len(self._logged_fields) < FIELDS_LOGGED:
+                self._logged_fields.add((kind, field))
+                log.warning("unknown field ignored", type=kind, field=field)
+
+    def _readings(self) -> Iterator[tuple[SiteState, float]]:
+        now = self.clock.now()
+        for site in self.sites.values():
+            if site.inputs.configured:
+                since = min((todo.since for todo in site.agenda.weeks.values()), default=now)
+                yield site, max(0, (now - since).total_seconds())
+
+    async def _tick(self) -> None:
+        """Put the time into the log of each site that has something due."""
+        sent: dict[str, datetime] = {}
+        while True:
+            await asyncio.sleep(TICK_SECONDS)
+            now = self.clock.now()
+            sent = {name: at for name, at in sent.items() if now - at < TICK_AGAIN}
+            due = [name for name, site in self.sites.items() if site.due <= now and name not in sent]
+            sent |= dict.fromkeys(due, now)
+            await asyncio.gather(*(self._send_tick(name, now) for name in due))
+
+    async def _send_tick(self, site: str, now: datetime) -> None:
+        with suppress(UnavailableError):
+            await self._append(site, Tick(now))
+
+
+def _refusal(effects: Effects, arrival: Arrival, reason: str) -> Effects:
+    effects.outcomes.append((arrival.event.kind, "rejected"))
+    letter = EventRejected.of(arrival.event.raw, reason, arrival.origin, effects.at, site=effects.site)
+    effects.rejections.append(letter)
+    return effects

@@ -1,0 +1,108 @@
+"""One solver process: it loads the kernels, answers calls one at a time, and never outlives its parent."""
+
+import ctypes
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from typing import Any
+
+COMPILING, READY, RETURNED, RAISED = range(4)
+NICENESS = 4  # taking events comes before solving
+
+_interrupt: Any = None
+
+
+class ProcessLostError(RuntimeError):
+    """A solver process crashed or hung."""
+
+
+class SolverProcess:
+    """The parent's handle. `wait_until_ready` and `call` block, and so are run in threads."""
+
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        self.interrupt = context.RawValue(ctypes.c_bool, False)
+        self._process = context.Process(target=_main, args=(theirs, self.interrupt), name="solver", daemon=True)
+        self._process.start()
+        theirs.close()
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid
+
+    @property
+    def alive(self) -> bool:
+        return self._process.is_alive()
+
+    def wait_until_ready(self, on_compile: Callable[[], object]) -> None:
+        while self._receive(None)[0] == COMPILING:
+            on_compile()
+
+    def call(self, function: Callable[..., Any], arguments: tuple[Any, ...], seconds: float) -> Any:
+        watchdog = threading.Timer(seconds + 1, self.kill)  # a stopped process would block a large send for good
+        watchdog.daemon = True
+        watchdog.start()
+        try:
+            self._pipe.send((function, arguments))
+        except OSError:
+            raise ProcessLostError("the solver process crashed") from None
+        finally:
+            watchdog.cancel()
+        how, value = self._receive(seconds)
+        if how == RAISED:
+            raise value
+        return value
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def _receive(self, seconds: float | None) -> tuple[int, Any]:
+        try:
+            if not self._pipe.poll(seconds):
+                raise ProcessLostError("the solver process hung")
+            answer: tuple[int, Any] = self._pipe.recv()
+        except (EOFError, OSError):
+            raise ProcessLostError("the solver process crashed") from None
+        return answer
+
+
+def interrupted() -> bool:
+    """Inside a solver process: whether the parent has asked the present call to stop."""
+    return bool(_interrupt.value)
+
+
+def _main(pipe: Connection, interrupt: Any) -> None:
+    global _interrupt
+    _interrupt = interrupt
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the parent decides
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    os.nice(NICENESS)
+    from shiftloom_solver import warm_up
+
+    warm_up(on_compile=lambda: pipe.send((COMPILING, None)))
+    import shiftloom_service.runtime.solving  # noqa: F401  # so that the first job does not wait for it
+
+    try:
+        pipe.send((READY, None))
+        while True:
+            function, arguments = pipe.recv()
+            pipe.send(_answer(function, arguments))
+    except (EOFError, OSError):
+        return
+
+
+def _answer(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[int, Any]:
+    try:
+        return RETURNED, function(*arguments)
+    except Exception as error:
+        return RAISED, error
+
+
+def _die_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,113 @@
+"""One job, as a solver process does it."""
+
+import traceback
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from shiftloom_schemas import Schedule
+from shiftloom_schemas.schedule import Shift
+from shiftloom_service.site.entries import Effort, Failed, Outline, Solved
+from shiftloom_service.site.jobs import Job
+from shiftloom_service.site.plan import shift_text
+from shiftloom_service.site.problems import OWN_WARNINGS
+from shiftloom_solver.errors import ProblemError
+from shiftloom_solver.options import Replan, Result, Stop, WarmStart
+
+WARM_WEEKS = 48
+WARM_PEOPLE = 1_500
+CAUSE_LENGTH = 500
+
+
+@dataclass
+class Warm:
+    people: int = 0
+    start: WarmStart | None = None
+    shifts: dict[bytes, Shift] = field(default_factory=dict)
+    """By their JSON, to save reading it again."""
+
+
+_warm: OrderedDict[tuple[str, date], Warm] = OrderedDict()
+
+
+def run_job(job: Job, stop: Stop, keep: bool, interrupt: Callable[[], bool]) -> tuple[Solved | Failed, str | None]:
+    """The job's log entry, and after a defect its trace. `keep` uses and renews this process's warm start."""
+    key = job.problem.site.id, job.basis.week
+    warm = _warm.pop(key, Warm()) if keep else Warm()
+    try:
+        solved = _solve(job, stop, warm, interrupt)
+    except ProblemError as error:
+        return Failed(job.now, job.basis, str(error)[:CAUSE_LENGTH], lasting=True), None
+    except Exception as error:
+        cause = f"the solver failed with {type(error).__name__}: {error}"[:CAUSE_LENGTH]
+        return Failed(job.now, job.basis, cause, lasting=False), trace_of(error)
+    if keep:
+        _warm[key] = warm
+        while len(_warm) > WARM_WEEKS or (len(_warm) > 2 and sum(w.people for w in _warm.values()) > WARM_PEOPLE):
+            _warm.popitem(last=False)
+    return solved, None
+
+
+def trace_of(error: BaseException) -> str:
+    """Where an error arose, without its message, which may name people."""
+    return "".join(traceback.format_tb(error.__traceback__)) + type(error).__name__
+
+
+def _solve(job: Job, stop: Stop, warm: Warm, interrupt: Callable[[], bool]) -> Solved:
+    from shiftloom_solver import solve  # only solver processes load the kernels
+
+    published = {text: warm.shifts.get(text) or Shift.model_validate_json(text) for text in job.shifts}
+    result = solve(
+        job.problem, replace(stop, interrupt=interrupt), replan=_replan(job, published), warm_start=warm.start
+    )
+    texts = {id(shift): text for text, shift in published.items()}
+    shifts = {texts.get(id(shift)) or shift_text(shift): shift for shift in result.schedule.shifts}
+    warm.people, warm.start, warm.shifts = len(job.problem.people), result.warm_start, shifts
+    names, figures = {shift.id for shift in shifts.values()}, result.statistics
+    return Solved(
+        at=job.now,
+        basis=job.basis,
+        outline=_outline(job, result),
+        effort=Effort(
+            figures.method, figures.warm, figures.seconds, figures.iterations, figures.pool_reused, figures.cuts_reused
+        ),
+        upserted=tuple(text for text in shifts if text not in published),
+        removed=tuple(shift.id for shift in published.values() if shift.id not in names),
+        interrupted=interrupt(),
+    )
+
+
+def _replan(job: Job, published: dict[bytes, Shift]) -> Replan | None:
+    basis, outline, people = job.basis, job.outline or Outline(0), job.problem.people
+    if basis.afresh and not job.begun:
+        return None
+    previous = Schedule.model_construct(
+        site=job.problem.site.id,
+        cost=outline.cost,
+        shifts=[shift for shift in published.values() if shift.employee in people],
+        warnings=[notice for notice in outline.warnings if notice.code not in OWN_WARNINGS],
+    )
+    return Replan(
+        previous=previous,
+        days=None if basis.days is None else frozenset(basis.days),
+        released=basis.released and not basis.afresh,
+        now=job.now,
+        fixed_until=basis.fixed_until if job.begun else None,
+    )
+
+
+def _outline(job: Job, result: Result) -> Outline:
+    schedule, figures = result.schedule, result.statistics
+    return Outline(
+        cost=float(schedule.cost),
+        bound=None if schedule.bound is None else float(schedule.bound),
+        change_cost=float(schedule.change_cost or 0),
+        expected_shortfall=schedule.expected_shortfall,
+        shortfalls=tuple(schedule.shortfalls),
+        warnings=(*schedule.warnings, *job.notices),
+        demand_hours=float(figures.demand_hours),
+        short_hours=float(figures.short_hours),
+        pool_size=int(figures.pool_size),
+        cuts=int(figures.cuts),
+    )

@@ -1,0 +1,107 @@
+"""Sending events to a service, over HTTP or through Kafka."""
+
+import asyncio
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import UTC, datetime
+from itertools import count
+from typing import Any
+
+from aiohttp import ClientError, ClientSession, ClientTimeout
+from yarl import URL
+
+from shiftloom_schemas.envelope import Event, EventError, parse_event
+from shiftloom_schemas.loading import InputError
+from shiftloom_service.settings import Settings, is_loopback, load_settings
+
+BATCH_EVENTS, BATCH_BYTES = 5_000, 8 * 2**20
+PAUSES = (0.2, 0.5, 1, 2, 3)  # seconds between tries, which are safe because a repeated event is ignored
+EVENTS = "/v1/events"
+
+
+def send(events: Iterable[Mapping[str, Any] | Event], url: str | None = None, broker: str | None = None) -> int:
+    """Check all the events, send them, and return their number once they are durable. Raises `InputError`."""
+    checked = [_checked(event, n) for n, event in enumerate(events, 1)]
+    settings = load_settings(broker=broker)
+    if url:
+        asyncio.run(_post(checked, _base(url), settings))
+    else:
+        from shiftloom_service.runtime.kafka import sending
+
+        sending.send(checked, settings)
+    return len(checked)
+
+
+def time_to_send(url: str | None) -> datetime:
+    """The present, or the service's clock if a replay has put that behind."""
+    now = datetime.now(UTC)
+    if url:
+        health = asyncio.run(_ask(_base(url) / "healthz", load_settings()))
+        try:
+            return min(now, datetime.fromisoformat(health["now"]))
+        except (KeyError, TypeError, ValueError):
+            raise InputError(f"{_base(url)} is not a Shiftloom service") from None
+    return now
+
+
+def _checked(event: Mapping[str, Any] | Event, number: int) -> Event:
+    try:
+        return event if isinstance(event, Event) else parse_event(dict(event))
+    except EventError as error:
+        raise InputError(f"event {number}: {error}") from None
+
+
+def _base(url: str) -> URL:
+    try:
+        base = URL(url.removesuffix("/").removesuffix(EVENTS))
+    except ValueError:
+        base = URL()
+    if base.scheme not in ("http", "https") or not base.host or base.user or base.password:
+        raise InputError("--url: write it like http://127.0.0.1:8080; a token goes in SHIFTLOOM_WRITE_TOKEN")
+    return base
+
+
+async def _post(events: list[Event], base: URL, settings: Settings) -> None:
+    sent = 0
+    for batch in _batches(events):
+        try:
+            await _ask(base / EVENTS[1:], settings, b"[" + b",".join(event.raw for event in batch) + b"]")
+        except InputError as error:
+            taken = f"the first {sent} events were taken, and places count from there" if sent else "nothing was taken"
+            raise InputError(f"{error}\n{taken}") from None
+        sent += len(batch)
+
+
+def _batches(events: list[Event]) -> Iterator[list[Event]]:
+    batch: list[Event] = []
+    size = 0
+    for event in events:
+        if len(batch) == BATCH_EVENTS or size + len(event.raw) > BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+        batch.append(event)
+        size += len(event.raw)
+    if batch:
+        yield batch
+
+
+async def _ask(url: URL, settings: Settings, body: bytes | None = None) -> Any:
+    headers = {"Content-Type": "application/json"}
+    if settings.write_token:
+        headers["Authorization"] = f"Bearer {settings.write_token.get_secret_value()}"
+    async with ClientSession(timeout=ClientTimeout(total=120), trust_env=not is_loopback(url.host or "")) as client:
+        for attempt in count():
+            try:
+                method = "POST" if body else "GET"
+                async with client.request(method, url, data=body, headers=headers, allow_redirects=False) as answer:
+                    document = await answer.json() if answer.content_type.endswith("json") else {}
+                    status = answer.status
+            except (ClientError, TimeoutError, ValueError) as error:
+                status, cause = 503, f"cannot reach {url.origin()}: {getattr(error, 'strerror', '') or 'no answer'}"
+            else:
+                detail = document.get("detail", answer.reason) if isinstance(document, dict) else answer.reason
+                cause = f"{url} answered {status}: {detail}" + ("; set SHIFTLOOM_WRITE_TOKEN" if status == 401 else "")
+            if status == (202 if body else 200):
+                return document
+            if status != 503 or attempt == len(PAUSES):
+                raise InputError(cause)
+            await asyncio.sleep(PAUSES[attempt])

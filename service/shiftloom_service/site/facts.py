@@ -1,0 +1,68 @@
+"""Last-writer-wins values, and what changing one means for the schedule."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, time, timedelta, timezone
+from typing import Generic, TypeVar
+from zoneinfo import ZoneInfo
+
+from shiftloom_schemas.envelope import Event
+from shiftloom_schemas.times import resolve
+
+T = TypeVar("T")
+
+Stamp = tuple[datetime, str, str]
+Span = tuple[datetime, datetime]
+
+
+def stamp_of(event: Event) -> Stamp:
+    return event.time, event.source, event.id
+
+
+@dataclass(frozen=True, slots=True)
+class Fact(Generic[T]):
+    stamp: Stamp
+    at: datetime
+    """When it arrived."""
+    value: T | None = None
+    """`None` records a removal."""
+
+
+@dataclass(slots=True)
+class Impact:
+    """What a change to the inputs touches."""
+
+    summary: str
+    spans: list[Span] = field(default_factory=list)
+    everything: bool = False
+    rules: bool = False
+    """Whether no result from before the change can be trusted."""
+    people: list[str] = field(default_factory=list)
+    """Those whose shifts may have become illegal."""
+    task: str | None = None
+    absence: Span | None = None
+    weight: float = 0
+    """The share of a week's inputs that changed. With `spans`, it counts for each."""
+
+
+def local(when: datetime, zone: ZoneInfo) -> datetime:
+    """The instant with the site's offset. The offset is fixed, so arithmetic counts elapsed time."""
+    there = resolve(when, zone).astimezone(zone)
+    return there.replace(tzinfo=timezone(there.utcoffset() or timedelta(0)), fold=0)
+
+
+def midnight(day: date, zone: ZoneInfo) -> datetime:
+    return datetime.combine(day, time(), zone).astimezone(UTC)
+
+
+def period_start(when: datetime, zone: ZoneInfo, period: timedelta) -> datetime:
+    return local(when - (when - midnight(when.astimezone(zone).date(), zone)) % period, zone)
+
+
+def period_end(when: datetime, zone: ZoneInfo, period: timedelta) -> datetime:
+    """The first boundary at or after `when`."""
+    return period_start(when + period - timedelta.resolution, zone, period)
+
+
+def spell_span(start: datetime, end: datetime) -> str:
+    until = f"{end:%H:%M}" if end.date() == start.date() else f"{end:%a %d %b %H:%M}"
+    return f"{start:%a %d %b %H:%M} to {until}"

@@ -1,0 +1,194 @@
+"""Apply one event to a site's inputs, and say what it touches."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from shiftloom_schemas.demand import Task
+from shiftloom_schemas.envelope import Event, EventError
+from shiftloom_schemas.events import Cancellation, ForecastUpdate, Punch, Release, Removal
+from shiftloom_schemas.people import Availability, Employee, Pin
+from shiftloom_schemas.site import Site
+from shiftloom_schemas.times import DAY
+from shiftloom_service.site import admission, bounds
+from shiftloom_service.site.attendance import excuse_no_show
+from shiftloom_service.site.facts import Fact, Impact, spell_span, stamp_of
+from shiftloom_service.site.inputs import CURRENT, Inputs
+from shiftloom_service.site.punches import punch_key
+from shiftloom_service.site.records import Table
+
+if TYPE_CHECKING:
+    from shiftloom_service.site.state import SiteState
+
+AVAILABILITY = {
+    "unavailable": "is unavailable",
+    "preferred": "prefers to work",
+    "undesired": "prefers not to work",
+    "piece": "has fixed work",
+}
+
+
+class Taken(NamedTuple):
+    outcome: Literal["applied", "unchanged", "stale"]
+    impact: Impact | None = None
+    supplies: str | None = None
+    """The need of held events that this one may have met."""
+
+
+def entity_of(event: Event) -> str | None:
+    """The name of the one entity that an event writes, if it has an id."""
+    name = getattr(event.data, "id", None)
+    return f"{event.kind.partition('.')[0]}/{name}" if name and not isinstance(event.data, Site) else None
+
+
+def is_stale(inputs: Inputs, event: Event) -> bool:
+    if not entity_of(event):
+        return False
+    known = _table(inputs, event).get(getattr(event.data, "id", ""))
+    return known is not None and known.stamp >= stamp_of(event)
+
+
+def take(site: "SiteState", event: Event) -> Taken:
+    """Take an event that is not stale and needs nothing. Raises `EventError`, having changed nothing."""
+    return _TAKERS[event.kind](site, event, event.data)
+
+
+def _table(inputs: Inputs, event: Event) -> Table[Fact[Any]]:
+    tables: dict[str, Table[Fact[Any]]] = {
+        "availability.changed": inputs.availability,
+        "task.upserted": inputs.tasks,
+        "shift.pinned": inputs.pins,
+    }
+    return tables.get(event.kind, inputs.employees)
+
+
+def _check_room(table: Table[Any], key: str) -> None:
+    if key not in table and len(table) >= bounds.ENTRIES:
+        raise EventError(("data", f"the site holds {bounds.ENTRIES} entries of this kind, which is the limit"))
+
+
+def _configure(site: "SiteState", event: Event, data: Site) -> Taken:
+    inputs, stamp = site.inputs, stamp_of(event)
+    admission.check_site(inputs, data)
+    inputs.learn_names(data, stamp, site.now)
+    before = inputs.configuration.get(CURRENT)
+    if before and before.stamp >= stamp:
+        return Taken("stale", None, admission.SITE)
+    inputs.configuration[CURRENT] = Fact(stamp, site.now, data)
+    if before and before.value == data:
+        return Taken("unchanged")
+    if before and before.value and before.value.timezone != data.timezone:
+        inputs.forecasts.move_to(data.zone)
+    cosmetic = {"name", "replanning"}
+    if before and before.value and before.value.model_dump(exclude=cosmetic) == data.model_dump(exclude=cosmetic):
+        return Taken("applied")
+    return Taken("applied", Impact("the site's rules changed", everything=True, rules=True, weight=1), admission.SITE)
+
+
+def _employ(site: "SiteState", event: Event, data: Employee | Removal) -> Taken:
+    inputs, after = site.inputs, data if isinstance(data, Employee) else None
+    _check_room(inputs.employees, data.id)
+    if after:
+        admission.check_employee(inputs, after)
+    before = inputs.employees[data.id].value if data.id in inputs.employees else None
+    inputs.employ(data.id, Fact(stamp_of(event), site.now, after))
+    supplies = admission.employee_need(data.id)
+    if before == after:
+        return Taken("unchanged", None, supplies)
+    if before and after and before == after.model_copy(update={"name": before.name}):
+        return Taken("applied", None, supplies)
+    people = sorted({name for one in (before, after) if one for name in one.people})
+    summary = f"{data.id}'s terms changed" if before and after else f"{data.id} {'joined' if after else 'left'}"
+    weight = len(people) / max(len(inputs.people), 1)
+    return Taken("applied", Impact(summary, everything=True, people=people, weight=weight), supplies)
+
+
+def _schedule_entry(site: "SiteState", event: Event, data: Availability | Task | Pin | Cancellation) -> Taken:
+    inputs, table = site.inputs, _table(site.inputs, event)
+    _check_room(table, data.id)
+    before = table[data.id].value if data.id in table else None
+    after = None if isinstance(data, Cancellation) else admission.localised(data, inputs.site)
+    if isinstance(after, Task):
+        admission.check_task(inputs, after)
+    if isinstance(after, Pin) and after != before:
+        admission.check_pin(site, after, site.now)
+    table[data.id] = Fact(stamp_of(event), site.now, after)
+    supplies = admission.task_need(data.id) if table is inputs.tasks else None
+    entries = [entry for entry in (before, after) if entry]
+    if before == after:
+        return Taken("unchanged", None, supplies)
+    impact = Impact(_spell(entries[-1], withdrawn=after is None), [inputs.span_of(entry) for entry in entries])
+    if table is inputs.tasks:
+        impact.task = data.id
+    else:
+        impact.people = sorted({name for entry in entries for name in inputs.names_of(entry.employee)})
+    if isinstance(after, Availability) and after.kind == "unavailable":
+        impact.absence = after.start, after.end
+    return Taken("applied", impact, supplies)
+
+
+def _spell(entry: Availability | Task | Pin, *, withdrawn: bool) -> str:
+    if isinstance(entry, Task):
+        return f"the task {entry.id} {'was withdrawn' if withdrawn else 'was set'}"
+    when = spell_span(entry.start, entry.end) if entry.start and entry.end else f"{entry.date:%a %d %b}"
+    if isinstance(entry, Pin):
+        what = entry.activity if entry.kind == "activity" else entry.kind.replace("_", " ")
+        return f"{entry.employee} was {'unpinned from' if withdrawn else 'pinned to'} {what}, {when}"
+    if withdrawn and entry.kind == "unavailable":
+        return f"{entry.employee} is available again {when}"
+    return f"{entry.employee} {'no longer ' * withdrawn}{AVAILABILITY[entry.kind]} {when}"
+
+
+def _forecast(site: "SiteState", event: Event, data: ForecastUpdate) -> Taken:
+    inputs, rules = site.inputs, site.inputs.site
+    demand = admission.checked_demand(data, rules)
+    admission.check_weeks(inputs, demand, site.now)
+    changed = inputs.forecasts.put(stamp_of(event), demand, rules.zone, site.first_week())
+    if not changed:
+        return Taken("unchanged")
+    spans = [span for own in changed.values() for span in own]
+    first, last = min(spans)[0], max(spans)[0]
+    what = ", ".join(sorted(changed)) if len(changed) <= 3 else f"{len(changed)} activities"
+    when = f"on {first:%a %d %b}" if first.date() == last.date() else f"from {first:%a %d %b} to {last:%a %d %b}"
+    weight = 1 / (7 * len(rules.activities))
+    return Taken("applied", Impact(f"the forecast for {what} changed {when}", spans, weight=weight))
+
+
+def _punch(site: "SiteState", event: Event, data: Punch) -> Taken:
+    punches, punch = site.inputs.punches, admission.localised(data, site.inputs.site)
+    key, after = punch_key(punch), None if punch.cancelled else punch
+    known = punches.facts.get(key)
+    if known and known.stamp >= stamp_of(event):
+        return Taken("stale")
+    _check_room(punches.facts, key)
+    before = set(punches.stints(punch.employee))
+    punches.put(key, Fact(stamp_of(event), site.now, after))
+    if (known.value if known else None) == after:
+        return Taken("unchanged")
+    changed = before.symmetric_difference(punches.stints(punch.employee))
+    spans: list[tuple[datetime, datetime]] = sorted((stint.start, stint.end + DAY) for stint in changed)
+    spans += excuse_no_show(site.inputs, punch)
+    summary = f"{punch.employee} punched {punch.kind.replace('_', ' ')} at {punch.at:%a %d %b %H:%M}"
+    return Taken("applied", Impact(summary, spans, people=[punch.employee]) if spans else None)
+
+
+def _release(site: "SiteState", _: Event, data: Release) -> Taken:
+    releases, key = site.inputs.releases, str(data.week)
+    if key in releases or data.week < site.first_week():
+        return Taken("unchanged")
+    _check_room(releases, key)
+    releases[key] = site.now
+    return Taken("applied")
+
+
+_TAKERS: dict[str, Callable[["SiteState", Event, Any], Taken]] = {
+    "site.configured": _configure,
+    "employee.upserted": _employ,
+    "employee.removed": _employ,
+    "availability.changed": _schedule_entry,
+    "task.upserted": _schedule_entry,
+    "shift.pinned": _schedule_entry,
+    "forecast.updated": _forecast,
+    "punch.recorded": _punch,
+    "week.released": _release,
+}

@@ -1,0 +1,195 @@
+"""One week of a site as a problem for the solver."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+from pydantic_core import to_json
+
+from shiftloom_schemas import Problem
+from shiftloom_schemas.demand import Series, Task
+from shiftloom_schemas.people import Availability, Employee, Pin, Worked
+from shiftloom_schemas.problem import Horizon
+from shiftloom_schemas.references import time_faults
+from shiftloom_schemas.schedule import Notice
+from shiftloom_schemas.site import Activity, Site
+from shiftloom_schemas.times import DAY, MINUTE, monday_of
+from shiftloom_service.site import bounds
+from shiftloom_service.site.attendance import actuals_of, spell_no_show
+from shiftloom_service.site.facts import local, midnight
+from shiftloom_service.site.inputs import present
+from shiftloom_solver.errors import ProblemError
+from shiftloom_solver.forecast import check_probabilities
+
+if TYPE_CHECKING:
+    from shiftloom_service.site.state import SiteState
+
+WEEK = 7 * DAY
+OWN_WARNINGS = ("contract_dropped", "input_ignored", "no_show")
+E = TypeVar("E", Availability, Pin, Series, Task)
+
+
+class WeekProblem(NamedTuple):
+    problem: Problem
+    notices: list[Notice]
+    """The warnings that come from the inputs, not from the solver."""
+
+
+def build_problem(site: "SiteState", week: date, only: set[str] | None = None) -> WeekProblem:
+    """The week from the Monday `week`. With `only`, just those people's part of it, and no demand."""
+    return _Builder(site, week, only).build()
+
+
+class _Builder:
+    """Every entry was checked on arrival, so the problem is put together without checking it all again."""
+
+    def __init__(self, state: "SiteState", week: date, only: set[str] | None) -> None:
+        self.inputs, self.plan, self.week, self.only = state.inputs, state.plan, week, only
+        self.site, self.notices = state.inputs.site, list[Notice]()
+        self.days = [week + n * DAY for n in range(7 + state.inputs.overnight)]
+        self.start, self.end = midnight(week, self.site.zone), midnight(self.days[-1] + DAY, self.site.zone)
+        self.activities = [activity.id for activity in self.site.activities]
+        self.skills = {*self.activities, *self.site.skills}
+        self.departed = self._departed()
+        self.employees = [self._skilled(employee) for employee in self._employees()]
+        self.people = {name for employee in self.employees for name in employee.people}
+        self.names = self.people | {employee.id for employee in self.employees}
+
+    def build(self) -> WeekProblem:
+        horizon = Horizon(start=self.week, days=7, charge_tail=self.week + WEEK not in self.inputs.forecasts.weeks)
+        problem = Problem.model_construct(
+            site=self._site(),
+            horizon=horizon,
+            employees=self.employees,
+            availability=[*self._usable(self._own(self._availability())), *self._no_shows(), *self._departures()],
+            demand=self._demand() if self.only is None else [],
+            tasks=self._tasks(),
+            pins=self._usable(pin for pin in self._own(present(self.inputs.pins)) if self._is_in_week(pin)),
+            history=list(self._history()),
+        )
+        return WeekProblem(problem, self.notices)
+
+    def _warn(self, code: str, message: str, employee: str | None = None) -> None:
+        self.notices.append(Notice(code=code, employee=employee, week=self.week, message=message))
+
+    def _departed(self) -> list[str]:
+        """Those who left after working some of this week. They stay in it, absent from then on."""
+        departures = self.inputs.departures
+        shifts = self.plan.shifts_in(self.week).values() if departures else []
+        names = {s.employee for s in shifts if s.employee in departures and s.start < departures[s.employee].at}
+        return sorted(names if self.only is None else names & self.only)
+
+    def _employees(self) -> list[Employee]:
+        names = self.inputs.people.keys() if self.only is None else self.only & self.inputs.people.keys()
+        entries = {self.inputs.people[name].id: self.inputs.people[name] for name in names}
+        entries |= {name: self.inputs.departures[name].employee for name in self.departed}
+        return [entries[key] for key in sorted(entries)]
+
+    def _skilled(self, employee: Employee) -> Employee:
+        if self.skills.issuperset(employee.skills):
+            return employee
+        return employee.model_copy(update={"skills": [skill for skill in employee.skills if skill in self.skills]})
+
+    def _site(self) -> Site:
+        """The site, with the contracts and activities that it has dropped but that this week still names."""
+        contracts, rules = dict(self.site.contracts), dict(self.site.shift_rules)
+        for name in sorted({employee.contract for employee in self.employees} - contracts.keys()):
+            terms, label = self.inputs.terms[name].value, f"dropped {name}"[:128]
+            assert terms
+            contracts[name], rules[label] = terms.contract.model_copy(update={"shift_rules": label}), terms.rules
+            self._warn("contract_dropped", f"the site has dropped the contract {name}; those on it keep its last terms")
+        dropped = [name for name in sorted(self.inputs.activities) if name not in self.skills and self._is_worked(name)]
+        activities = [*self.site.activities, *(Activity(id=name, under_cost=0) for name in dropped)]
+        return self.site.model_copy(update={"contracts": contracts, "shift_rules": rules, "activities": activities})
+
+    def _is_worked(self, activity: str) -> bool:
+        mention, weeks = b'"activity":' + to_json(activity), (self.week - WEEK, self.week, self.week + WEEK)
+        return any(mention in shift.text for week in weeks for shift in self.plan.shifts_in(week).values())
+
+    def _own(self, entries: Iterable[E]) -> Iterator[E]:
+        return (entry for entry in entries if getattr(entry, "employee", None) in self.names)
+
+    def _usable(self, entries: Iterable[E]) -> list[E]:
+        """Leave out, with a warning, what no longer fits a site whose period or activities have changed."""
+        kept, ignored = [], {}
+        for entry in entries:
+            exact = not isinstance(entry, Availability) or entry.kind == "piece"
+            cause = next((cause for _, cause in time_faults(entry, self.site)), None) if exact else None
+            if (name := getattr(entry, "activity", None) or getattr(entry, "skill", None)) and name not in self.skills:
+                cause = f"the site has dropped {name}"
+            if cause is None:
+                kept.append(entry)
+            else:
+                ignored[f"the forecast for {entry.activity}" if isinstance(entry, Series) else entry.id] = cause
+        for what, cause in ignored.items():
+            self._warn("input_ignored", f"{what} is left out: {cause}")
+        return kept
+
+    def _availability(self) -> list[Availability]:
+        entries = (fact.value for fact in self.inputs.availability.values() if fact.value)
+        return sorted((e for e in entries if e.start < self.end and e.end > self.start), key=lambda entry: entry.id)
+
+    def _no_shows(self) -> Iterator[Availability]:
+        for absence in self._own(self.inputs.no_shows[key] for key in sorted(self.inputs.no_shows)):
+            if monday_of(self.inputs.date_of(absence.start)) == self.week:
+                self._warn("no_show", spell_no_show(absence.employee, absence.start), absence.employee)
+                yield absence
+
+    def _departures(self) -> Iterator[Availability]:
+        for name in self.departed:
+            start = local(self.inputs.departures[name].at.replace(microsecond=0), self.site.zone)
+            if start < self.end:
+                end = local(self.end, self.site.zone)
+                yield Availability(id=f"left {name}"[:128], employee=name, kind="unavailable", start=start, end=end)
+
+    def _is_in_week(self, pin: Pin) -> bool:
+        return monday_of(pin.date or self.inputs.date_of(self.inputs.span_of(pin)[0])) == self.week
+
+    def _demand(self) -> list[Series]:
+        demand: list[Series] = []
+        for day in self.days:
+            series = self._usable(self.inputs.forecasts.series([day], self.activities))
+            try:
+                check_probabilities(series, self.site)
+            except ProblemError as error:
+                self._warn("input_ignored", f"later forecasts left these scenarios incomplete: {error.cause}")
+                series = [one for one in series if not one.scenario]
+            demand += series
+        return demand
+
+    def _tasks(self) -> list[Task]:
+        """A task belongs to the week that holds the middle of its window."""
+        middles = ((task, task.start + (task.end - task.start) / 2) for task in present(self.inputs.tasks))
+        tasks = self._usable(task for task, middle in middles if monday_of(self.inputs.date_of(middle)) == self.week)
+        names = {task.id for task in tasks}
+        return [task.model_copy(update={"after": [name for name in task.after if name in names]}) for task in tasks]
+
+    def _reach(self) -> int:
+        """How many days to either side of the week can bear on it."""
+        if self.site.fairness.weekends:
+            return bounds.MEMORY.days
+        contracts = [terms.contract for terms in present(self.inputs.terms)]
+        return max(max(2 + contract.rest.days, contract.max_consecutive_days or 0) for contract in contracts)
+
+    def _history(self) -> Iterator[Worked]:
+        """The neighbouring weeks' shifts, and in place of any planned shift the hours that were punched."""
+        first, last = self.week - self._reach() * DAY, self.week + WEEK + self._reach() * DAY
+        worked: dict[tuple[str, date], dict[str, object]] = defaultdict(dict)
+        for week in self.plan.weeks.keys() - {self.week}:
+            for shift in self.plan.shifts_in(week).values() if first - WEEK < week < last else ():
+                if first <= shift.day < last and shift.employee in self.people:
+                    worked[shift.employee, shift.day].update(start=shift.start, end=shift.end)
+                    if shift.end > self.start and shift.start < self.end:
+                        worked[shift.employee, shift.day]["segments"] = shift.shift().segments
+        for person in self.people.intersection(self.inputs.punches.people):
+            for day, actual in actuals_of(self.inputs, self.plan, person).items():
+                if first <= day < last and (start := self._on_date(actual.start, day)) < actual.end:
+                    paid = min(round(actual.paid_minutes), (actual.end - start) // MINUTE) * MINUTE
+                    worked[person, day].update(start=start, end=actual.end, paid=paid)
+        return (Worked.model_validate({"employee": key[0], **worked[key]}) for key in sorted(worked))
+
+    def _on_date(self, when: datetime, day: date) -> datetime:
+        """The nearest time to `when` on `day`, since a record replaces the shift of the date on which it starts."""
+        zone = self.site.zone
+        return local(min(max(when, midnight(day, zone)), midnight(day + DAY, zone) - MINUTE), zone)

@@ -1,0 +1,75 @@
+"""Events in, and the dead letters among them."""
+
+from collections.abc import Callable
+from functools import partial
+from urllib.parse import unquote
+
+from aiohttp import web
+
+from shiftloom_schemas import limits
+from shiftloom_schemas.envelope import Event, EventError, parse_event, read_event, read_json
+from shiftloom_service.site.preview import Preview
+from shiftloom_service.web.context import RUNTIME, HttpError, engine_of, json_response, number_of
+from shiftloom_service.web.guards import EVENTS
+
+BATCH_EVENTS = 50_000
+DEAD_LETTERS = 100
+
+
+def install(app: web.Application) -> None:
+    app.router.add_post(EVENTS, post_events)
+    app.router.add_get("/v1/dead-letters", get_dead_letters)
+
+
+async def post_events(request: web.Request) -> web.Response:
+    try:
+        events = await events_of(request)
+    except HttpError:
+        engine_of(request).metrics.count_rejected()
+        raise
+    await request.app[RUNTIME].submit(events)
+    return json_response({"accepted": len(events)}, status=202)
+
+
+async def get_dead_letters(request: web.Request) -> web.Response:
+    limit = number_of("limit", request.query.get("limit"))
+    letters = await request.app[RUNTIME].dead_letters(DEAD_LETTERS if limit is None else min(limit, 1_000))
+    return json_response({"dead_letters": letters})
+
+
+async def events_of(request: web.Request) -> list[Event]:
+    """The request's one event or array of them, if none can be seen to be at fault."""
+    attributes = {k[3:].lower(): unquote(v) for k, v in request.headers.items() if k.lower().startswith("ce-")}
+    if not attributes and not request.content_type.endswith(("/json", "+json")):
+        raise HttpError(415, "send events with `Content-Type: application/json`")
+    readers, many = _readers(await request.read(), attributes)
+    engine = engine_of(request)
+    preview, events = Preview(engine.sites, engine.clock.now()), []
+    faults: list[tuple[str, str]] = []
+    for n, read in enumerate(readers):
+        try:
+            events.append(read())
+            preview.check(events[-1])
+        except EventError as error:
+            faults += [(f"[{n}].{field}".removesuffix(".") if many else field, cause) for field, cause in error.faults]
+            if len(faults) >= limits.FAULTS_REPORTED:
+                break
+    if faults:
+        raise _refusal(EventError(*faults[: limits.FAULTS_REPORTED]))
+    return events
+
+
+def _readers(body: bytes, attributes: dict[str, str]) -> tuple[list[Callable[[], Event]], bool]:
+    if not body.lstrip(b" \t\r\n\xef\xbb\xbf").startswith(b"["):
+        return [partial(read_event, body, attributes)], False
+    try:
+        documents = read_json(body)
+    except EventError as error:
+        raise _refusal(error) from None
+    if len(documents) > BATCH_EVENTS:
+        raise HttpError(413, f"the request has {len(documents)} events, and the limit is {BATCH_EVENTS}")
+    return [partial(parse_event, document) for document in documents], True
+
+
+def _refusal(error: EventError) -> HttpError:
+    return HttpError(422, str(error), errors=[{"field": field, "message": cause} for field, cause in error.faults])

@@ -1,0 +1,76 @@
+"""Reading sites: their list, schedules, inputs, waiting events and recent updates."""
+
+import asyncio
+
+from aiohttp import web
+
+from shiftloom_schemas.served import SiteList
+from shiftloom_service.runtime.base import UnavailableError
+from shiftloom_service.site import views
+from shiftloom_service.site.publishing import joined
+from shiftloom_service.web.context import (
+    RUNTIME,
+    SITE,
+    HttpError,
+    engine_of,
+    json_response,
+    number_of,
+    planned_week_of,
+    site_of,
+    week_of,
+)
+from shiftloom_service.web.forwarding import FORWARDED, ask
+
+
+def install(app: web.Application) -> None:
+    app.router.add_get("/v1/sites", get_sites)
+    app.router.add_get(f"{SITE}/schedule", get_schedule)
+    app.router.add_get(f"{SITE}/inputs", get_inputs)
+    app.router.add_get(f"{SITE}/updates", get_updates)
+    app.router.add_get(f"{SITE}/waiting", get_waiting)
+
+
+async def get_sites(request: web.Request) -> web.Response:
+    """The list is complete, or the answer is 503."""
+    peers, engine = await request.app[RUNTIME].peers(), engine_of(request)
+    sites = {name: views.summary(site) for name, site in engine.sites.items() if site.inputs.configured}
+    unconfigured = {name: len(site.held) for name, site in engine.sites.items() if not site.inputs.configured}
+    if FORWARDED not in request.headers:
+        for theirs in await asyncio.gather(*(_sites_of(request, peer) for peer in peers)):
+            sites |= {site.id: site for site in theirs.sites}
+            unconfigured |= theirs.unconfigured
+    listed = [sites[name] for name in sorted(sites)]
+    return json_response(SiteList(now=engine.clock.now(), sites=listed, unconfigured=unconfigured))
+
+
+async def _sites_of(request: web.Request, peer: str) -> SiteList:
+    async with ask(request, peer) as answer:
+        if answer.status != 200:
+            raise UnavailableError("another worker cannot list its sites")
+        return SiteList.model_validate_json(await answer.read(), extra="ignore")
+
+
+async def get_schedule(request: web.Request) -> web.Response:
+    behind = await request.app[RUNTIME].behind(request.match_info["site"])
+    return json_response(views.served_json(site_of(request), week_of(request), behind=behind))
+
+
+async def get_inputs(request: web.Request) -> web.Response:
+    site = site_of(request)
+    problem = views.week_problem(site, planned_week_of(request, site))
+    return json_response(problem.model_dump_json(exclude_none=True).encode())
+
+
+async def get_updates(request: web.Request) -> web.Response:
+    site, since = site_of(request), number_of("since", request.query.get("since"))
+    updates = site.history.since(site.history.oldest - 1 if since is None else since)
+    if updates is None or (since or 0) > site.version:
+        kept = f"versions {site.history.oldest} to {site.version} are kept"
+        raise HttpError(410, f"cannot go on from version {since}: {kept}; read the schedule again")
+    return json_response(joined({"version": site.version}, {"updates": updates}))
+
+
+async def get_waiting(request: web.Request) -> web.Response:
+    """This answers for a site that is not configured yet, too."""
+    site = engine_of(request).sites.get(request.match_info["site"]) or site_of(request)
+    return json_response({"waiting": views.waiting(site), "waiting_count": len(site.held)})

@@ -1,0 +1,79 @@
+"""A site's updates as server-sent events. A reader that falls behind costs no memory: it reads from the history."""
+
+import asyncio
+from collections.abc import Iterator
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+from pydantic_core import to_json
+
+from shiftloom_service.site.state import SiteState
+from shiftloom_service.web.context import SITE, engine_of, number_of, site_of
+
+HEARTBEAT_SECONDS = 15
+STREAMS = web.AppKey("streams", set[asyncio.Task[object]])
+HEADERS = {"Content-Type": "text/event-stream", "Cache-Control": "no-store", "X-Accel-Buffering": "no"}
+
+
+def install(app: web.Application) -> None:
+    app.router.add_get(f"{SITE}/stream", get_stream, allow_head=False)
+    app[STREAMS] = set()
+    app.on_shutdown.append(_end_streams)
+
+
+@web.middleware
+async def track_streams(request: web.Request, handler: Handler) -> web.StreamResponse:
+    """Streams, forwarded ones too, never end by themselves, and must not hold up a shutdown."""
+    if request.match_info.handler is get_stream and (task := asyncio.current_task()):
+        request.app[STREAMS].add(task)
+        task.add_done_callback(request.app[STREAMS].discard)
+    return await handler(request)
+
+
+async def _end_streams(app: web.Application) -> None:
+    for task in app[STREAMS]:
+        task.cancel()
+
+
+async def get_stream(request: web.Request) -> web.StreamResponse:
+    site, engine = site_of(request), engine_of(request)
+    since = number_of("since", request.headers.get("Last-Event-ID") or request.query.get("since"))
+    version, status = site.version if since is None else since, b""
+    response, changed = web.StreamResponse(headers=HEADERS), asyncio.Event()
+    await response.prepare(request)
+    unsubscribe = engine.subscribe(lambda name: changed.set() if name == site.id else None)
+    try:
+        while engine.sites.get(site.id) is site:
+            changed.clear()
+            text, version = b"".join(_updates(site, version)), site.version
+            if status != (status := _status(site)):
+                text += status
+            if text:
+                await response.write(text)
+            try:
+                await asyncio.wait_for(changed.wait(), HEARTBEAT_SECONDS)
+            except TimeoutError:
+                await response.write(b":\n\n")
+    except ConnectionError:
+        pass
+    finally:
+        unsubscribe()
+    return response
+
+
+def _updates(site: SiteState, version: int) -> Iterator[bytes]:
+    if version == site.version:
+        return
+    parts = site.history.since(version) if version < site.version else None
+    if parts is None:
+        yield b'event: reset\nid: %d\ndata: {"version":%d}\n\n' % (site.version, site.version)
+    for part in parts or ():  # the id goes on the last alone, so that a reader never resumes inside a version
+        yield b"event: update\n%bdata: %b\n\n" % (
+            b"id: %d\n" % site.version if parts and part is parts[-1] else b"",
+            part,
+        )
+
+
+def _status(site: SiteState) -> bytes:
+    status = {"version": site.version, "pending": site.pending, "waiting": len(site.held)}
+    return b"event: status\ndata: %b\n\n" % to_json(status)

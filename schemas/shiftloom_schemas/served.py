@@ -5,7 +5,7 @@ import gzip
 from datetime import date, datetime
 from typing import Any, Literal, Self
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, Field
 
 from shiftloom_schemas.base import Model
 from shiftloom_schemas.events import Topic
@@ -50,7 +50,7 @@ class ServedSchedule(Schedule):
     """Whether an accepted event is not yet reflected. Waiting events do not count."""
     weeks: list[Week]
     expired_before: AwareDatetime | None = None
-    waiting: list[Waiting] = []
+    waiting: list[Waiting] = Field([])
     """The 200 that have waited longest."""
     waiting_count: int = 0
 
@@ -75,7 +75,7 @@ class SiteList(Model):
     now: AwareDatetime
     """The service's clock."""
     sites: list[SiteSummary]
-    unconfigured: dict[str, int] = {}
+    unconfigured: dict[str, int] = Field({})
     """For each site that has had no `site.configured`, how many events wait for it."""
 
 
@@ -149,7 +149,7 @@ class EventRejected(Model):
     """Where it came from: `http`, or `topic/partition/offset`."""
     site: str | None = None
     rejected_at: AwareDatetime
-    headers: dict[str, str] = {}
+    headers: dict[str, str] = Field({})
     """The CloudEvents headers of a message in binary mode."""
     original_base64: str
     gzipped: bool = False

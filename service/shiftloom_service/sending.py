@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
-from itertools import count
 from typing import Any
 
 from aiohttp import ClientError, ClientSession, ClientTimeout
@@ -41,6 +40,11 @@ def time_to_send(url: str | None) -> datetime:
         except (KeyError, TypeError, ValueError):
             raise InputError(f"{_base(url)} is not a Shiftloom service") from None
     return now
+
+
+def get(url: str, path: str, **query: int) -> Any:
+    """The JSON at one of a service's routes."""
+    return asyncio.run(_ask((_base(url) / path).with_query(query), load_settings()))
 
 
 def _checked(event: Mapping[str, Any] | Event, number: int) -> Event:
@@ -86,10 +90,10 @@ def _batches(events: list[Event]) -> Iterator[list[Event]]:
 
 async def _ask(url: URL, settings: Settings, body: bytes | None = None) -> Any:
     headers = {"Content-Type": "application/json"}
-    if settings.write_token:
-        headers["Authorization"] = f"Bearer {settings.write_token.get_secret_value()}"
+    if token := settings.write_token or (None if body else settings.read_token):
+        headers["Authorization"] = f"Bearer {token.get_secret_value()}"
     async with ClientSession(timeout=ClientTimeout(total=120), trust_env=not is_loopback(url.host or "")) as client:
-        for attempt in count():
+        for pause in (*PAUSES, None):
             try:
                 method = "POST" if body else "GET"
                 async with client.request(method, url, data=body, headers=headers, allow_redirects=False) as answer:
@@ -102,6 +106,7 @@ async def _ask(url: URL, settings: Settings, body: bytes | None = None) -> Any:
                 cause = f"{url} answered {status}: {detail}" + ("; set SHIFTLOOM_WRITE_TOKEN" if status == 401 else "")
             if status == (202 if body else 200):
                 return document
-            if status != 503 or attempt == len(PAUSES):
-                raise InputError(cause)
-            await asyncio.sleep(PAUSES[attempt])
+            if status != 503 or pause is None:
+                break
+            await asyncio.sleep(pause)
+    raise InputError(cause)

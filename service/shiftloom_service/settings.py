@@ -12,6 +12,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, Settin
 from shiftloom_schemas.events import Topic
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.times import Time
+from shiftloom_service.connectors.webhooks.endpoint import Endpoints
 
 
 def _split(value: object) -> object:
@@ -59,6 +60,8 @@ class Settings(BaseSettings):
 
     solver_processes: int = Field(default_factory=lambda: min(4, os.cpu_count() or 1) + 1, ge=1, le=256)
     """At most; they start as they are needed. One is kept from long solves, for re-planning."""
+    solver_grace_seconds: float = Field(30, gt=0)
+    """A solver process that overruns three times its limit by this much is taken as hung, and replaced."""
     solve_seconds: float = Field(2, gt=0, le=3600)
     """The time limit for planning a week from nothing, before `solve_seconds_per_person` is added."""
     solve_seconds_per_person: float = Field(0.04, ge=0, le=10)
@@ -66,11 +69,14 @@ class Settings(BaseSettings):
     """Planning from nothing also ends at this proven gap."""
     solve_iterations: int | None = Field(None, ge=1)
     """Ends every solve after so many iterations, in place of the time limits."""
-    solve_iterations: int | None = Field(None, ge=1)
-    """Ends every solve after so many iterations, in place of the time limits."""
     replan_seconds: float = Field(1, gt=0, le=3600)
     """The time limit for re-planning, before `replan_seconds_per_person` is added."""
     replan_seconds_per_person: float = Field(0.002, ge=0, le=10)
+
+    webhooks: Endpoints = []
+    """Receivers of updates, as JSON: `[{"url": "https://hr.example/hook", "secret": "whsec_..."}]`."""
+    webhook_retry_seconds: float = Field(1, gt=0, le=300)
+    """The wait after a webhook's first failure. It doubles with each one, up to five minutes."""
 
     broker: str | None = None
     """Kafka's `host:port`, or several with commas. Without it the service is embedded."""

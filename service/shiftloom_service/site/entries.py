@@ -160,4 +160,5 @@ def _encode(entry: Entry) -> bytes:
         return tagged(b"a", to_json([entry.at, entry.origin]) + b"\n" + entry.event.raw)
     if isinstance(entry, Fragment):
         return tagged(b"p", to_json([entry.at, entry.whole, entry.part, entry.parts]) + b"\n" + entry.body)
-    return tagged(_LETTERS[type(entry)], adapter(type(entry)).dump_json(entry, exclude_none=True))
+    letter = _LETTERS[type(entry)]
+    return tagged(letter, adapter(_AS_JSON[letter]).dump_json(entry, exclude_none=True))

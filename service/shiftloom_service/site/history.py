@@ -25,6 +25,10 @@ class History:
         later = range(version + 1, max(self._parts, default=0) + 1)
         return [zlib.decompress(self._packed[key]) for one in later for key in self._keys(one)]
 
+    def parts(self, version: int) -> list[bytes]:
+        """One version's parts, or none if it is no longer kept."""
+        return [zlib.decompress(self._packed[key]) for key in self._keys(version)]
+
     def add(self, version: int, parts: list[bytes]) -> None:
         self._parts[version] = len(parts)
         for key, part in zip(self._keys(version), parts, strict=True):

@@ -121,7 +121,8 @@ def _schedule_entry(site: "SiteState", event: Event, data: Availability | Task |
     if table is inputs.tasks:
         impact.task = data.id
     else:
-        impact.people = sorted({name for entry in entries for name in inputs.names_of(entry.employee)})
+        named = (entry.employee for entry in entries if not isinstance(entry, Task))
+        impact.people = sorted({name for employee in named for name in inputs.names_of(employee)})
     if isinstance(after, Availability) and after.kind == "unavailable":
         impact.absence = after.start, after.end
     return Taken("applied", impact, supplies)
@@ -130,10 +131,11 @@ def _schedule_entry(site: "SiteState", event: Event, data: Availability | Task |
 def _spell(entry: Availability | Task | Pin, *, withdrawn: bool) -> str:
     if isinstance(entry, Task):
         return f"the task {entry.id} {'was withdrawn' if withdrawn else 'was set'}"
-    when = spell_span(entry.start, entry.end) if entry.start and entry.end else f"{entry.date:%a %d %b}"
     if isinstance(entry, Pin):
+        when = spell_span(entry.start, entry.end) if entry.start and entry.end else f"{entry.date:%a %d %b}"
         what = entry.activity if entry.kind == "activity" else entry.kind.replace("_", " ")
         return f"{entry.employee} was {'unpinned from' if withdrawn else 'pinned to'} {what}, {when}"
+    when = spell_span(entry.start, entry.end)
     if withdrawn and entry.kind == "unavailable":
         return f"{entry.employee} is available again {when}"
     return f"{entry.employee} {'no longer ' * withdrawn}{AVAILABILITY[entry.kind]} {when}"

@@ -32,7 +32,9 @@ def pair_punches(punches: Iterable[Punch]) -> list[Stint]:
 
 
 def _stints(punches: list[Punch]) -> Iterator[Stint]:
-    start, paused, breaks = None, None, timedelta(0)
+    start: datetime | None = None
+    paused: datetime | None = None
+    breaks = timedelta(0)
     for punch in sorted(punches, key=lambda punch: (punch.at, ORDER[punch.kind])):
         if punch.kind == "in" and (start is None or punch.at - start > REPEAT):
             start, paused, breaks = punch.at, None, timedelta(0)

@@ -6,7 +6,7 @@ from aiohttp.typedefs import Handler
 
 from shiftloom_service.runtime.base import Runtime, UnavailableError
 from shiftloom_service.runtime.solving import trace_of
-from shiftloom_service.web import events, forwarding, guards, probes, sites, stream
+from shiftloom_service.web import events, exports, forwarding, guards, probes, sites, stream, webhooks
 from shiftloom_service.web.board import routes as board
 from shiftloom_service.web.context import RUNTIME, HttpError
 
@@ -16,10 +16,12 @@ REQUEST_BYTES = 16 * 2**20
 MODULES = [
     board,
     events,
+    exports,
     forwarding,
     probes,
     sites,
     stream,
+    webhooks,
 ]
 
 

@@ -132,6 +132,8 @@ def _line(event: Any) -> int:
 
 def _explained(error: yaml.MarkedYAMLError, text: str) -> YamlError:
     line = error.problem_mark.line + 1 if error.problem_mark else 1
+    if "nesting depth" in str(error.problem):
+        return YamlError(line, f"nested more than {limits.NESTING} deep")
     written = "".join(text.split("\n")[line - 1 : line])
     indent = written[: len(written) - len(written.lstrip())]
     if indent.strip(" "):

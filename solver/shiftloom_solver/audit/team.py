@@ -70,7 +70,7 @@ def _head_limits(place: Workplace) -> Iterator[HeadLimit]:
         for row, limits in enumerate((staffing.at_work, staffing.on_break)):
             least[row, during] = least[row, during].clip(min=limits.min or 0)
             most[row, during] = most[row, during].clip(max=np.inf if limits.max is None else limits.max)
-    least[:, ~timeline.open] = least[:, timeline.charged :] = 0
+    least[:, ~timeline.open] = least[:, timeline.end :] = 0
     yield HeadLimit("at_work", False, least[0], most[0])
     yield HeadLimit("on_break", True, least[1], most[1])
 

@@ -1,0 +1,86 @@
+"""Dead letters as an operator handles them, from either runtime."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from shiftloom_schemas.base import unknown
+from shiftloom_schemas.envelope import Event, EventError, read_event, read_json
+from shiftloom_schemas.loading import InputError
+from shiftloom_schemas.served import EventRejected
+from shiftloom_service import sending
+from shiftloom_service.settings import load_settings
+
+
+@dataclass(frozen=True)
+class Letter:
+    rejected: EventRejected
+
+    @property
+    def id(self) -> str:
+        """The same for each repeat of one rejection."""
+        return hashlib.sha256(f"{self.rejected.origin} {self.rejected.original_base64}".encode()).hexdigest()[:10]
+
+    def event(self) -> Event:
+        """Raises `EventError` if it is malformed."""
+        if self.rejected.truncated:
+            raise EventError(("", "it was too large to be kept whole"))
+        return read_event(self.rejected.original, self.rejected.headers)
+
+    def line(self) -> str:
+        letter = self.rejected
+        time = letter.rejected_at.isoformat(timespec="seconds")
+        return "  ".join((self.id, time, letter.site or "-", letter.origin, letter.reason))
+
+    def document(self) -> dict[str, Any]:
+        """With the original as `event`, in structured mode, if it is JSON."""
+        try:
+            event = read_json(self.rejected.original)
+        except EventError:
+            event = None
+        if self.rejected.headers and not (isinstance(event, dict) and "specversion" in event):
+            event = self.rejected.headers | {"data": event}
+        return {"id": self.id, **self.rejected.model_dump(mode="json"), "event": event}
+
+
+def fetch(url: str | None, broker: str | None, site: str | None, limit: int) -> list[Letter]:
+    """Of the latest `limit` letters, those of `site` if it is given; oldest first, and each once."""
+    settings = load_settings(broker=broker)
+    if (url and broker) or not (url or settings.broker):
+        raise InputError("give either --url or --broker")
+    if url:
+        found = sending.get(url, "v1/dead-letters", limit=limit)["dead_letters"]
+        rejected = [EventRejected.model_validate(letter, extra="ignore") for letter in found]
+    else:
+        from shiftloom_service.runtime.kafka.dead_letters import read_dead_letters
+
+        rejected = read_dead_letters(settings, limit)
+    letters = [Letter(one) for one in reversed(rejected) if site in (None, one.site)]
+    return list({letter.id: letter for letter in letters}.values())
+
+
+def choose(letters: Sequence[Letter], ids: Sequence[str]) -> list[Letter]:
+    known = {letter.id for letter in letters}
+    if missing := [name for name in ids if name not in known]:
+        raise InputError(unknown("dead letter", missing[0], known))
+    return [letter for letter in letters if letter.id in ids]
+
+
+def resend(letters: Sequence[Letter], url: str | None, broker: str | None) -> list[str]:
+    """Send each that can be sent, and return what is wrong with the others."""
+    events, faults = {}, []
+    for letter in letters:
+        try:
+            events[letter.id] = letter.event()
+        except EventError as error:
+            faults.append(f"{letter.id}: {error}")
+    if not url:
+        sending.send(events.values(), broker=broker)
+        return faults
+    for name, event in events.items():  # one at a time, as a request is taken whole or not at all
+        try:
+            sending.send([event], url)
+        except InputError as error:
+            faults.append(f"{name}: {str(error).splitlines()[0]}")
+    return faults

@@ -1,0 +1,119 @@
+"""The Faust application: group membership, the state table and its recovery, and an agent for each kind of topic."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterable
+from functools import cached_property
+from typing import Any
+
+import faust
+from faust.tables import TableManager
+from faust.tables.recovery import Recovery
+
+from shiftloom_service.runtime.kafka.client import client_options
+from shiftloom_service.runtime.kafka.table import StateTable
+from shiftloom_service.runtime.kafka.topics import Topics
+from shiftloom_service.runtime.kafka.transport import Batch, BatchSchema, Transport
+from shiftloom_service.settings import Settings
+
+QUEUED_BATCHES = 16
+
+
+class _Recovery(Recovery):
+    async def on_recovery_completed(self, generation_id: int = 0) -> None:
+        """A table's own `on_recover` also fires for a recovery that a further rebalance has cut short."""
+        await super().on_recovery_completed(generation_id)
+        if generation_id == self.app.consumer_generation_id and not self.need_recovery():
+            try:
+                self.app.on_recovered()
+            except Exception as error:
+                self.app._crash(error)
+
+
+class _Tables(TableManager):
+    @cached_property
+    def recovery(self) -> _Recovery:
+        self._recovery = _Recovery(self.app, self, beacon=self.beacon, loop=self.loop)
+        return self._recovery
+
+
+class _Boot(faust.App.BootStrategy):
+    enable_kafka_producer = False  # Faust's is not idempotent, so its retries could reorder versions
+
+
+class App(faust.App):
+    """Runs inside the service's event loop. It has no web server, and so none of Faust's debug routes."""
+
+    BootStrategy = _Boot
+    on_recovered: Callable[[], None]
+
+    def __init__(self, settings: Settings, topics: Topics, url: str) -> None:
+        options = client_options(settings)
+        super().__init__(
+            settings.kafka_group,
+            loop=asyncio.get_running_loop(),
+            env={},
+            broker=[f"kafka://{server}" for server in options["bootstrap_servers"]],
+            broker_client_id=options["client_id"],
+            broker_credentials=_credentials(options),
+            broker_session_timeout=settings.kafka_session_timeout,
+            broker_heartbeat_interval=min(1, settings.kafka_session_timeout / 6),
+            broker_rebalance_timeout=max(15, settings.kafka_session_timeout),
+            canonical_url=url,
+            consumer_auto_offset_reset="earliest",
+            stream_buffer_maxsize=QUEUED_BATCHES,
+            stream_wait_empty=False,
+            table_standby_replicas=settings.kafka_standby_replicas,
+            topic_allow_declare=False,
+            topic_disable_leader=True,
+            web_enabled=False,
+            TableManager=_Tables,
+        )
+        self.finalize()
+        self.table = self.tables.add(StateTable(self, self._batches([topics.state])))
+
+    def consume(self, name: str, topics: Iterable[str], handle: Callable[[Batch], Awaitable[None]]) -> None:
+        """Add an agent. An error in it ends the worker, where Faust would go on without the batch."""
+
+        async def agent(batches: faust.Stream) -> None:
+            async for batch in batches:
+                try:
+                    if batch.term.live:
+                        await handle(batch)
+                except Exception as error:
+                    batch.term.ended = True
+                    self._crash(error)
+
+        self.agent(self._batches(topics), name=name)(agent)
+
+    def owners(self) -> dict[int, str]:
+        """The URL of the worker that holds each partition."""
+        held = self.assignor.table_metadata(self.table.changelog_topic_name)
+        return {number: url for url, topics in held.items() for numbers in topics.values() for number in numbers}
+
+    async def run(self) -> None:
+        """Start, and raise whatever brings the application down."""
+        await self.start()
+        await self._crashed.wait()
+        raise self.crash_reason
+
+    def _batches(self, topics: Iterable[str]) -> faust.Topic:
+        return self.topic(*topics, schema=BatchSchema(), acks=False)
+
+    def _new_transport(self) -> Transport:
+        return Transport(self.conf.broker_consumer, self)
+
+    def _create_directories(self) -> None:
+        """Nothing is kept on disk."""
+
+
+def _credentials(options: dict[str, Any]) -> Any:
+    """With SASL, Faust uses TLS only if the context is inside the credentials."""
+    context = options["ssl_context"]
+    if "sasl_mechanism" not in options:
+        return context and faust.SSLCredentials(context)
+    return faust.SASLCredentials(
+        username=options["sasl_plain_username"],
+        password=options["sasl_plain_password"],
+        mechanism=options["sasl_mechanism"],
+        ssl_context=context,
+    )

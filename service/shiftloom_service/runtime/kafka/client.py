@@ -1,0 +1,76 @@
+"""How every client here connects to Kafka."""
+
+import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from kafka.errors import KafkaError, KafkaTimeoutError
+
+from shiftloom_schemas.loading import InputError
+from shiftloom_service.settings import Settings
+
+
+class BrokerAbsentError(InputError):
+    """Kafka did not answer, and may later."""
+
+
+def client_options(settings: Settings) -> dict[str, Any]:
+    """Connection arguments, which kafka-python and aiokafka name alike."""
+    options = {
+        "bootstrap_servers": _servers(settings.broker or ""),
+        "client_id": "shiftloom",
+        "security_protocol": settings.kafka_security_protocol,
+        "ssl_context": _tls_context(settings),
+    }
+    if settings.kafka_sasl_password is None:
+        return options
+    return options | {
+        "sasl_mechanism": settings.kafka_sasl_mechanism,
+        "sasl_plain_username": settings.kafka_sasl_username,
+        "sasl_plain_password": settings.kafka_sasl_password.get_secret_value(),
+    }
+
+
+@contextmanager
+def connected(client_class: Any, settings: Settings, patience: int = 10, **options: Any) -> Iterator[Any]:
+    """A kafka-python client, given `patience` seconds to connect. Its errors become `InputError`."""
+    try:
+        client = client_class(**client_options(settings), bootstrap_timeout_ms=1000 * patience, **options)
+        try:
+            yield client
+        finally:
+            client.close()
+    except KafkaError as error:
+        absent = error.retriable or isinstance(error, KafkaTimeoutError)
+        raise (BrokerAbsentError if absent else InputError)(f"Kafka at {settings.broker}: {error}") from error
+
+
+def _servers(broker: str) -> list[str]:
+    servers = [server.strip() for server in broker.split(",")]
+    for server in servers:
+        host, _, port = server.rpartition(":")
+        if not host or "/" in host or not port.isdecimal() or int(port) > 65_535:
+            raise InputError(f"--broker: expected HOST:PORT, or several with commas between, not {server!r}")
+    return servers
+
+
+def _tls_context(settings: Settings) -> ssl.SSLContext | None:
+    protocol = settings.kafka_security_protocol
+    authority, certificate, key = settings.kafka_ssl_ca_file, settings.kafka_ssl_cert_file, settings.kafka_ssl_key_file
+    if not protocol.endswith("SSL"):
+        if authority or certificate or key:
+            raise InputError(f"SHIFTLOOM_KAFKA_SECURITY_PROTOCOL: {protocol} uses no certificate; use SSL or SASL_SSL")
+        return None
+    if key and not certificate:
+        raise InputError("SHIFTLOOM_KAFKA_SSL_KEY_FILE needs SHIFTLOOM_KAFKA_SSL_CERT_FILE")
+    try:
+        context = ssl.create_default_context(cafile=authority)
+    except OSError as error:
+        raise InputError(f"SHIFTLOOM_KAFKA_SSL_CA_FILE: cannot read {authority} as PEM: {error}") from None
+    try:
+        if certificate:
+            context.load_cert_chain(certificate, key)
+    except OSError as error:
+        raise InputError(f"SHIFTLOOM_KAFKA_SSL_CERT_FILE: cannot read {certificate} and its key: {error}") from None
+    return context

@@ -1,0 +1,148 @@
+"""The delivery guarantee: no accepted event is lost, and no version has two contents.
+
+Everything that can change a site is an entry in its partition of the site log, and the fold is deterministic. So
+the log alone decides what each version holds, and all that a worker writes can safely be written twice. What is
+left is an order, which `checkpoint` keeps. Each step waits until the broker has the one before:
+
+1. Output. Folding an entry queues its updates, shifts and dead letters. Reading input queues log entries.
+2. State. The records that changed go to the changelog, and then the head that makes them count.
+3. Offsets. Those of the input topics pass only what step 1 has stored. The log is read from the head's offset.
+
+A crash in step 1 or 2 leaves the old head, so the next owner folds the same entries and gives the same output again.
+A crash before step 3 re-reads input, and the fold knows the duplicates by their ids.
+A worker that wakes after losing its partition can repeat old output, which consumers ignore and `shift_watch.py`
+overwrites, and old state, which `checkpoints.py` makes harmless. Its results are entries like any other, which the
+fold discards if they are stale, and the broker refuses its offsets.
+"""
+
+import asyncio
+from collections.abc import Callable
+
+import structlog
+from faust.types import TP
+
+from shiftloom_service.runtime.engine import Engine
+from shiftloom_service.runtime.kafka.app import App
+from shiftloom_service.runtime.kafka.checkpoints import Checkpoints
+from shiftloom_service.runtime.kafka.ingress import admit
+from shiftloom_service.runtime.kafka.partition import Partition
+from shiftloom_service.runtime.kafka.publisher import Publisher
+from shiftloom_service.runtime.kafka.topics import Topics
+from shiftloom_service.runtime.kafka.transport import Batch, Term
+
+log = structlog.get_logger(__name__)
+
+CHECKPOINT_SECONDS = 1
+HANDOVER_SECONDS = 5
+QUEUED_RECORDS = 5_000
+
+
+class Delivery:
+    def __init__(self, app: App, topics: Topics, engine: Engine, publisher: Publisher) -> None:
+        self.app, self._topics, self._engine, self._publisher = app, topics, engine, publisher
+        self.partitions: dict[int, Partition] = {}
+        self.term: Term | None = None
+        self._admitted: dict[TP, int] = {}
+        """For each input partition, the offset after the last record queued for the log in this term."""
+        self._committed: dict[TP, int] = {}
+        self._wanted: asyncio.Queue[asyncio.Event] = asyncio.Queue()
+        app.consume("admit", topics.inputs, self._admit)
+        app.consume("fold", [topics.log], self._fold)
+        app.consume("watch", [topics.shifts], self._watch)
+        app.on_partitions_revoked.connect(self.hand_over)
+        app.on_partitions_assigned.connect(self._release)
+        app.on_recovered = self._begin_term
+
+    async def run(self) -> None:
+        """Take a checkpoint every second, and whenever `hand_over` wants one."""
+        while True:
+            try:
+                done = await asyncio.wait_for(self._wanted.get(), CHECKPOINT_SECONDS)
+            except TimeoutError:
+                done = asyncio.Event()
+            await self.checkpoint()
+            done.set()
+
+    async def checkpoint(self) -> None:
+        changelog = self.app.table.outbox
+        moved = [owned for owned in self.partitions.values() if owned.folded > owned.checkpoints.sealed]
+        for owned in moved:
+            owned.write_state()  # it counts for nothing until it is sealed
+        term, offsets = self.term, self._offsets()
+        await self._publisher.outbox.flushed()
+        await changelog.flushed()
+        _for_each_open(moved, Checkpoints.seal)
+        await changelog.flushed()
+        _for_each_open(moved, Checkpoints.sweep)
+        if term and offsets != self._committed and await self.app.consumer.commit_term(term, offsets):
+            self._committed = offsets
+
+    async def hand_over(self, *_: object, **__: object) -> None:
+        """Stop reading, and save the next owner from repeating work. Nothing is lost if this does not finish."""
+        if self.term:
+            self.term.ended = True
+            self._wanted.put_nowait(done := asyncio.Event())
+            try:
+                await asyncio.wait_for(done.wait(), HANDOVER_SECONDS)
+            except TimeoutError:
+                log.warning("handing over without a last checkpoint")
+
+    async def _admit(self, batch: Batch) -> None:
+        for record in batch.records:
+            admit(record, self._engine, self._publisher)
+        self._admitted[batch.tp] = batch.records[-1].offset + 1
+        await self._ebb()
+
+    async def _fold(self, batch: Batch) -> None:
+        self.partitions[batch.tp.partition].fold(batch.records)
+        await self._ebb()
+
+    async def _watch(self, batch: Batch) -> None:
+        self.partitions[batch.tp.partition].watch.see(batch.records)
+
+    async def _ebb(self) -> None:
+        if len(self._publisher.outbox) > QUEUED_RECORDS:
+            await self._publisher.outbox.flushed()
+
+    def _offsets(self) -> dict[TP, int]:
+        """What may be committed once all that is queued now has been stored. It queues the repairs to `shifts`."""
+        offsets = dict(self._admitted)
+        for number, owned in self.partitions.items():
+            offsets[TP(self._topics.log, number)] = owned.folded + 1
+            owned.repair_shifts()
+            if owned.watch.position is not None and not owned.watch.stale:
+                offsets[TP(self._topics.shifts, number)] = owned.watch.position
+        return offsets
+
+    def _assigned(self) -> set[int]:
+        active, topics = self.app.assignor.assigned_actives(), self._topics
+        together = (topics.log, topics.state, topics.shifts)
+        return {number for _, number in active if all(TP(topic, number) in active for topic in together)}
+
+    async def _release(self, *_: object, **__: object) -> None:
+        self.term, self._admitted = None, {}
+        for number in self.partitions.keys() - self._assigned():
+            self.partitions.pop(number).close()
+
+    def _begin_term(self) -> None:
+        """Sites that stay with this worker stay in memory, and their solves go on, unless another owner got further."""
+        app, topics = self.app, self._topics
+        starts: dict[TP, int | None] = {tp: None for tp in app.assignor.assigned_actives() if tp.topic in topics.inputs}
+        for number in sorted(self._assigned()):
+            replica, owned = app.table.data.replicas[number], self.partitions.get(number)
+            if owned is None or replica.head > owned.folded:
+                if owned:
+                    owned.close()
+                checkpoints = Checkpoints(app.table, replica, topics.partitions)
+                owned = self.partitions[number] = Partition(number, checkpoints, self._engine, self._publisher)
+            owned.caught_up = False  # another worker may have served it in between
+            starts[TP(topics.log, number)] = owned.folded + 1
+            starts[TP(topics.shifts, number)] = owned.watch.position
+        self.term = app.consumer.term = Term(app, app.consumer.assigned_after, starts)
+        log.info("partitions assigned", partitions=sorted(self.partitions), sites=len(self._engine.sites))
+
+
+def _for_each_open(partitions: list[Partition], step: Callable[[Checkpoints], None]) -> None:
+    for partition in partitions:
+        if not partition.closed:
+            step(partition.checkpoints)

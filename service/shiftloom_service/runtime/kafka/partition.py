@@ -1,0 +1,69 @@
+"""The sites of one partition of the log, while this worker owns it."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import structlog
+
+from shiftloom_service.runtime.engine import Engine
+from shiftloom_service.runtime.kafka.checkpoints import Checkpoints
+from shiftloom_service.runtime.kafka.ingress import reject
+from shiftloom_service.runtime.kafka.publisher import Publisher
+from shiftloom_service.runtime.kafka.shift_watch import ShiftWatch
+from shiftloom_service.site.entries import decode_entry
+
+log = structlog.get_logger(__name__)
+
+_ENTRY = re.compile(rb"\d{1,4}:")
+
+
+class Partition:
+    def __init__(self, number: int, checkpoints: Checkpoints, engine: Engine, publisher: Publisher) -> None:
+        self.number, self.checkpoints = number, checkpoints
+        self._engine, self._publisher = engine, publisher
+        restored = checkpoints.restore()
+        for site, records in restored.items():
+            engine.adopt(site, records)
+        self._sites = set(restored)
+        self._touched: set[str] = set()
+        self.folded = checkpoints.sealed
+        """The offset of the last entry that the sites reflect."""
+        self.caught_up = False
+        """Whether it has reached the end of the log since it was restored, and so every version served before."""
+        self.closed = False
+        self.watch = ShiftWatch({site: engine.sites[site].version for site in restored})
+
+    def fold(self, records: Sequence[Any]) -> None:
+        for record in records:
+            if record.offset > self.folded + 1:
+                log.error("log entries expired unread", partition=self.number, count=record.offset - self.folded - 1)
+            if record.offset > self.folded:
+                self._fold(record)
+                self.folded = record.offset
+
+    def write_state(self) -> None:
+        for site in self._touched:
+            self.checkpoints.note(site, self._engine.take_records(site))
+        self._touched.clear()
+        self.checkpoints.write(self.folded)
+
+    def repair_shifts(self) -> None:
+        self._publisher.publish(self.watch.repairs(self._engine.sites), self.number)
+
+    def close(self) -> None:
+        self.closed = True
+        for site in self._sites:
+            self._engine.drop(site)
+
+    def _fold(self, record: Any) -> None:
+        if not (record.key and _ENTRY.match(record.value or b"")):
+            reason = "only Shiftloom writes to the site log; send events to an input topic"
+            reject(record, reason, self._engine, self._publisher, {})
+            return
+        site = record.key.decode()
+        effects = self._engine.fold(site, decode_entry(record.value))
+        self._sites.add(site)
+        self._touched.add(site)
+        self._publisher.publish(effects.messages(), self.number)
+        self._engine.announce(effects)

@@ -1,0 +1,123 @@
+"""What the routes see of a Kafka worker."""
+
+import asyncio
+import time
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from shiftloom_schemas.envelope import Event
+from shiftloom_schemas.loading import InputError
+from shiftloom_schemas.served import EventRejected
+from shiftloom_service.runtime.base import UnavailableError
+from shiftloom_service.runtime.engine import Engine
+from shiftloom_service.runtime.kafka.dead_letters import read_dead_letters
+from shiftloom_service.runtime.kafka.delivery import Delivery
+from shiftloom_service.runtime.kafka.progress import Progress
+from shiftloom_service.runtime.kafka.publisher import Publisher
+from shiftloom_service.runtime.kafka.topics import Topics
+from shiftloom_service.settings import Settings
+from shiftloom_service.site.entries import Arrival, Entry
+
+WRITE_SECONDS = 15
+REBALANCE_SECONDS = 5
+CATCH_UP_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Connection:
+    """The parts that exist once the broker has answered."""
+
+    topics: Topics
+    publisher: Publisher
+    delivery: Delivery
+    progress: Progress
+
+
+class KafkaRuntime:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.engine = Engine(settings, self._append)
+        self.connection: Connection | None = None
+        self.stopping = False
+
+    async def submit(self, events: Sequence[Event]) -> None:
+        if self.stopping:
+            raise UnavailableError("this worker is stopping")
+        now = self.engine.clock.now()
+        await self._store([(event.site, Arrival(now, event)) for event in events])
+
+    def not_ready(self) -> str | None:
+        if self.stopping:
+            return "this worker is stopping"
+        if self.connection is None or self.connection.progress.broker_silent:
+            return "Kafka does not answer"
+        return None if self._settled() else "joining the other workers and recovering state"
+
+    async def owner(self, site: str) -> str | None:
+        connection = await self._after_rebalance()
+        number = connection.topics.partition(site)
+        if number not in connection.delivery.partitions:
+            return self._url_of(connection, number)
+        await self._catch_up(connection, [number])
+        return None
+
+    async def peers(self) -> list[str]:
+        connection = await self._after_rebalance()
+        own = list(connection.delivery.partitions)
+        await self._catch_up(connection, own)
+        return sorted({self._url_of(connection, n) for n in range(connection.topics.partitions) if n not in own})
+
+    async def behind(self, site: str) -> bool:
+        return self.connection is None or self.connection.progress.behind(self.connection.topics.partition(site))
+
+    async def dead_letters(self, limit: int) -> list[EventRejected]:
+        self._connected()
+        try:
+            return await asyncio.to_thread(read_dead_letters, self._settings, limit)
+        except InputError as error:
+            raise UnavailableError("Kafka does not answer") from error
+
+    async def _append(self, site: str, entry: Entry) -> None:
+        await self._store([(site, entry)])
+
+    async def _store(self, entries: Sequence[tuple[str, Entry]]) -> None:
+        publisher = self._connected().publisher
+        for site, entry in entries:
+            publisher.append(site, entry)
+        try:
+            await asyncio.wait_for(publisher.outbox.flushed(), WRITE_SECONDS)
+        except TimeoutError:
+            raise UnavailableError("Kafka has not confirmed the write, and may yet take it") from None
+
+    def _connected(self) -> Connection:
+        if self.connection is None or self.connection.progress.broker_silent:
+            raise UnavailableError("Kafka does not answer")
+        return self.connection
+
+    def _settled(self) -> bool:
+        term = self.connection and self.connection.delivery.term
+        return bool(term and term.live)
+
+    async def _after_rebalance(self) -> Connection:
+        """Most rebalances are short, so a request waits for a while before it is refused."""
+        deadline = time.monotonic() + REBALANCE_SECONDS
+        while not (self.connection and self._settled()):
+            if self.stopping or self.connection is None or time.monotonic() > deadline:
+                raise UnavailableError(self.not_ready())
+            await asyncio.sleep(0.02)
+        return self.connection
+
+    async def _catch_up(self, connection: Connection, numbers: Collection[int]) -> None:
+        """So that a read reflects every 202 before it, and a new owner serves no version below the old owner's."""
+        delivery, term = connection.delivery, connection.delivery.term
+        if not connection.progress.broker_silent:
+            await connection.progress.catch_up(numbers, CATCH_UP_SECONDS)
+        if not (term and term.live and all(delivery.partitions[number].caught_up for number in numbers)):
+            raise UnavailableError("this worker is catching up with the log")
+
+    def _url_of(self, connection: Connection, number: int) -> str:
+        app = connection.delivery.app
+        url = app.owners().get(number)
+        if url is None or url == str(app.conf.canonical_url):
+            raise UnavailableError("no other worker can be reached; give each its own SHIFTLOOM_ADVERTISED_URL")
+        return url.removesuffix("/")

@@ -1,0 +1,41 @@
+"""Keeping the compacted `shifts` topic right, where a paused worker's late record would otherwise win."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from shiftloom_service.site.effects import VERSION_HEADER, Message
+from shiftloom_service.site.state import SiteState
+
+
+class ShiftWatch:
+    """Reads back one partition. A record is stale if its site has, or had written before it, a higher version."""
+
+    def __init__(self, versions: Mapping[str, int]) -> None:
+        """`versions` are those of the partition's sites, which the records before the committed offset may reach."""
+        self._highest = dict(versions)
+        self.stale: set[str] = set()
+        """The ids of shifts whose last record may be out of date."""
+        self.position: int | None = None
+
+    def see(self, records: Sequence[Any]) -> None:
+        for record in records:
+            version = dict(record.headers).get(VERSION_HEADER)
+            if not (record.key and version and version.isdigit()):
+                continue
+            shift = record.key.decode(errors="replace")
+            site = shift.partition("/")[0]
+            if int(version) < self._highest.get(site, 0):
+                self.stale.add(shift)
+            else:
+                self._highest[site] = int(version)
+                self.stale.discard(shift)
+        self.position = records[-1].offset + 1
+
+    def repairs(self, sites: Mapping[str, SiteState]) -> Iterator[Message]:
+        """The present record of each stale shift. A site that is still catching up with its log has to wait."""
+        for shift in sorted(self.stale):
+            site = sites.get(shift.partition("/")[0])
+            if site is not None and site.version >= self._highest[site.id]:
+                self.stale.discard(shift)
+                if message := site.shift_record(shift):
+                    yield message

@@ -1,0 +1,170 @@
+"""Faust's consumer, changed so that agents get whole fetches, none twice within a term and none missing.
+
+Around a rebalance Faust empties its queues, and acknowledges some of what it has dropped. So it commits nothing here,
+and no record reaches an agent until recovery is over and each partition has been put at a known offset.
+"""
+
+import asyncio
+from collections.abc import AsyncIterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import faust
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.errors import KafkaError
+from faust.transport.drivers import aiokafka as driver
+from faust.types import TP
+from faust.types.tuples import ConsumerMessage
+
+POLL_MILLISECONDS = 100
+BATCH_RECORDS = 400
+
+
+@dataclass
+class Term:
+    """A worker's hold on its partitions, from the end of one recovery to the start of the next rebalance."""
+
+    app: faust.App
+    rebalances: int
+    starts: dict[TP, int | None]
+    """Where to read each partition from; `None` is the committed offset."""
+    placed: bool = False
+    ended: bool = False
+
+    @property
+    def live(self) -> bool:
+        return not self.ended and self.app.rebalancing_count == self.rebalances
+
+
+@dataclass(frozen=True)
+class Batch:
+    """What an agent gets: consecutive records of one partition."""
+
+    term: Term
+    tp: TP
+    records: Sequence[Any]
+
+
+class BatchSchema(faust.Schema):
+    """Leaves decoding to the agents, which send what they cannot read to dead letters."""
+
+    def loads_key(self, *_: object, **__: object) -> None:
+        return None
+
+    def loads_value(self, app: faust.App, message: ConsumerMessage, **_: object) -> object:
+        return message.value
+
+
+class _ConsumerThread(driver.AIOKafkaConsumerThread):
+    def _create_consumer(self, loop: asyncio.AbstractEventLoop) -> AIOKafkaConsumer:
+        consumer = super()._create_consumer(loop)
+        # Faust has no setting for either. Its 1.5 s poll would hold up any partition that the poll left out.
+        consumer._fetch_max_wait_ms = POLL_MILLISECONDS
+        consumer._isolation_level = "read_committed"
+        return consumer
+
+    async def place(self, starts: Mapping[TP, int | None]) -> None:
+        consumer = self._ensure_consumer()
+        for tp, start in starts.items():
+            partition = TopicPartition(*tp)
+            consumer.seek(partition, (await consumer.committed(partition) or 0) if start is None else start)
+
+    async def fetch(self, tps: set[TP]) -> Any:
+        partitions = [TopicPartition(*tp) for tp in tps]
+        return await self._ensure_consumer().getmany(
+            *partitions, timeout_ms=2 * POLL_MILLISECONDS, max_records=BATCH_RECORDS
+        )
+
+    async def store_offsets(self, term: Term, offsets: Mapping[TP, int]) -> None:
+        consumer = self._ensure_consumer()
+        if self.app.consumer.assigned_after == term.rebalances:
+            await consumer.commit({TopicPartition(*tp): offset for tp, offset in offsets.items()})
+
+
+class Consumer(driver.Consumer):
+    term: Term | None = None
+    assigned_after = -1
+    """How many rebalances had begun when the present assignment came."""
+
+    async def on_partitions_assigned(self, assigned: set[TP], generation_id: int = 0) -> None:
+        self.assigned_after = self.app.rebalancing_count
+        await super().on_partitions_assigned(assigned, generation_id)
+
+    async def getmany(self, timeout: float) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
+        if not self.flow_active:
+            await self.wait(self.can_resume_flow)
+        term = await self._placed_term()
+        wanted = {tp for tp in self._active_partitions if self._is_changelog_tp(tp)}.union(term.starts if term else ())
+        if not wanted:
+            await self.sleep(POLL_MILLISECONDS / 1000)
+            return
+        fetched = await self._thread.call_thread(self._thread.fetch, wanted)
+        for partition, records in fetched.items():
+            tp = TP(*partition)
+            if self._is_changelog_tp(tp):
+                self.app.table.data.absorb(tp.partition, records)
+            elif term and term.live:
+                yield tp, self._message(tp, records[-1].offset, Batch(term, tp, records))
+        for tp, offset in self._recovery_progress():
+            yield tp, self._message(tp, offset, None)
+
+    async def commit_term(self, term: Term, offsets: Mapping[TP, int]) -> bool:
+        """A commit that fails costs only some repeated work, so unlike Faust's it does not end the worker."""
+        try:
+            await self._thread.call_thread(self._thread.store_offsets, term, offsets)
+        except KafkaError:
+            return False
+        return True
+
+    async def leave(self) -> None:
+        """Stop fetching, and tell the group that this worker has gone."""
+        self.stop_flow()
+        self._stopped.set()
+        if self._thread._consumer is not None:
+            leaving = asyncio.run_coroutine_threadsafe(self._thread._consumer.stop(), self._thread.thread_loop)
+            await asyncio.wrap_future(leaving)
+
+    def fetched_to(self, tp: TP) -> int | None:
+        """The next offset to be fetched, if it is known."""
+        subscription = self._thread._ensure_consumer()._subscription.subscription
+        state = subscription and subscription.assignment and subscription.assignment.state_value(TopicPartition(*tp))
+        return state._position if state else None
+
+    async def verify_all_partitions_active(self) -> None:
+        """Faust would take partitions that it does not commit for stuck ones."""
+
+    def _new_consumer_thread(self) -> _ConsumerThread:
+        return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+
+    async def _placed_term(self) -> Term | None:
+        """Seeks happen here, between two fetches, so that no fetch of an earlier term can swallow what follows them."""
+        term = self.term
+        if term is None or not term.live:
+            return None
+        if not term.placed:
+            try:
+                await self._thread.call_thread(self._thread.place, term.starts)
+            except (KafkaError, AssertionError):
+                if term.live:
+                    raise
+                return None
+            for tp in term.starts:
+                self._read_offset.pop(tp, None)
+            term.placed = True
+        return term
+
+    def _recovery_progress(self) -> list[tuple[TP, int]]:
+        """How far each changelog has been read, for as long as Faust's recovery has not heard of it."""
+        recovery, store = self.app.tables.recovery, self.app.table.data
+        if not (recovery.in_recovery and self.flow_active):
+            return []
+        progress = [(tp, store.persisted_offset(tp)) for tp in recovery.active_tps]
+        return [(tp, offset) for tp, offset in progress if offset > recovery.active_offsets[tp]]
+
+    def _message(self, tp: TP, offset: int, batch: Batch | None) -> ConsumerMessage:
+        generation = self.app.consumer_generation_id
+        return ConsumerMessage(*tp, offset, 0.0, 0, [], None, batch, None, 0, 0, tp, generation_id=generation)
+
+
+class Transport(driver.Transport):
+    Consumer = Consumer

@@ -1,0 +1,61 @@
+"""Two workers share the sites, and look like one."""
+
+import json
+
+import pytest
+
+from tests.support.ledger import Ledger
+from tests.support.settling import settle
+from tests.support.shop import Shop
+from tests.support.waiting import wait_until
+
+
+@pytest.fixture(scope="module")
+def shops(shared):
+    """They begin on one worker, and then a second joins."""
+    made = [Shop(f"shop {number}", days=1) for number in range(8)]
+    shared.send(event for shop in made for event in shop.opening)
+    with Ledger(shared) as ledger:
+        settle(made, shared.workers[0], ledger)
+    assert len(shared.workers[0].sites()) == len(made)
+    shared.start()
+    wait_until(shared.workers[0].ready, "the first worker")
+    return made
+
+
+def test_a_sites_gauges_leave_with_its_partition(shared, shops):
+    first, second = (worker.sites() for worker in shared.workers)
+    assert first
+    assert second
+    assert sorted([*first, *second]) == [shop.id for shop in shops]
+
+
+def test_each_worker_lists_every_site_and_answers_for_it(shared, shops):
+    with Ledger(shared) as ledger:
+        for worker in shared.workers:
+            settle(shops, worker, ledger)
+            assert [site["id"] for site in worker.get("/v1/sites")["sites"]] == [shop.id for shop in shops]
+            assert [worker.request(f"/v1/sites/nowhere-{n}/schedule")[0] for n in range(6)] == [404] * 6
+
+
+def test_events_posted_to_another_worker_reach_the_update_stream_that_it_relays(shared, shops):
+    owner, other = shared.workers
+    shop = next(shop for shop in shops if shop.id in owner.sites())
+    path = f"/v1/sites/{shop.id.replace(' ', '%20')}"
+    served = other.get(f"{path}/schedule")
+    with other.open(f"{path}/stream?since={served['version']}") as stream:
+        assert other.request("/v1/events", shop.sick_call(served["shifts"][0]))[0] == 202
+        next(line for line in stream if line.startswith(b"event: update"))
+        update = json.loads(next(line for line in stream if line.startswith(b"data:"))[5:])
+    assert served["shifts"][0]["id"] in update["data"]["removed"]
+
+
+def test_sigterm_drains_and_the_other_worker_goes_on_without_repeating_anything(shared, shops):
+    leaving, staying = shared.workers
+    with Ledger(shared) as ledger:
+        assert leaving.request("/v1/events", [shop.forecast(0, 2) for shop in shops])[0] == 202
+        assert leaving.stop() == 0
+        settle(shops, staying, ledger)
+        assert ledger.repeats == 0
+    assert '"level": "error"' not in leaving.log
+    assert staying.sites() == {shop.id for shop in shops}

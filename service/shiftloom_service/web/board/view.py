@@ -57,7 +57,7 @@ def _days(timeline: Timeline) -> Iterator[Json]:
 
 
 def _charts(problem: Problem, schedule: Schedule, timeline: Timeline) -> Json:
-    """Cover against demand, for each activity and for their total. One activity's surplus hides no other's shortfall."""
+    """Cover against demand, for each activity and for their total. A surplus in one hides no shortfall in another."""
     forecast = build_forecast(problem, timeline)
     rows = {activity.id: row for row, activity in enumerate(problem.site.activities)}
     cover, short = np.zeros((2, len(rows), timeline.periods))

@@ -5,7 +5,8 @@ export const signed = (value) => value.toLocaleString(undefined, { maximumFracti
 export const percent = (share, digits = 1) => `${number(share * 100, digits)}%`;
 export const hours = (minutes) => `${number(minutes / 60, 2)} h`;
 export const count = (many, one, several = `${one}s`) => `${number(many)} ${many === 1 ? one : several}`;
-export const words = (code) => code.replaceAll(/[_.]/g, " ").replace(/^./, (first) => first.toUpperCase());
+export const sentence = (text) => text.replace(/^./, (first) => first.toUpperCase());
+export const words = (code) => sentence(code.replaceAll(/[_.]/g, " "));
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 const dates = (options) => new Intl.DateTimeFormat("en-GB", { ...options, timeZone: "UTC" });
@@ -17,3 +18,4 @@ export const shortDate = (date) => SHORT.format(new Date(date));
 export const mediumDate = (date) => MEDIUM.format(new Date(date));
 export const dateRange = (first, last) => FULL.formatRange(new Date(first), new Date(last));
 export const daysAfter = (date, days) => new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10);
+export const weekName = (monday) => dates({ day: "numeric", month: "short" }).formatRange(new Date(monday), new Date(daysAfter(monday, 6)));

@@ -1,0 +1,39 @@
+"""A week's latest updates, cut down to what the board lists."""
+
+from datetime import date
+from itertools import groupby
+
+from pydantic_core import from_json
+
+from shiftloom_service.site.reasons import FIRST_PLAN
+from shiftloom_service.web.board.view import Json
+
+VERSIONS = 30
+CHANGES = 100
+CAUSES = 10
+WEIGHTIEST_FIRST = ("cancelled", "added", "moved", "rearranged")
+
+
+def feed(updates: list[bytes], week: date) -> list[Json]:
+    """One entry for each version, newest first, from the `schedule.updated` events of all their parts."""
+    events = [event for event in map(from_json, updates) if event["data"]["week"] == week.isoformat()]
+    return [_entry(list(parts)) for _, parts in groupby(events, lambda event: event["data"]["version"])][::-1]
+
+
+def _entry(parts: list[Json]) -> Json:
+    def joined(name: str) -> list[Json]:
+        return [item for part in parts for item in part["data"][name]]
+
+    causes = joined("causes")
+    spans = {shift["id"]: {"start": shift["start"], "end": shift["end"]} for shift in joined("upserted")}
+    changes = [change for kind in WEIGHTIEST_FIRST for change in joined("changes") if change["kind"] == kind]
+    first = any(change["reason"] == FIRST_PLAN for change in changes)
+    return {
+        "version": parts[0]["data"]["version"],
+        "time": parts[0]["time"],
+        "first": first,
+        "causes": [cause["summary"] for cause in causes[-CAUSES:]],
+        "cause_count": len(causes),
+        "changes": [] if first else [change | spans.get(change["shift"], {}) for change in changes[:CHANGES]],
+        "change_count": len(changes),
+    }

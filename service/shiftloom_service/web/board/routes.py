@@ -1,0 +1,61 @@
+"""The page and its files, which hold no data and need no token, and one week's data for it."""
+
+import asyncio
+from datetime import date
+
+from aiohttp import web
+
+from shiftloom_service.site import views
+from shiftloom_service.site.publishing import totals, warnings_of
+from shiftloom_service.site.state import SiteState
+from shiftloom_service.web.board.feed import VERSIONS, feed
+from shiftloom_service.web.board.page import SERVED_POLICY, STATIC, board_page
+from shiftloom_service.web.board.view import Json, board_view
+from shiftloom_service.web.context import SITE, engine_of, json_response, site_of, week_of
+
+MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+FILES = {path.name: path for path in STATIC.iterdir() if path.suffix in MEDIA_TYPES}
+
+
+def install(app: web.Application) -> None:
+    app.router.add_get("/", get_page)
+    app.router.add_get("/board/static/{name}", get_file)
+    app.router.add_get(f"{SITE}/board", get_week)
+
+
+async def get_page(_: web.Request) -> web.Response:
+    headers = {"Content-Security-Policy": SERVED_POLICY}
+    return web.Response(text=board_page(), content_type="text/html", headers=headers)
+
+
+async def get_file(request: web.Request) -> web.Response:
+    if (path := FILES.get(request.match_info["name"])) is None:
+        raise web.HTTPNotFound
+    return web.Response(body=path.read_bytes(), content_type=MEDIA_TYPES[path.suffix], charset="utf-8")
+
+
+async def get_week(request: web.Request) -> web.Response:
+    """For the page alone: its shape may change with any release. The state is read before anything is awaited."""
+    site = site_of(request)
+    week = week_of(request) or _usual_week(site)
+    document: Json = {
+        "now": engine_of(request).clock.now(),
+        "week": week,
+        "weeks": totals(site, site.plan.weeks)["weeks"],
+        "pending": site.pending,
+        "waiting": views.waiting(site),
+    }
+    if week is None or not site.plan.week(week):
+        unplanned = [week] if week else map(date.fromisoformat, site.agenda.weeks)
+        failures = [notice.message for one in unplanned for notice in warnings_of(site, one)]
+        return json_response(document | {"view": None, "failures": failures})
+    problem, schedule = views.week_problem(site, week), views.week_schedule(site, week)
+    updates = site.history.since(max(site.history.oldest - 1, site.version - VERSIONS)) or []
+    drawn = await asyncio.to_thread(lambda: {"view": board_view(problem, schedule), "updates": feed(updates, week)})
+    return json_response(document | drawn)
+
+
+def _usual_week(site: SiteState) -> date | None:
+    """The first planned week that is not over, or else the last."""
+    weeks = site.plan.weeks
+    return next(filter(site.is_open, weeks), max(weeks, default=None))

@@ -1,0 +1,58 @@
+"""The one file that `shiftloom solve --html` writes, opened from disk in Chromium."""
+
+import json
+import subprocess
+
+import pytest
+from playwright.async_api import expect
+
+from tests.support.board import MARKUP, MONDAY, TUESDAY, shop, slot
+from tests.support.browser import open_page
+from tests.support.cluster import SHIFTLOOM
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("page")
+    (folder / "shop.json").write_text(json.dumps(shop()))
+    subprocess.run(
+        [SHIFTLOOM, "solve", "shop.json", "--iterations", "30", "--html", "week.html"], cwd=folder, check=True
+    )
+    return (folder / "week.html").as_uri()
+
+
+async def test_it_needs_nothing_else_and_shows_site_local_times_and_names_as_text(address):
+    async with open_page(offline=True) as page:
+        fetched = []
+        page.on("request", lambda request: request.url.startswith("data:") or fetched.append(request.url))
+        await page.goto(address)
+        await expect(slot(page, "ana", MONDAY)).to_contain_text("09:00–15:00")
+        await expect(page.locator('[data-person="eve"] .who b')).to_have_text(MARKUP)
+        await expect(page.locator(".figure", has_text="Short").locator("b")).to_have_text("6 h")
+        await page.get_by_role("link", name="Tue 2", exact=True).click()
+        await page.locator(".readout").hover()
+        await expect(page.locator(".tip")).to_contain_text("4 at work, 5 needed, 1 short")
+        assert fetched == [address]
+
+
+async def test_the_keyboard_reaches_a_shift_opens_it_and_comes_back(address):
+    async with open_page() as page:
+        await page.goto(address)
+        await page.locator(".day-head").last.focus()
+        for key in ("Tab", "End", "Home", "ArrowDown", "ArrowDown", "ArrowRight"):
+            await page.keyboard.press(key)
+        await expect(slot(page, "ben", TUESDAY)).to_be_focused()
+        await page.keyboard.press("Enter")
+        await expect(page.get_by_role("dialog")).to_contain_text("6 h paid")
+        await page.keyboard.press("Escape")
+        await expect(slot(page, "ben", TUESDAY)).to_be_focused()
+
+
+async def test_it_fits_a_phone_and_finds_a_person(address):
+    async with open_page(width=360, height=740) as page:
+        await page.goto(address)
+        await page.get_by_label("Find a person").fill("be")
+        await expect(page.locator(".rows .who b")).to_have_text(["Ben"])
+        assert await page.evaluate("document.documentElement.scrollWidth") == 360

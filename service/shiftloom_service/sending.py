@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Any
+from urllib.parse import quote
 
 from aiohttp import ClientError, ClientSession, ClientTimeout
 from yarl import URL
@@ -47,6 +48,19 @@ def get(url: str, path: str, **query: int) -> Any:
     return asyncio.run(_ask((_base(url) / path).with_query(query), load_settings()))
 
 
+def download(url: str, path: Iterable[str], query: Mapping[str, str]) -> bytes:
+    """The file at one of a service's routes, whose path is given part by part."""
+    address = _base(url).joinpath(*(quote(part, safe="") for part in path), encoded=True).with_query(query)
+    return bytes(asyncio.run(_ask(address, load_settings(), raw=True)))
+
+
+def ask(url: str, path: str, query: Mapping[str, str], body: bytes | None = None) -> Any:
+    """The answer to a question, which changes nothing even if it has a body."""
+    settings = load_settings()
+    settings = settings.model_copy(update={"write_token": settings.write_token or settings.read_token})
+    return asyncio.run(_ask((_base(url) / path).with_query(query), settings, body))
+
+
 def _checked(event: Mapping[str, Any] | Event, number: int) -> Event:
     try:
         return event if isinstance(event, Event) else parse_event(dict(event))
@@ -88,8 +102,8 @@ def _batches(events: list[Event]) -> Iterator[list[Event]]:
         yield batch
 
 
-async def _ask(url: URL, settings: Settings, body: bytes | None = None) -> Any:
-    headers = {"Content-Type": "application/json"}
+async def _ask(url: URL, settings: Settings, body: bytes | None = None, raw: bool = False) -> Any:
+    headers, variable = {"Content-Type": "application/json"}, f"SHIFTLOOM_{'WRITE' if body else 'READ'}_TOKEN"
     if token := settings.write_token or (None if body else settings.read_token):
         headers["Authorization"] = f"Bearer {token.get_secret_value()}"
     async with ClientSession(timeout=ClientTimeout(total=120), trust_env=not is_loopback(url.host or "")) as client:
@@ -98,14 +112,14 @@ async def _ask(url: URL, settings: Settings, body: bytes | None = None) -> Any:
                 method = "POST" if body else "GET"
                 async with client.request(method, url, data=body, headers=headers, allow_redirects=False) as answer:
                     document = await answer.json() if answer.content_type.endswith("json") else {}
-                    status = answer.status
+                    status, content = answer.status, await answer.read()
             except (ClientError, TimeoutError, ValueError) as error:
                 status, cause = 503, f"cannot reach {url.origin()}: {getattr(error, 'strerror', '') or 'no answer'}"
             else:
                 detail = document.get("detail", answer.reason) if isinstance(document, dict) else answer.reason
-                cause = f"{url} answered {status}: {detail}" + ("; set SHIFTLOOM_WRITE_TOKEN" if status == 401 else "")
-            if status == (202 if body else 200):
-                return document
+                cause = f"{url} answered {status}: {detail}" + (f"; set {variable}" if status == 401 else "")
+            if status == (202 if url.path.endswith(EVENTS) else 200):
+                return content if raw else document
             if status != 503 or pause is None:
                 break
             await asyncio.sleep(pause)

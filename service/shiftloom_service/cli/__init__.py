@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from shiftloom_service.cli import check, dead_letters, demo, exports, imports, presets, send, serve, solve
+from shiftloom_service.cli import ask, check, dead_letters, demo, exports, imports, presets, send, serve, solve
 
 BAD_INPUT = 2
 
@@ -26,6 +26,7 @@ app.command()(check.check)
 app.command()(serve.serve)
 app.command()(send.send)
 app.command()(presets.presets)
+app.add_typer(ask.app, name="ask")
 app.add_typer(imports.app, name="import")
 app.add_typer(exports.app, name="export")
 app.add_typer(dead_letters.app, name="dead-letters")

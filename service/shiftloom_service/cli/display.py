@@ -4,7 +4,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -20,6 +20,10 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u206
 def plain(text: str) -> str:
     """Control characters are spelled out."""
     return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def hours_of(start: datetime, end: datetime) -> str:
+    return f"{start:%a %d %b %H:%M}-{end:%H:%M}"
 
 
 def columns(rows: Iterable[Sequence[str]]) -> list[str]:
@@ -76,9 +80,7 @@ def _shortfall_lines(shortfalls: list["Shortfall"]) -> Iterator[str]:
     largest = sorted(sorted(shortfalls, key=hours, reverse=True)[:LISTED], key=lambda short: short.start)
     part = f", the largest {LISTED} of {len(shortfalls)}" if len(shortfalls) > LISTED else ""
     yield from ["", f"Shortfalls: {sum(map(hours, shortfalls)):,.2f} staff-hours{part}"]
-    yield from columns(
-        ["", f"{s.start:%a %d %b %H:%M}-{s.end:%H:%M}", s.activity, f"{s.staff:.3g} short"] for s in largest
-    )
+    yield from columns(["", hours_of(s.start, s.end), s.activity, f"{s.staff:.3g} short"] for s in largest)
 
 
 def _figures(schedule: "Schedule") -> Iterator[str]:

@@ -38,6 +38,14 @@ def send(
     print(f"Sent {count} event{'s' * (count != 1)}.", file=sys.stderr)
 
 
+def read_events(path: Path) -> "list[Event]":
+    from shiftloom_schemas.loading import InputError
+
+    if not isinstance(content := _read(path), list):
+        raise InputError(f"{path}: this is a problem, not events")
+    return content
+
+
 def _read(path: Path) -> "Problem | list[Event]":
     from shiftloom_schemas.loading.text import file_text, read_bytes
     from shiftloom_service.cli.files import open_problem

@@ -6,7 +6,7 @@ from aiohttp.typedefs import Handler
 
 from shiftloom_service.runtime.base import Runtime, UnavailableError
 from shiftloom_service.runtime.solving import trace_of
-from shiftloom_service.web import events, exports, forwarding, guards, probes, sites, stream, webhooks
+from shiftloom_service.web import answers, events, exports, forwarding, guards, probes, sites, stream, webhooks
 from shiftloom_service.web.board import routes as board
 from shiftloom_service.web.context import RUNTIME, HttpError
 
@@ -14,6 +14,7 @@ log = structlog.get_logger(__name__)
 
 REQUEST_BYTES = 16 * 2**20
 MODULES = [
+    answers,
     board,
     events,
     exports,

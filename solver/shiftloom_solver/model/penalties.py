@@ -37,7 +37,7 @@ def head_limits(problem: Problem, timeline: Timeline, rows: Rows) -> Heads:
     least, most = np.zeros((len(rows), timeline.periods)), np.full((len(rows), timeline.periods), UNLIMITED)
     if problem.site.max_on_break is not None:
         most[rows.on_break] = problem.site.max_on_break
-    counted = timeline.open & (np.arange(timeline.periods) < timeline.charged)
+    counted = timeline.open & (np.arange(timeline.periods) < timeline.end)
     for limit in problem.site.staffing:
         during = timeline.weekly({day: [limit.hours] for day in limit.days})
         for row, counts in ((rows.at_work, limit.at_work), (rows.on_break, limit.on_break)):

@@ -1,0 +1,127 @@
+"""A planner's questions. The work is done in a solver process, and none of it changes the site."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import Any
+
+from aiohttp import web
+from pydantic import BaseModel
+
+from shiftloom_schemas import Problem, Schedule
+from shiftloom_schemas.envelope import Event
+from shiftloom_schemas.times import monday_of, resolve
+from shiftloom_service.runtime.base import UnavailableError
+from shiftloom_service.runtime.engine import Engine
+from shiftloom_service.site.entries import Arrival, Failed
+from shiftloom_service.site.jobs import next_job
+from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.views import served, waiting, week_problem, week_schedule
+from shiftloom_service.web.context import SITE, HttpError, engine_of, json_response, planned_week_of, site_of
+from shiftloom_service.web.events import events_of
+from shiftloom_solver.answers.question import QuestionError, read_time
+from shiftloom_solver.answers.what_if import compare
+from shiftloom_solver.answers.where import where_to_add
+from shiftloom_solver.answers.who import who_can_take
+from shiftloom_solver.answers.why import why_short
+from shiftloom_solver.errors import ProblemError
+
+TRIED_EVENTS = 1_000
+TRIED_SOLVES = 40
+
+
+def install(app: web.Application) -> None:
+    app.router.add_get(f"{SITE}/answers/why", get_why)
+    app.router.add_get(f"{SITE}/answers/who", get_who)
+    app.router.add_get(f"{SITE}/answers/where", get_where)
+    app.router.add_post(f"{SITE}/answers/what-if", post_what_if)
+
+
+async def get_why(request: web.Request) -> web.Response:
+    site, activity, text = site_of(request), _required(request, "activity"), _required(request, "at")
+    try:
+        at = resolve(read_time(text), site.inputs.site.zone)
+    except ValueError as error:
+        raise HttpError(422, f"at: {error}") from None
+    return await _answer(request, why_short, *_week(request, site.inputs.date_of(at)), activity, at)
+
+
+async def get_who(request: web.Request) -> web.Response:
+    shift = _required(request, "shift")
+    try:
+        day = date.fromisoformat(shift[-10:])
+    except ValueError:
+        raise HttpError(422, f"shift: {shift[:300]!r} is no shift's id; those are like site/ana/2027-03-01") from None
+    return await _answer(request, who_can_take, *_week(request, day), shift)
+
+
+async def get_where(request: web.Request) -> web.Response:
+    site = site_of(request)
+    problem = week_problem(site, planned_week_of(request, site))
+    return await _answer(request, where_to_add, problem, site.fixed_until(engine_of(request).clock.now()))
+
+
+async def post_what_if(request: web.Request) -> web.Response:
+    site_of(request)
+    events = await events_of(request)
+    twin, engine = site_of(request).copy(), engine_of(request)
+    if len(events) > TRIED_EVENTS:
+        raise HttpError(413, f"the request has {len(events)} events, and the limit is {TRIED_EVENTS}")
+    if stranger := next((event for event in events if event.site != twin.id), None):
+        raise HttpError(422, f"subject: event {stranger.id} is for {stranger.site!r}, not {twin.id!r}")
+    now = engine.clock.now()
+    await _settle(engine, twin, now)  # so that what was pending anyway is not put down to these events
+    before, idle = served(twin), _try(twin, events, now)
+    await _settle(engine, twin, now)
+    return _respond(compare(before, served(twin), idle))
+
+
+def _try(twin: SiteState, events: list[Event], now: datetime) -> list[str]:
+    """Fold the events, and say why any has no effect."""
+    idle, held = [], waiting(twin)
+    for event in events:
+        effects = twin.apply(Arrival(now, event))
+        if effects.rejections:
+            raise HttpError(422, f"event {event.id}: {effects.rejections[0].reason}")
+        if (event.kind, "stale") in effects.outcomes[:1]:
+            idle.append(f"event {event.id}: the site has a later event about the same thing")
+        elif (event.kind, "duplicate") in effects.outcomes[:1]:
+            idle.append(f"event {event.id}: the site already has an event with this source and id")
+    return idle + [f"event {one.id}: {one.reason}" for one in waiting(twin) if one not in held]
+
+
+async def _settle(engine: Engine, twin: SiteState, now: datetime) -> None:
+    for _ in range(TRIED_SOLVES):
+        if (job := next_job(twin, now)) is None:
+            return
+        entry = await engine.pool.solve(job)
+        if isinstance(entry, Failed) and not entry.lasting:
+            raise UnavailableError(entry.cause)
+        twin.apply(entry)
+    raise HttpError(422, f"the answer would take more than the limit of {TRIED_SOLVES} solves")
+
+
+def _required(request: web.Request, name: str) -> str:
+    if not (value := request.query.get(name)):
+        raise HttpError(422, f"{name}: this query parameter is required")
+    return value
+
+
+def _week(request: web.Request, day: date) -> tuple[Problem, Schedule]:
+    site, week = site_of(request), monday_of(day)
+    if site.plan.week(week) is None:
+        raise HttpError(404, f"the site has no schedule for the week of {week}")
+    fixed_until = site.fixed_until(engine_of(request).clock.now())  # the last solve may be long ago
+    return week_problem(site, week), week_schedule(site, week).model_copy(update={"fixed_until": fixed_until})
+
+
+async def _answer(request: web.Request, question: Callable[..., BaseModel], *arguments: Any) -> web.Response:
+    try:
+        return _respond(await engine_of(request).pool.call(question, *arguments))
+    except QuestionError as error:
+        raise HttpError(404 if error.field == "shift" else 422, f"{error.field}: {error}") from None
+    except ProblemError as error:
+        raise HttpError(422, str(error)) from None
+
+
+def _respond(answer: BaseModel) -> web.Response:
+    return json_response(answer.model_dump_json(exclude_none=True).encode())

@@ -1,0 +1,71 @@
+"""Who can take this shift?"""
+
+from shiftloom_schemas import Problem, Schedule
+from shiftloom_schemas.base import unknown
+from shiftloom_schemas.schedule import Shift
+from shiftloom_schemas.site import ChangePrices
+from shiftloom_schemas.times import HOUR
+from shiftloom_solver.answers.models import Candidate, Obstacle, WhoCan
+from shiftloom_solver.answers.question import QuestionError
+from shiftloom_solver.answers.standing import Standing, cause_of
+from shiftloom_solver.audit.cost import person_cost
+from shiftloom_solver.audit.duty import Duty
+from shiftloom_solver.audit.shape import shape
+
+
+def who_can_take(problem: Problem, schedule: Schedule, shift_id: str) -> WhoCan:
+    """Everyone who could work the shift exactly as it is, on top of their own. The id may leave out the site."""
+    shifts = {shift.id: shift for shift in schedule.shifts}
+    if not (shift := shifts.get(shift_id) or shifts.get(f"{schedule.site}/{shift_id}")):
+        raise QuestionError("shift", unknown("shift", shift_id[:300], shifts))
+    standing = Standing(problem, schedule)
+    place, by_person = standing.place, standing.plan.by_person
+    duties, unreadable = place.reader.read_all([shift])
+    if unreadable:
+        raise QuestionError("shift", unreadable[0].message)
+    duty = duties[0]
+    # A shift that has begun is a record for its owner, but whoever takes it is held to the rules.
+    standing.excuses.fixed_until = min(standing.excuses.fixed_until, duty.start)
+    saved = _added_cost(standing, duty, [own for own in by_person[duty.employee] if own != duty])
+    hours_of_pay = _adding_price(problem.site.replanning.prices, shift, schedule)
+
+    candidates, refused = [], []
+    for name in (name for name in place.people if name != duty.employee):
+        taken, own = duty._replace(employee=name), by_person[name]
+        if any(other.day == duty.day for other in own):
+            message = f"already has a shift on {place.date_of(duty.day)}"
+            refused.append(Obstacle(employee=name, rule="one_shift_a_day", message=message))
+        elif violation := standing.new_violation(name, [*own, taken]):
+            refused.append(Obstacle(employee=name, rule=violation.rule, message=cause_of(violation)))
+        else:
+            cost = round(_added_cost(standing, taken, own) - saved, 6)
+            change_cost = hours_of_pay * place.people[name].hourly_cost
+            candidates.append(
+                Candidate(employee=name, cost=cost, change_cost=change_cost, message=_load(standing, taken))
+            )
+    candidates.sort(key=lambda candidate: candidate.cost + candidate.change_cost)
+    return WhoCan(shift=shift, candidates=candidates, refused=refused)
+
+
+def _added_cost(standing: Standing, duty: Duty, others: list[Duty]) -> float:
+    place, name = standing.place, duty.employee
+    return person_cost(place, name, [*others, duty]) - person_cost(place, name, others) + shape(place, duty)[1]
+
+
+def _adding_price(prices: ChangePrices, shift: Shift, schedule: Schedule) -> float:
+    """In hours of pay. Notice is counted from the end of fixed time."""
+    if shift.status == "draft":
+        return 0
+    lateness = 0.0
+    if schedule.fixed_until and prices.notice:
+        lateness = min(1, max(0, 1 - (shift.start - schedule.fixed_until) / prices.notice))
+    price = prices.add + prices.hour_added * ((shift.end - shift.start) / HOUR)
+    return price * (1 + lateness * (prices.short_notice_factor - 1))
+
+
+def _load(standing: Standing, taken: Duty) -> str:
+    place = standing.place
+    week = next(week for week in place.weeks if taken.day in week.days)
+    stints = place.stints(taken.employee, [*standing.plan.by_person[taken.employee], taken])
+    paid = [stint.paid for stint in stints if stint.day in week.days]
+    return f"would have {place.length(sum(paid))} that week, in {len(paid)} shift{'s' * (len(paid) != 1)}"

@@ -24,7 +24,7 @@ Url = Annotated[str | None, typer.Option("--url", metavar="URL", help="A running
 Site = Annotated[str | None, typer.Option(metavar="ID", help="The site, with --url.")]
 Out = Annotated[Path, typer.Option(metavar="FILE", help="Where to write; - is standard output.")]
 Form = Annotated[Literal["csv", "xlsx"] | None, typer.Option("--format", help="Default: by --out's ending, or csv.")]
-Week = Annotated[datetime | None, _day("--week", "One week, by its Monday.")]
+Week = Annotated[datetime | None, _day("--week", "The week that holds this date.")]
 First = Annotated[datetime | None, _day("--from", "The first date.")]
 Last = Annotated[datetime | None, _day("--until", "The last date.")]
 Employee = Annotated[str | None, typer.Option(metavar="ID", help="One person.")]
@@ -160,4 +160,12 @@ def _rendered(files: dict[str, Path], name: str, choice: "Choice") -> bytes:
 
 
 def _fetched(url: str, site: str, name: str, choice: "Choice") -> bytes:
-    raise NotImplementedError
+    from shiftloom_service.sending import download
+
+    query = {"from": choice.first, "until": choice.last, "status": choice.status, "group": choice.group}
+    place = ["exports"]
+    if name == "calendar.ics":
+        place = ["employees", choice.employee or ""]
+    else:
+        query["employee"] = choice.employee
+    return download(url, ["v1", "sites", site, *place, name], {key: str(one) for key, one in query.items() if one})

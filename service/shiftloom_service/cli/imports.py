@@ -157,11 +157,14 @@ def punches(
 
 def _run(given: dict[str, Any], read: Callable[[Path, ReadOptions], list["Change"]]) -> None:
     """Act on the flags that the commands share. Nothing is printed or sent unless the whole file is sound."""
+    from shiftloom_schemas.loading import InputError
     from shiftloom_service.connectors.importers import flags as parse
     from shiftloom_service.connectors.importers.changes import as_events, withdrawals
 
     site = parse.needed_flag("--site", parse.identifier, given["site"])
     time = parse.event_time(given["time"], parse.needed_flag("--timezone", parse.zone, given["timezone"]))
+    if given["url"] and given["broker"]:
+        raise InputError("pass --url or --broker, not both")
     notes: list[str] = []
     reading = parse.read_options(given, notes.append)
     changes = read(Path(given["file"]), reading)
@@ -169,16 +172,16 @@ def _run(given: dict[str, Any], read: Callable[[Path, ReadOptions], list["Change
         gone = withdrawals(read(Path(given["replaces"]), replace(reading, note=lambda text: None)), changes)
         notes.append(f"Withdrawing {len(gone)} that only {given['replaces']} has.")
         changes += gone
-    events = list(as_events(changes, site, time))
     for note in dict.fromkeys(notes):
         typer.echo(note, err=True)
     if given["url"] or given["broker"]:
-        from shiftloom_service.sending import send
+        from shiftloom_service.sending import send, time_to_send
 
-        send(events, url=given["url"], broker=given["broker"])
-        typer.echo(f"Sent {len(events)} events.", err=True)
+        events = as_events(changes, site, time if given["time"] else time_to_send(given["url"]))
+        count = send(events, given["url"], given["broker"])
+        typer.echo(f"Sent {count} event{'s' * (count != 1)}.", err=True)
     else:
-        typer.echo("\n".join(json.dumps(event) for event in events))
+        typer.echo("\n".join(json.dumps(event) for event in as_events(changes, site, time)))
 
 
 def _day(when: datetime | None) -> date | None:

@@ -72,6 +72,11 @@ def test_outlooks_zone_names_and_utf_16(absences):
     assert starts(absences(content, FLAGS)) == ["03-22T23:00:00+01:00"]
 
 
+def test_spaces_at_the_ends_of_lines_change_nothing(absences):
+    content = calendar(f"{WEEKLY} STATUS:CANCELLED")
+    assert absences(content.replace("\r\n", "  \r\n"), FLAGS) == absences(content, FLAGS)
+
+
 def test_events_marked_free_count_unless_told(absences):
     content = calendar(f"{CLASS} TRANSP:TRANSPARENT")
     assert "cancelled" not in absences(content, FLAGS)[0]

@@ -32,6 +32,9 @@ SAVED = {
     "plain": PLAIN,
     "byte-order mark": PLAIN.encode("utf-8-sig"),
     "UTF-16 with tabs": PLAIN.replace(",", "\t").encode("utf-16"),
+    "Excel's code page in Western Europe": PLAIN.encode("cp1252"),
+    "a NUL after a name": PLAIN.replace("Café", "Café\0"),
+    "a row of units": HEADER + ",(local),-\n" + "".join(ROWS),
     "Windows line ends": PLAIN.replace("\n", "\r\n"),
     "old Mac line ends": PLAIN.replace("\n", "\r"),
     "decomposed accents": unicodedata.normalize("NFD", PLAIN),
@@ -164,10 +167,29 @@ def test_a_broken_file_is_refused_with_the_place_and_the_cause(forecast, content
     forecast.refuses(content, *words)
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Café", "cp1252"), ("Касса", "cp1251"), ("レジ", "shift_jis")])
-def test_a_named_encoding_is_used(forecast, name, encoding):
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Caña", "cp1252"),
+        ("Łódź", "cp1250"),
+        ("Касса", "cp1251"),
+        ("レジ", "shift_jis"),
+        ("收银", "gbk"),
+        ("Bäcker", "mac_roman"),
+    ],
+)
+def test_a_code_page_that_matters_must_be_named(forecast, name, encoding):
+    forecast.refuses(PLAIN.replace("Café", name).encode(encoding), "line 2", "--encoding")
     (data,) = forecast(PLAIN.replace("Café", name).encode(encoding), f"--encoding {encoding}")
     assert data["demand"][0]["activity"] == name
+
+
+def test_a_stray_byte_does_not_turn_utf_8_into_a_code_page(forecast):
+    forecast.refuses(PLAIN.encode().replace("é".encode(), b"\xe9", 1), "line 2", "0xe9")
+
+
+def test_a_name_may_hold_a_joiner(forecast):
+    assert forecast(PLAIN.replace("Café", "قهوه\u200cخانه"))[0]["demand"][0]["activity"] == "قهوه\u200cخانه"
 
 
 def test_a_workbooks_own_numbers_are_never_thousands(forecast):

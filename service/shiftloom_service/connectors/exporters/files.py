@@ -36,11 +36,9 @@ class Choice:
 def date_range(week: date | None, first: date | None, last: date | None) -> tuple[date | None, date | None]:
     if week and (first or last):
         raise ValueError("choose `week`, or `from` and `until`; not both")
-    if week and week.weekday():
-        raise ValueError(f"a week is named by its Monday, which for {week} is {monday_of(week)}")
     if first and last and last < first:
         raise ValueError(f"`until`, {last}, is before `from`, {first}")
-    return (week, min(week, date.max - 6 * DAY) + 6 * DAY) if week else (first, last)
+    return (monday_of(week), monday_of(min(week, date.max - 7 * DAY)) + 6 * DAY) if week else (first, last)
 
 
 def render(name: str, roster: Roster, choice: Choice, now: datetime) -> bytes:

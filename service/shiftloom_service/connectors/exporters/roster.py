@@ -37,10 +37,12 @@ class Roster:
         shifts.sort(key=lambda shift: (shift.start, shift.employee))
         return replace(self, shifts=shifts, actuals={key: one for key, one in self.actuals.items() if wanted(*key)})
 
-    def stranger(self, employee: str | None) -> str | None:
+    def stranger(self, employee: str | None, suggest: bool = True) -> str | None:
         """Why `employee` is nobody here, if so."""
         known = {*self.names, *(shift.employee for shift in self.shifts), *(person for person, _ in self.actuals)}
-        return None if employee is None or employee in known else unknown("employee", employee[:200], known)
+        if employee is None or employee in known:
+            return None
+        return unknown("employee", employee[:200], known if suggest else ())
 
 
 def length(span: Shift | Segment) -> timedelta:

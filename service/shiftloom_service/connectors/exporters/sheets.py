@@ -46,7 +46,8 @@ def to_xlsx(sheets: Sequence[Sheet]) -> bytes:
     book, bold = Workbook(write_only=True), Font(bold=True)
 
     def cell(value: Value, heading: bool) -> Cell:
-        made = WriteOnlyCell(page, _xlsx_value(value))
+        made = WriteOnlyCell(page)
+        made.value = _xlsx_value(value)
         if isinstance(value, str):
             made.data_type = "s"  # openpyxl takes "=…" for a formula and "#N/A" for an error
             made.quotePrefix = bool(_FORMULA.match(value))  # and it stays text when someone edits the cell

@@ -14,10 +14,10 @@ from shiftloom_service.connectors.importers.calendars import is_calendar, read_c
 from shiftloom_service.connectors.importers.changes import Change, Entities, derived_id
 from shiftloom_service.connectors.importers.employees import EMPLOYEE_IDS
 from shiftloom_service.connectors.reading.dates import Dates
-from shiftloom_service.connectors.reading.grids import read_text
 from shiftloom_service.connectors.reading.header import Field
 from shiftloom_service.connectors.reading.options import ReadOptions
 from shiftloom_service.connectors.reading.table import Row, Table, read_table
+from shiftloom_service.connectors.reading.text import read_text
 
 FIELDS = {
     "employee": Field(EMPLOYEE_IDS, key=True),
@@ -57,7 +57,7 @@ def import_absences(path: Path, zone: ZoneInfo, reading: ReadOptions, options: A
     if not is_calendar(data):
         changes = _from_table(read_table(path, data, FIELDS, reading), zone, options)
     else:
-        changes = _from_calendar(str(path), read_text(str(path), data, reading.encoding), zone, reading, options)
+        changes = _from_calendar(str(path), read_text(str(path), data, reading), zone, reading, options)
     chosen = [change for change in changes if _chosen(change, options)]
     if not chosen:
         raise InputError(f"{path}: nothing lies between --from and --until")

@@ -66,12 +66,13 @@ def read_calendar(
 def _parse(name: str, text: str) -> list[Any]:
     from icalendar import Calendar
 
-    text = re.sub(r"\r\n?", "\n", text)
+    unfolded = re.sub(r"\n[ \t]", "", re.sub(r"\r+\n?", "\n", text))
+    text = "\n".join(line.rstrip() for line in unfolded.split("\n"))
     whole = re.search(r"(?ims)^BEGIN:VCALENDAR.*^END:VCALENDAR", text)
     if not whole:
         raise InputError(f"{name}: the calendar stops before END:VCALENDAR; export it again")
     try:
-        return list(Calendar.from_ical(re.sub(r"(?im)^((?:BEGIN|END):\w+)[ \t]+$", r"\1", whole[0]), multiple=True))
+        return list(Calendar.from_ical(whole[0], multiple=True))
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{name}: not a valid calendar: {error!s:.200}") from None
 

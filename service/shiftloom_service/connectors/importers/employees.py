@@ -15,7 +15,7 @@ from shiftloom_service.connectors.reading.options import ReadOptions
 from shiftloom_service.connectors.reading.table import Row, read_table
 
 EMPLOYEE_IDS = "employee id, employee number, employee no, staff id, staff number, personnel number"
-FIELDS = {
+FIELDS: dict[str, Field] = {
     "id": Field(EMPLOYEE_IDS, "employee"),
     "name": Field("full name, employee name", "employee"),
     "first_name": Field("given name"),

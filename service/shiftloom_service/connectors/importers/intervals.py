@@ -144,13 +144,13 @@ def _inferred_steps(entries: Sequence[Entry], timing: Timing) -> dict[str, timed
         for activity, own in starts.items()
     }
     finest = min((distance for own in distances.values() for distance, _ in own), default=None)
-    steps = {}
+    steps: dict[str, timedelta] = {}
     for activity, own in distances.items():
         counts = Counter(distance for distance, _ in own)
         step = min(counts, key=lambda distance: (-counts[distance], distance), default=finest)
-        entry = next((entry for distance, entry in own if step and distance % step), None)
-        if entry or step is None or step > LONGEST_INFERRED_STEP or (step != finest and counts[step] == 1):
-            entry = entry or next(iter(starts[activity].values()))
+        odd = next((entry for distance, entry in own if step and distance % step), None)
+        if odd or step is None or step > LONGEST_INFERRED_STEP or (step != finest and counts[step] == 1):
+            entry = odd or next(iter(starts[activity].values()))
             cause = f"cannot tell how long {entry.row[entry.start.field]!r} lasts from the rows around it"
             raise entry.row.error(entry.start.field, f"{cause}; pass --step, as in --step 1h, or add an `end` column")
         _check_stamp(next(iter(starts[activity].values())), step, timing)

@@ -13,8 +13,9 @@ from itertools import islice
 from typing import Any
 
 from shiftloom_schemas.base import unknown
-from shiftloom_schemas.loading import InputError, decode_text
+from shiftloom_schemas.loading import InputError
 from shiftloom_service.connectors.reading.options import ReadOptions
+from shiftloom_service.connectors.reading.text import read_text
 
 UNPACKED_BYTES = 1000 * 2**20
 SEPARATORS = ",;\t|"
@@ -74,27 +75,13 @@ def tidy(text: str) -> str:
     return kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text
 
 
-def read_text(name: str, data: bytes, encoding: str | None) -> str:
-    try:
-        text = data.decode(encoding) if encoding else decode_text(data)
-    except LookupError:
-        raise InputError(f"--encoding: {encoding!r} is not an encoding; try utf-8, cp1252 or shift_jis") from None
-    except UnicodeError as error:
-        raise InputError(f"{name}: the file is not {encoding} ({error}); give another --encoding") from None
-    except InputError as error:
-        raise InputError(f"{name}: {error}, or name its own, as in --encoding cp1252") from None
-    if not tidy(text):
-        raise InputError(f"{name}: the file is empty")
-    return text.removeprefix("\ufeff")
-
-
 def read_grids(name: str, data: bytes, options: ReadOptions) -> list[Grid]:
     """The contents tell a workbook from text, whatever the file is called."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: an old .xls workbook, or one with a password; save it as plain .xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
         return _sheets(name, data, options.sheet)
-    text = read_text(name, data, options.encoding)
+    text = read_text(name, data, options)
     text = re.sub(r"\A\s*```\w*|```\s*\Z", lambda fence: "\n" * fence[0].count("\n"), text)
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE):
         return [Grid(name, text[declared.end() :], declared[1])]

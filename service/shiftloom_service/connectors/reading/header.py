@@ -43,7 +43,7 @@ class Header(NamedTuple):
     def place(self) -> str:
         return f"{self.grid.name}, {self.grid.unit} {self.line}"
 
-    def index(self, heading: str, flag: str) -> int:
+    def column(self, heading: str, flag: str) -> int:
         """The column that a flag names, by its heading or by its number from 1."""
         found = [n for n, own in enumerate(self.headings) if own == heading]
         found = found or [n for n, own in enumerate(self.headings) if fold(own) == fold(heading)]
@@ -81,7 +81,7 @@ def find_columns(header: Header, fields: Fields, options: ReadOptions) -> dict[s
     for flag, named in {"--column": options.columns, "--default": options.defaults}.items():
         if key := next((key for key in named if key not in fields), None):
             raise InputError(f"{flag}: {unknown('field', key, fields)} (the fields: {', '.join(fields)})")
-    columns = {key: header.index(heading, "--column") for key, heading in options.columns.items() if heading}
+    columns = {key: header.column(heading, "--column") for key, heading in options.columns.items() if heading}
     for fallback in (False, True):
         for key, field in fields.items():
             if key in columns or key in options.columns:

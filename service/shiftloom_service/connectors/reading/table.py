@@ -16,6 +16,8 @@ from shiftloom_service.connectors.reading.options import ReadOptions
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum|summe|gesamt", re.IGNORECASE)
 _FIGURE = re.compile(r"[-–\d.,\s$€£%]*|=.*")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|#+)")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_UNIT = re.compile(r"[-–]*|[(\[].*[)\]]")
 
 M = TypeVar("M", bound=BaseModel)
 T = TypeVar("T")
@@ -114,7 +116,7 @@ class Table:
         """Refuse `Till` beside `till`, which would otherwise become two things."""
         if text in self.options.renames:
             return self.options.renames[text]
-        if _SPREADSHEET_ERROR.fullmatch(text) or not text.isprintable():
+        if _SPREADSHEET_ERROR.fullmatch(text) or _CONTROL.search(text):
             raise row.error(field, f"{text!r:.60} is not a name; correct it, or replace it with --rename")
         likeness = text if any(map(str.isdigit, text)) else fold(text)
         first, label = self._spellings.setdefault((field, likeness.casefold()), (str(text), row.label))
@@ -128,7 +130,7 @@ class Table:
         if not found:
             raise InputError(f"--where: write {text!r} as HEADING=VALUE or HEADING!=VALUE")
         value, equal = tidy(found[3]).casefold(), found[2] == "="
-        return self.header.index(tidy(found[1]), "--where"), lambda cell: (cell.casefold() == value) == equal
+        return self.header.column(tidy(found[1]), "--where"), lambda cell: (cell.casefold() == value) == equal
 
     def _rows(self) -> Iterator[Row]:
         headings = self.header.headings
@@ -139,8 +141,9 @@ class Table:
         above = [""] * len(headings)
         for number, cells in lines:
             row = Row(self, number, cells + [""] * (len(headings) - len(cells)))
-            if _is_total(cells):
-                self.options.note(f"Skipped the totals on {row.label}.")
+            units = number == self.header.line + 1 and all(map(_UNIT.fullmatch, cells))
+            if units or _is_total(cells):
+                self.options.note(f"Skipped the {'units' if units else 'totals'} on {row.label}.")
                 continue
             for index in filled if self.options.fill_down else ():
                 above[index] = row.cells[index] = row.cells[index] or above[index]

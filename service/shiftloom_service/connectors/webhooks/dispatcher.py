@@ -1,0 +1,109 @@
+"""Delivery to each receiver: at least once, and in order for each site.
+
+A receiver's cursor is the last version that it took whole. The cursor goes through the site's log, so it survives a
+restart and follows the site from worker to worker. What lies after it is read from the site's recent history.
+Nothing that schedules ever waits for this module.
+"""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from itertools import count
+
+import aiohttp
+import structlog
+
+from shiftloom_service.connectors.webhooks.endpoint import Endpoint
+from shiftloom_service.connectors.webhooks.request import back_off, new_session, post
+from shiftloom_service.runtime.base import UnavailableError
+from shiftloom_service.runtime.engine import Engine
+from shiftloom_service.site.effects import cloud_event
+from shiftloom_service.site.state import SiteState
+
+log = structlog.get_logger(__name__)
+
+
+class Dispatcher:
+    """One receiver's deliveries: a task for each site that it is behind on."""
+
+    def __init__(self, engine: Engine, endpoint: Endpoint, session: aiohttp.ClientSession) -> None:
+        self._engine, self._endpoint, self._session = engine, endpoint, session
+        self._tasks: dict[str, asyncio.Task[None]] = {}
+        self._delivered: dict[str, int] = {}  # ahead of the cursor, until that has come back through the log
+        self._stopped = False
+
+    def wake(self, site_id: str) -> None:
+        if not self._stopped and site_id not in self._tasks and self._behind(site_id):
+            self._tasks[site_id] = asyncio.create_task(self._run(site_id))
+
+    async def stop(self) -> None:
+        self._stopped = True
+        tasks = list(self._tasks.values())
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    def _cursor(self, site: SiteState) -> int:
+        return max(site.marks.get(self._endpoint.name) or 0, self._delivered.get(site.id, 0))
+
+    def _behind(self, site_id: str) -> SiteState | None:
+        site = self._engine.sites.get(site_id)
+        return site if site and self._endpoint.wants(site_id) and site.version > self._cursor(site) else None
+
+    async def _run(self, site_id: str) -> None:
+        try:
+            while site := self._behind(site_id):
+                await self._advance(site)
+        except Exception:
+            log.exception("webhook delivery stopped until the site's next change", site=site_id)
+        finally:
+            del self._tasks[site_id]
+
+    async def _advance(self, site: SiteState) -> None:
+        version, parts = self._next(site)
+        for part in parts:
+            if not await self._deliver(site, part):
+                return
+        self._delivered[site.id] = version
+        try:
+            await self._engine.mark(site.id, self._endpoint.name, version)
+        except UnavailableError:
+            log.warning("webhook cursor not saved, so a restart may repeat this version", site=site.id)
+
+    def _next(self, site: SiteState) -> tuple[int, list[bytes]]:
+        """A receiver that has missed more than the history holds is told to fetch the schedule afresh."""
+        version = self._cursor(site) + 1
+        if parts := site.history.parts(version):
+            return version, parts
+        name, data = f"{site.id}/{site.version}/reset", json.dumps({"version": site.version}).encode()
+        return site.version, [cloud_event("schedule.reset", name, site.id, site.now, data)]
+
+    async def _deliver(self, site: SiteState, body: bytes) -> bool:
+        """Try until the receiver takes it, or the site has left this worker."""
+        metrics = self._engine.metrics
+        for failures in count(1):
+            if self._engine.sites.get(site.id) is not site:
+                break
+            if (failure := await post(self._session, self._endpoint, body)) is None:
+                metrics.webhook_deliveries.inc()
+                return True
+            metrics.webhook_failures.inc()
+            wait = back_off(failures, self._engine.settings.webhook_retry_seconds, failure.retry_after)
+            host = self._endpoint.url.host
+            log.warning("webhook failed", site=site.id, host=host, cause=failure.cause, retry_in=round(wait, 1))
+            await asyncio.sleep(wait)
+        return False
+
+
+@asynccontextmanager
+async def delivering(engine: Engine) -> AsyncIterator[None]:
+    """Each receiver has connections of its own, so a dead one holds up no other."""
+    async with AsyncExitStack() as stack:
+        for endpoint in engine.settings.webhooks:
+            dispatcher = Dispatcher(engine, endpoint, await stack.enter_async_context(new_session()))
+            stack.push_async_callback(dispatcher.stop)
+            engine.subscribe(dispatcher.wake)
+            for site_id in list(engine.sites):
+                dispatcher.wake(site_id)
+        yield

@@ -1,0 +1,55 @@
+"""One signed request, and how long to wait before the next try."""
+
+import hashlib
+import random
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import aiohttp
+from standardwebhooks import Webhook
+
+from shiftloom_service.connectors.webhooks.endpoint import Endpoint
+
+TIMEOUT = aiohttp.ClientTimeout(sock_connect=10, sock_read=20, total=60)
+LONGEST_WAIT = 300
+
+
+class Failure(NamedTuple):
+    cause: str
+    retry_after: int = 0
+
+
+def new_session() -> aiohttp.ClientSession:
+    return aiohttp.ClientSession(timeout=TIMEOUT, cookie_jar=aiohttp.DummyCookieJar())
+
+
+def signed_headers(endpoint: Endpoint, body: bytes) -> dict[str, str]:
+    """The id is the same on every try. The time is real even in a replay, as receivers compare it with theirs."""
+    message, now = f"msg_{hashlib.sha256(body).hexdigest()[:32]}", datetime.now(UTC)
+    secrets = [secret.get_secret_value() for secret in (endpoint.secret, endpoint.previous_secret) if secret]
+    return {
+        "content-type": "application/json",
+        "user-agent": "Shiftloom",
+        "webhook-id": message,
+        "webhook-timestamp": str(int(now.timestamp())),
+        "webhook-signature": " ".join(Webhook(secret).sign(message, now, body.decode()) for secret in secrets),
+    }
+
+
+async def post(session: aiohttp.ClientSession, endpoint: Endpoint, body: bytes) -> Failure | None:
+    """Only a 2xx answer is a success. A redirect is not followed: it would choose an address for the operator."""
+    headers = signed_headers(endpoint, body)
+    try:
+        async with session.post(str(endpoint.url), data=body, headers=headers, allow_redirects=False) as response:
+            if 200 <= response.status < 300:
+                return None
+            asked = response.headers.get("Retry-After", "")[:9]
+            return Failure(f"status {response.status}", int(asked) if asked.isdecimal() else 0)
+    except (aiohttp.ClientError, OSError) as error:
+        return Failure(type(error).__name__)
+
+
+def back_off(failures: int, first_wait: float, retry_after: float = 0) -> float:
+    """Seconds to wait: doubling, and spread so that a receiver that comes back is not met by every site at once."""
+    doubled = min(first_wait * 2.0 ** min(failures - 1, 30), LONGEST_WAIT)
+    return max(doubled * random.uniform(0.75, 1), min(retry_after, LONGEST_WAIT))

@@ -1,0 +1,114 @@
+"""A site's exports, and each employee's calendar feed."""
+
+import asyncio
+import hmac
+import re
+from datetime import date
+from typing import Annotated
+from urllib.parse import quote
+
+from aiohttp import web
+from pydantic import BaseModel, Field, ValidationError
+
+from shiftloom_schemas.base import unknown
+from shiftloom_schemas.loading import describe
+from shiftloom_schemas.schedule import Status
+from shiftloom_schemas.served import ServedSchedule
+from shiftloom_schemas.times import Date
+from shiftloom_service.connectors.exporters.files import CSV, MEDIA_TYPES, Choice, date_range, render
+from shiftloom_service.connectors.exporters.roster import Roster
+from shiftloom_service.connectors.exporters.sheets import Sheet, to_csv
+from shiftloom_service.connectors.exporters.sources import names_of
+from shiftloom_service.settings import Settings
+from shiftloom_service.site.attendance import actuals_of
+from shiftloom_service.site.views import served_json
+from shiftloom_service.web.context import SITE, HttpError, engine_of, site_of
+from shiftloom_service.web.guards import check_token, unguarded
+
+FEED, FEEDS = "calendar.ics", "calendars.csv"
+FILES = [name for name in MEDIA_TYPES if name != FEED]
+
+
+class Query(BaseModel):
+    week: Date | None = None
+    first: Annotated[Date | None, Field(alias="from")] = None
+    until: Date | None = None
+    employee: str | None = None
+    status: Status | None = None
+    group: str | None = None
+
+
+def install(app: web.Application) -> None:
+    app.router.add_get(f"{SITE}/exports/{FEEDS}", _feeds)
+    app.router.add_get(f"{SITE}/exports/{{name}}", _file)
+    app.router.add_get(f"{SITE}/employees/{{employee:[^/]+}}/{FEED}", _feed)
+
+
+async def _file(request: web.Request) -> web.Response:
+    if (name := request.match_info["name"]) not in FILES:
+        raise HttpError(404, unknown("export", name[:80], [*FILES, FEEDS]))
+    return await _export(request, name, _choice(request))
+
+
+@unguarded
+async def _feed(request: web.Request) -> web.Response:
+    """Calendar programs send no token, so a key in the address opens this one feed."""
+    settings, employee = engine_of(request).settings, request.match_info["employee"]
+    key = _feed_key(settings, request.match_info["site"], employee)
+    if key and not hmac.compare_digest(key.encode(), request.query.get("key", "").encode(errors="replace")):
+        check_token(request, settings, write=False)
+    return await _export(request, FEED, _choice(request, employee))
+
+
+async def _feeds(request: web.Request) -> web.Response:
+    site, settings = site_of(request), engine_of(request).settings
+    rows = []
+    for person, name in sorted(names_of(site.inputs.people).items()):
+        path = f"/v1/sites/{quote(site.id, safe='')}/employees/{quote(person, safe='')}/{FEED}"
+        key = _feed_key(settings, site.id, person)
+        rows.append((person, name, f"{path}?key={key}" if key else path))
+    return _download(to_csv(Sheet("Calendars", ["employee", "name", "path"], rows)), CSV, f"{site.id}-{FEEDS}")
+
+
+def _feed_key(settings: Settings, site: str, employee: str) -> str | None:
+    if (token := settings.read_token or settings.write_token) is None:
+        return None
+    message = f"calendar/{site}/{employee}".encode(errors="replace")
+    return hmac.new(token.get_secret_value().encode(), message, "sha256").hexdigest()[:32]
+
+
+def _choice(request: web.Request, employee: str | None = None) -> Choice:
+    try:
+        query = Query.model_validate(dict(request.query))
+        days = date_range(query.week, query.first, query.until)
+    except ValidationError as error:
+        raise HttpError(422, ": ".join(describe(error)[0])) from None
+    except ValueError as error:
+        raise HttpError(422, str(error)) from None
+    return Choice(*days, employee or query.employee, query.status, query.group)
+
+
+async def _export(request: web.Request, name: str, choice: Choice) -> web.Response:
+    """The site is read at one version, here. The slow part runs in a thread, so that events are still taken."""
+    site, now = site_of(request), engine_of(request).clock.now()
+    names, punched = names_of(site.inputs.people), site.inputs.punches.people if name.startswith("payroll") else []
+    actuals = {(who, day): one for who in punched for day, one in actuals_of(site.inputs, site.plan, who).items()}
+    text = served_json(site)
+
+    def rendered() -> bytes:
+        schedule = ServedSchedule.model_validate_json(text)
+        roster = Roster(schedule.site, schedule.shifts, names, actuals, schedule.version)
+        if cause := roster.stranger(choice.employee, suggest=name != FEED):
+            raise HttpError(404, cause)
+        return render(name, roster, choice, now)
+
+    parts: list[str | date | None] = [site.id, choice.employee, choice.first, name]
+    return _download(await asyncio.to_thread(rendered), MEDIA_TYPES[name], "-".join(map(str, filter(None, parts))))
+
+
+def _download(body: bytes, media_type: str, filename: str) -> web.Response:
+    """RFC 6266: a name of safe ASCII for old clients, and the full one percent-encoded. Ids are users' text."""
+    filename = re.sub(r"[^\w.-]+", "_", filename).lstrip(".-")
+    plain = re.sub(r"[^A-Za-z0-9.-]+", "_", filename)
+    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(filename, safe='')}"
+    return web.Response(body=body, headers={"Content-Type": media_type, "Content-Disposition": disposition})

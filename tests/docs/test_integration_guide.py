@@ -1,0 +1,41 @@
+"""The integration guide's shell blocks, run in order as a reader would."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from tests.support.broker import free_ports
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_guide_goes_from_exports_to_a_verified_update(tmp_path):
+    script = "\n".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/integration.md").read_text("utf-8"), re.DOTALL))
+    ports = dict(zip(("8080", "9000"), map(str, free_ports(2)), strict=True))
+    script = re.sub(r"\b(8080|9000)\b", lambda found: ports[found[0]], script)
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "TMPDIR": str(tmp_path),
+        "no_proxy": "127.0.0.1",
+    }
+    with (tmp_path / "out").open("w+") as out:
+        command = ["bash", "-e", "-c", f"{script}\nwait"]
+        shell = subprocess.Popen(
+            command, cwd=ROOT / "examples/integration", env=environment, stdout=out, stderr=out, start_new_session=True
+        )
+        try:
+            shell.wait(400)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(shell.pid, signal.SIGKILL)
+            printed = (tmp_path / "out").read_text("utf-8")
+            print(printed)
+    assert shell.returncode == 0
+    assert re.search(r"ana,Ana Núñez,2027-02-23,.*,7\.5333,", printed)
+    assert "/v1/sites/desk/employees/eli/calendar.ics" in printed
+    assert re.search(r"desk is at version \d+, with [1-9]\d* shifts", printed)
+    assert {"roster.xlsx", "ana.ics", "teams.json"} <= {path.name for path in tmp_path.glob("*/*")}

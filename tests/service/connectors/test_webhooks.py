@@ -1,0 +1,172 @@
+"""Webhooks from a real service process to a receiver on loopback that verifies with the reference library."""
+
+import asyncio
+import json
+import os
+from contextlib import ExitStack
+from itertools import pairwise
+
+import pytest
+from standardwebhooks import Webhook
+
+from shiftloom_schemas.envelope import parse_event
+from shiftloom_schemas.loading import InputError
+from shiftloom_service.connectors.webhooks.endpoint import Endpoint
+from shiftloom_service.connectors.webhooks.request import LONGEST_WAIT, back_off, signed_headers
+from shiftloom_service.runtime.embedded import running
+from shiftloom_service.settings import Settings, load_settings
+from shiftloom_service.site import bounds
+from tests.support.cluster import QUICK, Cluster, Worker
+from tests.support.receiver import Receiver, secret_from
+from tests.support.shop import Shop
+from tests.support.waiting import wait_until
+
+FIRST_WAIT = 0.05
+
+
+def hooks(*entries):
+    return QUICK | {"webhooks": json.dumps(entries), "webhook_retry_seconds": FIRST_WAIT}
+
+
+@pytest.fixture
+def serve(tmp_path):
+    with ExitStack() as stack:
+
+        def start(*entries):
+            settings = {f"SHIFTLOOM_{name.upper()}": str(value) for name, value in hooks(*entries).items()}
+            worker = Worker(os.environ | settings, tmp_path)
+            stack.callback(worker.stop)
+            wait_until(worker.ready, "the service", 300)
+            return worker
+
+        yield start
+
+
+def settled(worker, shop, events):
+    """The served schedule once it reflects `events`."""
+    wait_until(lambda: worker.request("/v1/events", events)[0] == 202, "the events to be taken")
+    path = f"/v1/sites/{shop.id}/schedule"
+    return wait_until(lambda: (one := worker.get(path)) and not one["pending"] and one["shifts"] and one, "a schedule")
+
+
+def after_a_sick_call(worker, shop, served):
+    later = settled(worker, shop, [shop.sick_call(served["shifts"][0])])
+    assert later["version"] > served["version"]
+    return later
+
+
+def rebuilt(events):
+    shifts = {}
+    for update in (event["data"] for event in events):
+        shifts |= {shift["id"]: shift for shift in update["upserted"]}
+        shifts = {name: shift for name, shift in shifts.items() if name not in update["removed"]}
+    return shifts
+
+
+def caught_up(receiver, served):
+    wait_until(lambda: served["version"] in receiver.versions, "the receiver to catch up")
+    assert receiver.versions == sorted(receiver.versions)
+    assert set(receiver.versions) == set(range(1, served["version"] + 1))
+    assert rebuilt(receiver.taken) == {shift["id"]: shift for shift in served["shifts"]}
+
+
+def test_a_receiver_that_fails_at_first_gets_every_update_in_order_while_a_dead_one_holds_up_nothing(serve):
+    shop = Shop("north")
+    with Receiver(script=[500, 307, 429, 404]) as flaky, Receiver(status=None) as dead, Receiver() as elsewhere:
+        worker = serve(dead.setting, flaky.setting, elsewhere.setting | {"sites": ["south"]})
+        served = after_a_sick_call(worker, shop, settled(worker, shop, shop.opening))
+        caught_up(flaky, served)
+        tries = flaky.calls[:5]
+        assert [call.status for call in tries] == [500, 307, 429, 404, 204]
+        assert len({(call.headers["webhook-id"], call.body) for call in tries}) == 1
+        assert all(late.at - early.at >= 0.75 * FIRST_WAIT * 2**n for n, (early, late) in enumerate(pairwise(tries)))
+        assert {call.path for call in flaky.calls} == {"/hook"}  # and not the redirect's
+        assert len(flaky.versions) == served["version"]
+        assert worker.metric("shiftloom_webhook_failures_total")[""] >= 4
+        assert (bool(dead.calls), elsewhere.calls) == (True, [])
+        assert flaky.secret not in worker.log
+
+
+def test_delivery_goes_on_from_its_cursor_after_the_service_is_killed(serve):
+    shop = Shop("north")
+    with Receiver() as receiver:
+        worker = serve(receiver.setting)
+        first = after_a_sick_call(worker, shop, settled(worker, shop, shop.opening))
+        caught_up(receiver, first)
+        receiver.status = 503
+        served = after_a_sick_call(worker, shop, first)
+        wait_until(lambda: receiver.calls[-1].status == 503, "a refused delivery")
+        worker.kill()
+        before, receiver.status = len(receiver.taken), 204
+        serve(receiver.setting)
+        caught_up(receiver, served)
+        assert receiver.versions[before] == first["version"] + 1
+
+
+def test_under_kafka_delivery_follows_the_site_to_another_worker(broker, tmp_path):
+    shop = Shop("north")
+    with Receiver(script=[500, 500]) as receiver, Cluster(broker, tmp_path, **hooks(receiver.setting)) as cluster:
+        worker = cluster.start()
+        first = after_a_sick_call(worker, shop, settled(worker, shop, shop.opening))
+        caught_up(receiver, first)
+        receiver.status = 503
+        served = after_a_sick_call(worker, shop, first)
+        wait_until(lambda: receiver.calls[-1].status == 503, "a refused delivery")
+        worker.kill()
+        before, receiver.status = len(receiver.taken), 204
+        cluster.start()
+        wait_until(lambda: served["version"] in receiver.versions, "the new worker to deliver")
+        again = receiver.versions[before:]
+        assert again == list(range(again[0], served["version"] + 1))
+        assert again[0] <= first["version"] + 1
+        assert rebuilt(receiver.taken) == {shift["id"]: shift for shift in served["shifts"]}
+
+
+async def test_a_receiver_that_is_further_behind_than_the_history_is_told_to_start_afresh(monkeypatch, tmp_path):
+    monkeypatch.setattr(bounds, "UPDATES", 1)
+    shop = Shop("north")
+
+    async def until(condition, what):
+        await asyncio.to_thread(wait_until, condition, what, 300)
+
+    with Receiver(status=503) as receiver:
+        settings = Settings(port=0, data_dir=tmp_path, webhooks=[receiver.setting], webhook_retry_seconds=0.01, **QUICK)
+        async with running(settings) as (runtime, _):
+            await runtime.submit([parse_event(event) for event in shop.opening])
+            site = runtime.engine.sites[shop.id]
+            await until(lambda: receiver.calls, "the first try")
+            for level in (2, 3, 1):
+                await runtime.submit([parse_event(shop.forecast(0, level))])
+                await until(lambda: not site.pending, "a new version")
+            receiver.status = 204
+            await until(lambda: site.version in receiver.versions, "the reset")
+    found = [(event["type"].split(".")[2], event["data"]["version"]) for event in receiver.taken]
+    assert found == [("updated", 1), ("reset", site.version)]
+
+
+def test_both_secrets_sign_while_one_replaces_the_other():
+    new, old = secret_from("new"), secret_from("old")
+    body = '{"name":"Zoë"}'.encode()
+    headers = signed_headers(Endpoint(url="http://127.0.0.1/", secret=new, previous_secret=old), body)
+    assert Webhook(new).verify(body, headers) == Webhook(old).verify(body, headers) == {"name": "Zoë"}
+
+
+def test_waits_double_up_to_a_limit_and_heed_the_receiver():
+    assert all(0.75 * 2**n <= back_off(n + 1, 1) <= 2**n for n in range(8))
+    assert 0.75 * LONGEST_WAIT <= back_off(10**6, 1) <= LONGEST_WAIT
+    assert (back_off(1, 1, retry_after=30), back_off(1, 1, retry_after=10**8)) == (30, LONGEST_WAIT)
+
+
+@pytest.mark.parametrize(
+    ("entries", "cause"),
+    [
+        ([{"url": "ftp://127.0.0.1/", "secret": secret_from("a")}], "scheme"),
+        ([{"url": "http://127.0.0.1/", "secret": "hunter2"}], "whsec_"),
+        ([{"url": "http://127.0.0.1/", "secret": secret_from("a")}] * 2, "twice"),
+    ],
+)
+def test_a_bad_setting_is_refused_without_showing_the_secret(monkeypatch, entries, cause):
+    monkeypatch.setenv("SHIFTLOOM_WEBHOOKS", json.dumps(entries))
+    with pytest.raises(InputError, match=f"SHIFTLOOM_WEBHOOKS.*{cause}") as caught:
+        load_settings()
+    assert entries[0]["secret"] not in str(caught.value)

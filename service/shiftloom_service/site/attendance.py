@@ -49,10 +49,10 @@ def _actual(stints: list[Stint], planned: Planned | None) -> Actual:
     )
 
 
-def no_show_deadlines(inputs: Inputs, plan: Plan, after: datetime) -> Iterator[tuple[datetime, Planned]]:
-    """When each shift around `after` becomes a no-show, for those not yet past it."""
+def no_show_deadlines(inputs: Inputs, plan: Plan, after: datetime, now: datetime) -> Iterator[tuple[datetime, Planned]]:
+    """When each shift around `now` becomes a no-show, if that is later than `after`."""
     if (grace := inputs.site.replanning.no_show_after) is not None:
-        today = inputs.date_of(after)
+        today = inputs.date_of(now)
         for week in sorted({monday_of(today - DAY), monday_of(today + DAY)}):
             for shift in plan.shifts_in(week).values():
                 if after < shift.start + grace < shift.end:
@@ -61,7 +61,7 @@ def no_show_deadlines(inputs: Inputs, plan: Plan, after: datetime) -> Iterator[t
 
 def find_no_shows(inputs: Inputs, plan: Plan, since: datetime, now: datetime) -> Iterator[tuple[str, Impact]]:
     """Record an absence for each shift whose grace ran out after `since`, and give its id and impact."""
-    for deadline, shift in sorted(no_show_deadlines(inputs, plan, since)):
+    for deadline, shift in sorted(no_show_deadlines(inputs, plan, since, now)):
         if deadline <= now < shift.end and shift.employee in inputs.people and not _came(inputs, shift):
             name = f"no-show {shift.day} {shift.employee}"[:128]
             inputs.no_shows[f"{shift.employee}/{shift.day}"] = Availability(

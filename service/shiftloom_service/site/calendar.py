@@ -22,7 +22,7 @@ def next_due(site: "SiteState") -> datetime:
     if not inputs.configured:
         return now.replace(hour=0, minute=0, second=0, microsecond=0) + DAY
     tomorrow = midnight(inputs.date_of(now) + DAY, inputs.site.zone)
-    return min([tomorrow, *(deadline for deadline, _ in no_show_deadlines(inputs, site.plan, now))])
+    return min([tomorrow, *(deadline for deadline, _ in no_show_deadlines(inputs, site.plan, now, now))])
 
 
 def pass_time(site: "SiteState", since: datetime, effects: Effects) -> None:

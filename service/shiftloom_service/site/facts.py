@@ -64,5 +64,8 @@ def period_end(when: datetime, zone: ZoneInfo, period: timedelta) -> datetime:
 
 
 def spell_span(start: datetime, end: datetime) -> str:
+    if start.time() == end.time() == time():
+        last = end - timedelta(days=1)
+        return f"on {start:%a %d %b}" if last.date() == start.date() else f"from {start:%a %d %b} to {last:%a %d %b}"
     until = f"{end:%H:%M}" if end.date() == start.date() else f"{end:%a %d %b %H:%M}"
-    return f"{start:%a %d %b %H:%M} to {until}"
+    return f"from {start:%a %d %b %H:%M} to {until}"

@@ -132,9 +132,9 @@ def _spell(entry: Availability | Task | Pin, *, withdrawn: bool) -> str:
     if isinstance(entry, Task):
         return f"the task {entry.id} {'was withdrawn' if withdrawn else 'was set'}"
     if isinstance(entry, Pin):
-        when = spell_span(entry.start, entry.end) if entry.start and entry.end else f"{entry.date:%a %d %b}"
-        what = entry.activity if entry.kind == "activity" else entry.kind.replace("_", " ")
-        return f"{entry.employee} was {'unpinned from' if withdrawn else 'pinned to'} {what}, {when}"
+        when = spell_span(entry.start, entry.end) if entry.start and entry.end else f"on {entry.date:%a %d %b}"
+        what = f"work on {entry.activity}" if entry.kind == "activity" else entry.kind.replace("_", " ")
+        return f"{entry.employee}'s {what} {when} was {'unpinned' if withdrawn else 'pinned'}"
     when = spell_span(entry.start, entry.end)
     if withdrawn and entry.kind == "unavailable":
         return f"{entry.employee} is available again {when}"

@@ -80,9 +80,17 @@ def test_the_way_of_saving_does_not_matter(load, text, name, how):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("hourly_cost", "hourly_cots", r"site.yaml:18: employees\[0\].hourly_cots: unknown field .* did you mean 'hourly_cost'\?$"),
+        (
+            "hourly_cost",
+            "hourly_cots",
+            r"site.yaml:18: employees\[0\].hourly_cots: unknown field .* did you mean 'hourly_cost'\?$",
+        ),
         ("max: 8h", "maks: 8h", r":8: site.shift_rules.early.work.maks: .* did you mean 'max'"),
-        ("employee: 007", "employee: 07", r":20: availability\[0\].employee: unknown employee '07'; did you mean '007'"),
+        (
+            "employee: 007",
+            "employee: 07",
+            r":20: availability\[0\].employee: unknown employee '07'; did you mean '007'",
+        ),
         ("hourly_cost: 15", "hourly_cost: 15,5", r":18: .* expected a number, as in 12.5, not '15,5'"),
         ("    hourly_cost: 15\n", "", r":15: employees\[0\].hourly_cost: this field is required"),
         ("2027-03-02 08:00", "2027-03-28T02:30", ":20: .* daylight saving skips"),
@@ -97,7 +105,7 @@ def test_the_way_of_saving_does_not_matter(load, text, name, how):
         ("horizon", "---\nhorizon", ":14: a second document"),
     ],
     ids=lambda value: value[:20],
-)  # fmt: skip
+)
 def test_a_fault_in_yaml_names_its_line_and_cause(load, old, new, message):
     with pytest.raises(InputError, match=message):
         load(YAML.replace(old, new))

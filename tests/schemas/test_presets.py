@@ -22,6 +22,7 @@ def days(*numbers, length="8h"):
 
 
 REST, MEAL = "paid 15m", "break 30m"
+MORNING = f"till 2h, {REST}, till 2h, {MEAL}, till 3h, {REST}"
 
 
 @pytest.mark.parametrize(
@@ -43,12 +44,27 @@ REST, MEAL = "paid 15m", "break 30m"
         ("us-california", "till 3h15m", "till 3h30m", "breaks"),
         ("us-california", f"till 2h, {REST}, till 1h30m", "till 2h, break 15m, till 1h30m", "breaks"),
         ("us-california", f"till 2h, {REST}, till 2h45m", f"till 2h, {REST}, till 3h", "breaks"),
-        ("us-california", f"till 2h, {REST}, till 2h45m, {MEAL}, till 1h", f"till 2h, {REST}, till 3h, {MEAL}, till 30m", "starts_after"),
-        ("us-california", f"till 2h, {REST}, till 2h, {MEAL}, till 1h45m", f"till 2h, {REST}, till 2h, {MEAL}, till 2h", "breaks"),
-        ("us-california", f"till 2h, {REST}, till 2h, {MEAL}, till 3h, {REST}, till 2h30m", f"till 2h, {REST}, till 2h, {MEAL}, till 3h, {REST}, till 2h45m", "breaks"),
-        ("us-california", f"till 2h, {REST}, till 2h, {MEAL}, till 3h, {REST}, till 2h, {MEAL}, till 1h, {REST}, till 1h", f"till 2h, {REST}, till 2h, {MEAL}, till 3h, {REST}, till 2h15m, {MEAL}, till 1h, {REST}, till 1h", "starts_after"),
+        (
+            "us-california",
+            f"till 2h, {REST}, till 2h45m, {MEAL}, till 1h",
+            f"till 2h, {REST}, till 3h, {MEAL}, till 30m",
+            "starts_after",
+        ),
+        (
+            "us-california",
+            f"till 2h, {REST}, till 2h, {MEAL}, till 1h45m",
+            f"till 2h, {REST}, till 2h, {MEAL}, till 2h",
+            "breaks",
+        ),
+        ("us-california", f"{MORNING}, till 2h30m", f"{MORNING}, till 2h45m", "breaks"),
+        (
+            "us-california",
+            f"{MORNING}, till 2h, {MEAL}, till 1h, {REST}, till 1h",
+            f"{MORNING}, till 2h15m, {MEAL}, till 1h, {REST}, till 1h",
+            "starts_after",
+        ),
     ],
-)  # fmt: skip
+)
 def test_shift_thresholds(preset, legal, illegal, rules):
     assert broken(under(preset), shift("08:00", legal)) == []
     assert broken(under(preset), shift("08:00", illegal)) == rules.split()

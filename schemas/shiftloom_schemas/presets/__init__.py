@@ -43,11 +43,11 @@ def extend_preset(given: object, part: Part) -> object:
             raise ValueError(f"the preset {name!r} has no `{part}`; these have: {others}")
     except ValueError as error:
         refuse([(("preset",), str(error))])
-    return _overlaid(preset[part], {field: value for field, value in given.items() if field != "preset"})
+    return overlaid(preset[part], {field: value for field, value in given.items() if field != "preset"})
 
 
-def _overlaid(base: object, own: object) -> object:
+def overlaid(base: object, own: object) -> object:
     """Fields merge at every depth. A list, like any other value, replaces the preset's."""
     if isinstance(base, dict) and isinstance(own, dict):
-        return base | {field: _overlaid(base.get(field), value) for field, value in own.items()}
+        return base | {field: overlaid(base.get(field), value) for field, value in own.items()}
     return own

@@ -89,10 +89,13 @@ def test_limits_on_heads():
 @pytest.mark.parametrize(
     ("changes", "code"),
     [
-        ({"site": {"staffing": [{"hours": "08:00-10:00", "days": ["mon"], "at_work": {"min": 1}}]}}, "staffing_minimum_unmet"),
+        (
+            {"site": {"staffing": [{"hours": "08:00-10:00", "days": ["mon"], "at_work": {"min": 1}}]}},
+            "staffing_minimum_unmet",
+        ),
         ({"till": {"minimum_first": True}, "demand": [need("08:00", [1, 1])]}, "minimum_cover_unmet"),
     ],
-)  # fmt: skip
+)
 def test_a_missed_minimum_is_a_violation_unless_the_schedule_warns_of_it(changes, code):
     problem, short = kiosk(**changes), shift("08:00", "till 1h45m")
     warnings = assess(problem, [short]).warnings

@@ -29,25 +29,50 @@ LATE = tier({"length": "30m", "starts_after": {"min": "2h", "max": "3h"}})
         ({}, "till 10h", "till 10h15m", "work"),
         ({"work": {"min": "1h", "max": "4h", "step": "45m"}}, "till 1h45m", "till 1h30m", "work"),
         ({"stretch": {"max": "3h10m"}}, "till 2h, floor 1h", "till 2h, floor 1h15m", "stretch"),
-        ({**tier("15m"), "stretch": {"min": "50m"}}, "till 1h, break 15m, till 1h", "till 2h, break 15m, till 45m", "stretch"),
+        (
+            {**tier("15m"), "stretch": {"min": "50m"}},
+            "till 1h, break 15m, till 1h",
+            "till 2h, break 15m, till 45m",
+            "stretch",
+        ),
         (TIERS, "till 4h", "till 4h15m", "breaks"),
         (TIERS, "till 2h, break 15m, till 2h15m", "till 2h, break 15m, till 2h", "breaks"),
-        (TIERS, "till 3h, break 30m, till 2h, break 15m, till 2h", "till 3h, break 15m, till 2h, break 30m, till 2h", "breaks"),
+        (
+            TIERS,
+            "till 3h, break 30m, till 2h, break 15m, till 2h",
+            "till 3h, break 15m, till 2h, break 30m, till 2h",
+            "breaks",
+        ),
         (TIERS, "till 4h, break 1h, till 3h", "till 4h, break 15m, till 3h", "breaks"),
         (tier("20m"), "till 1h, break 30m, till 1h", "till 1h, break 15m, till 1h", "breaks"),
         (tier("15m"), "till 1h, break 15m, till 1h", "till 2h, break 15m", "breaks"),
         (tier("15m"), "till 1h, break 15m, till 1h", "till 1h, paid 15m, till 1h", "breaks"),
-        (tier({"length": "30m", "paid": True}), "till 1h, paid 30m, till 1h", "till 1h, paid 15m, break 15m, till 1h", "breaks"),
-        (tier({"length": "1h", "max_length": "3h"}), "till 1h, break 3h, till 1h", "till 1h, break 3h15m, till 1h", "breaks"),
+        (
+            tier({"length": "30m", "paid": True}),
+            "till 1h, paid 30m, till 1h",
+            "till 1h, paid 15m, break 15m, till 1h",
+            "breaks",
+        ),
+        (
+            tier({"length": "1h", "max_length": "3h"}),
+            "till 1h, break 3h, till 1h",
+            "till 1h, break 3h15m, till 1h",
+            "breaks",
+        ),
         (LATE, "till 2h, break 30m, till 1h", "till 1h45m, break 30m, till 1h", "starts_after"),
         (LATE, "till 3h, break 30m, till 1h", "till 3h15m, break 30m, till 1h", "starts_after"),
-        (tier({"length": "1h", "middle_third": True}), "till 2h, break 1h, till 3h", "till 1h45m, break 1h, till 3h", "middle_third"),
+        (
+            tier({"length": "1h", "middle_third": True}),
+            "till 2h, break 1h, till 3h",
+            "till 1h45m, break 1h, till 3h",
+            "middle_third",
+        ),
         ({**tier("1h"), "span": {"max": "3h"}}, "till 1h, break 1h, till 1h", "till 1h, break 1h, till 2h", "span"),
         ({"span": {"min": "3h"}}, "till 3h", "till 2h45m", "span"),
         ({"max_runs": 2}, "till 1h, till 1h, floor 1h", "till 1h, floor 1h, till 1h", "max_runs"),
         ({"within": ["06:00-12:00"]}, "till 4h", "till 4h15m", "within"),
     ],
-)  # fmt: skip
+)
 def test_a_shift_rule_holds_up_to_its_limit(rules, legal, illegal, rule):
     problem = kiosk(rules=rules)
     assert broken(problem, shift("08:00", legal)) == []
@@ -65,11 +90,16 @@ def test_a_shift_rule_holds_up_to_its_limit(rules, legal, illegal, rule):
         ({"availability": [entry("unavailable", "12:10", "13:05")]}, ("13:15", 0), ("13:00", 0), "availability"),
         ({"employees": [person("ana", starts_on="2027-03-02")]}, ("08:00", 1), ("23:00", 0), "starts_on"),
         ({"employees": [person("ana", leaves_on="2027-03-02")]}, ("23:00", 1), ("00:00", 2), "leaves_on"),
-        ({"employees": [person("ana", weekly_availability={"mon": ["08:00-12:00"]})]}, ("08:00", 0), ("08:00", 1), "weekly_availability"),
+        (
+            {"employees": [person("ana", weekly_availability={"mon": ["08:00-12:00"]})]},
+            ("08:00", 0),
+            ("08:00", 1),
+            "weekly_availability",
+        ),
         ({}, ("23:45", 6), ("00:00", 7), "horizon"),
         ({}, ("08:15", 0), ("08:10", 0), "period"),
     ],
-)  # fmt: skip
+)
 def test_the_time_of_a_shift_holds_up_to_its_limit(changes, legal, illegal, rule):
     problem = kiosk(**changes)
     assert broken(problem, shift(legal[0], "till 4h", legal[1])) == []
@@ -126,11 +156,19 @@ def test_pieces_are_worked_exactly_and_stand_in_for_the_shift_rules():
     ("pin", "kept", "lost"),
     [
         (entry("shift", "08:00", "12:15"), "floor 2h, break 15m, till 2h", "till 2h, break 15m, till 3h"),
-        (entry("activity", "09:00", "10:00", activity="floor"), "floor 2h, break 15m, till 1h", "floor 1h45m, break 15m, floor 1h"),
-        (entry("activity", "10:00", "11:00", activity="till"), "till 1h, break 15m, till 2h", "till 1h, break 15m, till 1h"),
+        (
+            entry("activity", "09:00", "10:00", activity="floor"),
+            "floor 2h, break 15m, till 1h",
+            "floor 1h45m, break 15m, floor 1h",
+        ),
+        (
+            entry("activity", "10:00", "11:00", activity="till"),
+            "till 1h, break 15m, till 2h",
+            "till 1h, break 15m, till 1h",
+        ),
         (entry("break", "09:00", "09:15"), "till 1h, break 15m, till 1h", "till 2h, break 15m, till 1h"),
     ],
-)  # fmt: skip
+)
 def test_a_pin_is_kept_unless_the_schedule_says_that_it_was_dropped(pin, kept, lost):
     problem = kiosk(pins=[pin], rules=tier("15m"))
     assert broken(problem, shift("08:00", kept)) == []

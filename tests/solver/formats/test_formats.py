@@ -30,7 +30,8 @@ def boyer(pieces):
     """One day. Activity 0 needs one person from 06:00 to 10:00, activity 1 allows no run, and task 2 takes an hour."""
     demand = " ".join("1" if 24 <= period < 40 else "0" for period in range(96))
     costs = f"{'10 ' * 96}\n{'100 ' * 96}"
-    return f"96\n1\nEMPL 1\n{pieces}\n3 0 1 2\nACT 2\n2 16\n{demand}\n{costs}\n0 0\n{'0 ' * 96}\n{costs}\nTASK 1\n4 7 700\n24 20\n0\n"
+    activities = f"ACT 2\n2 16\n{demand}\n{costs}\n0 0\n{'0 ' * 96}\n{costs}"
+    return f"96\n1\nEMPL 1\n{pieces}\n3 0 1 2\n{activities}\nTASK 1\n4 7 700\n24 20\n0\n"
 
 
 def demassey():

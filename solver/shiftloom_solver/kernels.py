@@ -15,6 +15,7 @@ from shiftloom_solver.search.budget import Budget
 from shiftloom_solver.search.plan import first_roster
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.warm import recall
+from shiftloom_solver.stochastic.method import exercise as exercise_second_stage
 
 _done = threading.Event()
 
@@ -65,3 +66,4 @@ def _exercise() -> None:
     relaxation = Relaxation(search)
     relaxation.sweep()
     relaxation.prove()
+    exercise_second_stage(search)

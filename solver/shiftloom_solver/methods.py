@@ -5,10 +5,11 @@ from collections.abc import Callable
 from shiftloom_solver.options import Method
 from shiftloom_solver.search.plan import plan
 from shiftloom_solver.search.state import Search
+from shiftloom_solver.stochastic.method import benders, hedge, l_shaped
 
 
 def _auto(search: Search) -> None:
-    plan(search)
+    (hedge if search.model.forecast.uncertain else plan)(search)
 
 
-METHODS: dict[Method, Callable[[Search], None]] = {"auto": _auto}
+METHODS: dict[Method, Callable[[Search], None]] = {"auto": _auto, "benders": benders, "l-shaped": l_shaped}

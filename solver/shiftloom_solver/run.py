@@ -19,6 +19,9 @@ from shiftloom_solver.search.budget import Budget
 from shiftloom_solver.search.plan import first_roster
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.warm import recall
+from shiftloom_solver.stochastic.carry import CarriedCuts
+from shiftloom_solver.stochastic.certain import fit_published
+from shiftloom_solver.stochastic.vss import value_of_hedging
 
 
 class Request(NamedTuple):
@@ -48,6 +51,7 @@ def run(request: Request) -> Result:
     memory = recall(warm_start, model)
     statistics = Statistics(method=method, warm=memory.multipliers is not None)
     search = Search(model, budget, seed, memory, statistics)
+    carried = CarriedCuts(search, plain) if model.forecast.uncertain else None
     if replan and (replan.previous.shifts or replan.released):
         replanning.replan(search, start.roster, replan)
         own = search.best.copy()
@@ -59,10 +63,15 @@ def run(request: Request) -> Result:
         METHODS[method](search)
         gap = budget.objective - budget.bound
     memory.multipliers = search.multipliers
+    if carried:
+        carried.save()
+        fit_published(search, replan.days if replan and replan.previous.shifts else None)
     schedule = audited_schedule(search, gap if gap < np.inf else None, replan, recourse=recourse)
     if replan and replan.days is not None:
         old, new = ({s.id: s for s in own} for own in (replan.previous.shifts, schedule.shifts))
         changed = {(old.get(k) or new[k]).start.date() for k in old.keys() | new.keys() if old.get(k) is not new.get(k)}
         statistics.widened = sorted(changed - replan.days)
     statistics.seconds, statistics.iterations = budget.seconds, budget.iterations
+    if vss and model.forecast.uncertain:
+        schedule = schedule.model_copy(update={"vss": value_of_hedging(search)})
     return Result(schedule=schedule, statistics=statistics, warm_start=memory)

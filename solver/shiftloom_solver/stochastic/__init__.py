@@ -1,0 +1,1 @@
+"""Two-stage planning: tours of shells first, then activities and breaks in each scenario."""

@@ -1,0 +1,63 @@
+"""A model with scenarios, seen with one demand only: the point forecast, or the mean."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from shiftloom_solver.model.calendar import build_calendar
+from shiftloom_solver.model.model import Model
+from shiftloom_solver.model.penalties import build_penalties
+from shiftloom_solver.options import Statistics, Stop
+from shiftloom_solver.pricing.arrays import KEEP, REFILL, Floats
+from shiftloom_solver.pricing.calls import cost_shifts
+from shiftloom_solver.search.budget import Budget
+from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.state import Search
+from shiftloom_solver.search.warm import recall
+
+PUBLISHING_SWEEPS = 40
+PUBLISHING_SHARE = 0.03  # of the time limit, on top of it
+
+
+def certain_model(model: Model, weight: Floats) -> Model:
+    """The model whose only demand is the scenarios' average under `weight` [scenario, period]."""
+    old, timeline = model.forecast, model.timeline
+    staff, most = (np.einsum("wat,wt->at", levels, weight).round(9)[None] for levels in (old.staff, old.max_staff))
+    forecast = replace(old, staff=staff, max_staff=most, weight=np.ones((1, model.days)), names=[[] for _ in old.names])
+    calendar = build_calendar(timeline, forecast, int(model.rules.graphs.shell[:, :, 0].max()))
+    penalties = build_penalties(model.problem, timeline, forecast, model.heads, model.hard_cost)
+    return replace(model, forecast=forecast, rules=model.rules._replace(calendar=calendar), penalties=penalties)
+
+
+def side_search(model: Model, stop: Stop, parent: Search) -> Search:
+    return Search(model, Budget(stop), int(parent.random.integers(2**32)), recall(None, model), Statistics())
+
+
+def fit_published(search: Search, dates: Collection[date] | None = None) -> None:
+    """Fit the published activities and breaks to the point forecast, on those of `dates` that have scenarios.
+
+    They have no weight in the expected cost, so the search does not judge them. Tasks stay as the search left them.
+    """
+    model, best = search.model, search.best
+    days = np.array([dates is None or day in dates for day in model.timeline.dates]) & (model.forecast.weight[0] == 0)
+    if model.problem.tasks or not days.any():
+        return
+    weight = np.zeros_like(model.penalties.weight)
+    weight[0] = 1
+    stop = Stop(time_limit=PUBLISHING_SHARE * search.budget.time_limit, iterations=PUBLISHING_SWEEPS)
+    point = side_search(certain_model(model, weight), stop, search)
+    point.multipliers[0] = search.multipliers[0]
+    modes = np.where(days, REFILL, point.model.modes(KEEP))
+    for scenario in (0, 1):  # a scenario's fillings keep the limits on heads, which the published ones may not yet
+        roster = best._replace(word=best.word[:, :, :1]).copy()
+        roster.word[:, days, 0] = best.word[:, days, scenario]
+        cost_shifts(point.model.rules, model.everyone, roster, point.exact_space)
+        roster.cost[np.arange(model.days) < model.rules.staff.opening[:, :1]] = 0
+        point.offer(roster)
+    Descent(point, point.best.copy(), modes).anneal(0.9)
+    descent = Descent(point, point.best.copy(), modes)
+    for _ in range(3):
+        descent.improve()
+    best.word[:, days, 0] = point.best.word[:, days, 0]

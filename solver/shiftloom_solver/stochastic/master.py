@@ -1,0 +1,185 @@
+"""The first stage's linear program: a mix of tours for each team, and cuts under each part's recourse cost."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftloom_solver.master.lp import Program, Solution
+from shiftloom_solver.pricing.arrays import Floats, Ints
+from shiftloom_solver.stochastic.cuts import Cut
+from shiftloom_solver.stochastic.stages import Part, Stages, Tour
+
+TINY = 1e-6
+
+
+class Tally(NamedTuple):
+    """How many people of `teams` make one of `choices` on `day`."""
+
+    day: int
+    teams: tuple[int, ...]
+    choices: tuple[int, ...]
+
+
+Limits = Mapping[Tally, tuple[float, float]]
+
+
+class Point(NamedTuple):
+    """A solution of the master."""
+
+    objective: float
+    tours: list[Tour]  # those in use
+    shares: Floats  # [tour in use]
+    counts: Floats
+    recourse: dict[Part, float]  # what the master takes each to cost
+    strained: bool  # whether it breaks a limit, at a price
+
+    @property
+    def first_stage_cost(self) -> float:
+        return float(self.shares @ [tour.cost for tour in self.tours])
+
+
+class Master:
+    """A team is a class of identical people, or part of one. Each needs a tour before the first solve."""
+
+    def __init__(self, stages: Stages, teams: Sequence[Ints]) -> None:
+        self.stages, self.teams = stages, teams
+        self.leaders = np.array([team[0] for team in teams], dtype=np.int64)
+        self.crew_of = stages.crew_of[self.leaders]  # [team, day]
+        self.program = program = Program()
+        self._convexity = [program.add_row(len(team), len(team)) for team in teams]
+        self._recourse = {part: program.add_column(stages.weight(part)) for part in stages.parts}
+        self.tours: dict[Tour, int] = {}  # and their columns
+        self.cuts: dict[Cut, int] = {}  # and their rows
+        self._tallied: list[tuple[Tally, int]] = []  # every row that holds a tally
+        self._limit_rows: dict[Tally, int] = {}
+        self._indicators: dict[tuple[Tally, int], int] = {}
+        self._slacks: list[int] = []
+        self._strain = stages.model.hard_cost
+        self._limits: Limits = {}
+        self._solution = Solution(math.inf, -math.inf, np.zeros(0), np.zeros(0))
+        self._rows_changed = False
+
+    def add_tours(self, tours: Iterable[Tour]) -> int:
+        """Return how many were new."""
+        new = [tour for tour in dict.fromkeys(tours) if tour not in self.tours]
+        keys = self._keys(new)
+        slopes = np.array([self._slopes(cut, keys) for cut in self.cuts]).reshape(len(self.cuts), len(new))
+        rows = np.array(list(self.cuts.values()), dtype=np.int64)
+        for tour, own in zip(new, slopes.T, strict=True):
+            terms = [(self._convexity[tour.team], 1.0), *_terms(rows, -own)]
+            terms += [(row, 1.0) for tally, row in self._tallied if _counted(tour, tally)]
+            self.tours[tour] = self.program.add_column(tour.cost, terms=terms)
+        return len(new)
+
+    def add_cuts(self, cuts: Iterable[Cut]) -> None:
+        keys, columns = self._keys(list(self.tours)), np.array(list(self.tours.values()), dtype=np.int64)
+        for cut in cuts:
+            terms = [(self._recourse[cut.part], 1.0), *_terms(columns, -self._slopes(cut, keys))]
+            self.cuts[cut] = self.program.add_row(cut.constant, terms=terms)
+            self._rows_changed = True
+
+    def _keys(self, tours: Sequence[Tour]) -> Ints:
+        """[tour, day]: where each choice is in the flattened counts."""
+        choices = np.array([tour.choices for tour in tours], dtype=np.int64).reshape(-1, self.stages.model.days)
+        return np.asarray(self.crew_of[[tour.team for tour in tours]] * self.stages.choices + choices)
+
+    def _slopes(self, cut: Cut, keys: Ints) -> Floats:
+        block = self.stages.blocks[cut.part.block]
+        own = keys[:, block.days.start : block.days.stop] - block.crews.start * self.stages.choices
+        return np.asarray(cut.slopes.take(own).sum(axis=1))
+
+    def add_integer_cut(self, part: Part, cost: float, levels: Mapping[Tally, int]) -> None:
+        """The part costs `cost` if every tally reaches its level, and nothing is said otherwise (5.23)."""
+        terms = [(self._indicator(tally, level), -cost) for tally, level in levels.items()]
+        self.program.add_row(cost * (1 - len(levels)), terms=[(self._recourse[part], 1.0), *terms])
+        self.limit(self._limits)
+
+    def _indicator(self, tally: Tally, level: int) -> int:
+        """A column that is 1 where the tally reaches `level`. The thesis makes all of them in advance."""
+        if (tally, level) not in self._indicators:
+            room = sum(len(self.teams[team]) for team in tally.teams) - level + 1
+            row = self._tally_row(tally)
+            self.program.bound_row(row, high=level - 1)
+            self._indicators[tally, level] = self.program.add_column(high=1, terms=[(row, -room)])
+        return self._indicators[tally, level]
+
+    def _tally_row(self, tally: Tally) -> int:
+        terms = [(column, 1.0) for tour, column in self.tours.items() if _counted(tour, tally)]
+        self._tallied.append((tally, self.program.add_row(terms=terms)))
+        return self._tallied[-1][1]
+
+    def limit(self, limits: Limits) -> None:
+        """Hold tallies between limits, in place of the last call's. Slacks stand in for tours not yet priced."""
+        for tally in self._limits:
+            self.program.bound_row(self._limit_rows[tally])
+        for tally, (low, high) in limits.items():
+            if tally not in self._limit_rows:
+                self._limit_rows[tally] = row = self._tally_row(tally)
+                self._slacks += [self.program.add_column(self._strain, terms=[(row, sign)]) for sign in (1, -1)]
+            self.program.bound_row(self._limit_rows[tally], low, high)
+        for (tally, level), column in self._indicators.items():
+            self.program.bound_column(column, float(tally in limits and limits[tally][0] >= level), 1)
+        self._limits, self._rows_changed = limits, True
+
+    def stiffen(self) -> None:
+        """Make it dearer to break a limit."""
+        self._strain *= 10
+        for column in self._slacks:
+            self.program.set_cost(column, self._strain)
+
+    def require(self, tour: Tour, least: int) -> None:
+        self.program.bound_column(self.tours[tour], least)
+        self._rows_changed = True
+
+    def solve(self, stop: Callable[[], bool]) -> Point | None:
+        """`None` if `stop` came first."""
+        if (solution := self.program.solve(stop, dual=self._rows_changed)) is None:
+            return None
+        self._solution, self._rows_changed, values = solution, False, solution.values
+        tours = [tour for tour, column in self.tours.items() if values[column] > 1e-9]
+        shares, choices = values[[self.tours[tour] for tour in tours]], np.array([tour.choices for tour in tours])
+        counts = self.stages.counts(self.leaders[[tour.team for tour in tours]], choices, shares)
+        recourse = {part: float(values[column]) for part, column in self._recourse.items()}
+        return Point(solution.objective, tours, shares, counts, recourse, values[self._slacks].sum() > TINY)
+
+    def binding(self) -> dict[Cut, float]:
+        """The cuts on which the last solution leans, with their duals."""
+        duals = self._solution.duals
+        return {cut: duals[row] for cut, row in self.cuts.items() if row < len(duals) and duals[row] > 0}
+
+    def price(self) -> tuple[float, list[Tour]]:
+        """At the last solution's duals: a bound over all tours, priced or not, and the tours that would help."""
+        stages, duals = self.stages, self._solution.duals
+        by_crew = np.zeros((len(stages.crews), stages.choices))
+        for cut, dual in self.binding().items():
+            by_crew[stages.blocks[cut.part.block].crews] += dual * cut.slopes
+        surcharge = by_crew[self.crew_of]
+        for tally, row in self._tallied:
+            if duals[row]:
+                surcharge[np.array(tally.teams)[:, None], tally.day, tally.choices] -= duals[row]
+        bound, helpful = self._solution.objective, []
+        for team, people in enumerate(self.teams):
+            tour, cost = stages.cheapest_tour(team, int(people[0]), surcharge[team])
+            reduced = cost - duals[self._convexity[team]]
+            bound += len(people) * min(0, reduced)
+            if reduced < -TINY * stages.model.scale:
+                helpful.append(tour)
+        return bound, helpful
+
+    def multipliers(self) -> Floats:
+        """The binding cuts' multipliers, mixed by their duals. They prove at least as much as the cuts do."""
+        mixed = np.zeros_like(self.stages.model.penalties.base)
+        for cut, dual in self.binding().items():
+            mixed[self.stages.cells(cut.part)] += dual / self.stages.weight(cut.part) * cut.multipliers
+        return mixed
+
+
+def _counted(tour: Tour, tally: Tally) -> bool:
+    return tour.team in tally.teams and tour.choices[tally.day] in tally.choices
+
+
+def _terms(places: Ints, coefficients: Floats) -> Iterable[tuple[int, float]]:
+    used = np.abs(coefficients) > 1e-11
+    return zip(places[used].tolist(), coefficients[used].tolist(), strict=True)

@@ -1,0 +1,133 @@
+"""The L-shaped and Benders methods, and how each shares out the limit."""
+
+from contextlib import suppress
+
+from shiftloom_schemas import Problem
+from shiftloom_solver.model.prepare import prepare
+from shiftloom_solver.options import Result, Statistics, Stop
+from shiftloom_solver.pricing.arrays import REFILL
+from shiftloom_solver.report import audited_schedule
+from shiftloom_solver.search.bound import Relaxation
+from shiftloom_solver.search.budget import Budget
+from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.plan import first_roster, plan
+from shiftloom_solver.search.state import Search
+from shiftloom_solver.search.warm import recall
+from shiftloom_solver.stochastic.carry import recall_cuts, recall_tours, save_master
+from shiftloom_solver.stochastic.cuts import make_cuts
+from shiftloom_solver.stochastic.l_shaped import LShaped, OutOfBudgetError
+from shiftloom_solver.stochastic.recourse import Recourse, is_small
+from shiftloom_solver.stochastic.stages import Stages, Tour
+from shiftloom_solver.stochastic.tree import Tree
+
+SEEDING_SWEEPS = 60  # of each phase of the search, where the master is to do the rest
+LARGEST_MASTER = 2_500  # parts times teams
+
+
+def l_shaped(search: Search) -> None:
+    _seeded(search, integer_cuts=False)
+
+
+def benders(search: Search) -> None:
+    _seeded(search, integer_cuts=True)
+
+
+def hedge(search: Search) -> None:
+    """The default with scenarios: L-shaped, with integer cuts where the problem is small enough to be closed."""
+    _seeded(search, integer_cuts=is_small(Stages(search.model)))
+
+
+def _seeded(search: Search, *, integer_cuts: bool) -> None:
+    model = search.model
+    if model.problem.tasks or not model.people:  # a task's start is decided in the first stage, but is no shell
+        plan(search)
+        return
+    stages = Stages(model)
+    share = _master_share(stages, integer_cuts=integer_cuts)
+    sweeps = SEEDING_SWEEPS if is_small(stages) else None
+    relaxation = Relaxation(search)
+    relaxation.run(0.25 * (1 - share), sweeps)
+    Descent(search, search.best.copy()).anneal(0.93 * (1 - share), sweeps)
+    Descent(search, search.best.copy()).polish(0.3)
+    if share and not search.budget.over:
+        method = LShaped(search, stages)
+        method.master.add_tours([*_last_priced(relaxation, stages), *recall_tours(search, method.master)])
+        with suppress(OutOfBudgetError):
+            method.begin("seeding", 0.5)
+            method.add_cuts(make_cuts(stages, search.multipliers))
+            method.add_cuts(recall_cuts(search, stages))
+            _decompose(method, 1 - 0.05 / share, integer_cuts=integer_cuts)
+    settle_recourse(search)
+
+
+def _master_share(stages: Stages, *, integer_cuts: bool) -> float:
+    if is_small(stages):
+        return 0.5
+    return 0.15 if len(stages.parts) * len(stages.model.classes) <= LARGEST_MASTER else 0
+
+
+def _last_priced(relaxation: Relaxation, stages: Stages) -> list[Tour]:
+    leaders = relaxation.blend.person.tolist() if relaxation.sweeps else []
+    return [stages.tour(team, person, relaxation.tours, person) for team, person in enumerate(leaders)]
+
+
+def cold(search: Search, *, integer_cuts: bool = False) -> None:
+    """Either method with no help from the multiplier search: no cuts, and only the first roster's tours."""
+    _decompose(LShaped(search, Stages(search.model)), 0.9, integer_cuts=integer_cuts)
+    settle_recourse(search)
+
+
+def solve_cold(problem: Problem, stop: Stop) -> Result:
+    """The L-shaped method unaided, for the benchmarks. The problem has staff and no tasks."""
+    budget, model = Budget(stop), prepare(problem).model
+    search = Search(model, budget, 0, recall(None, model), Statistics(method="l-shaped"))
+    first_roster(search)
+    cold(search)
+    gap = budget.objective - budget.bound
+    schedule = audited_schedule(search, gap if gap < float("inf") else None, None, recourse=True)
+    search.statistics.seconds, search.statistics.iterations = budget.seconds, budget.iterations
+    return Result(schedule=schedule, statistics=search.statistics, warm_start=search.memory)
+
+
+def _decompose(method: LShaped, share: float, *, integer_cuts: bool) -> None:
+    """Spend a share of the limit that is left on the relaxation, a dive, and then the tree."""
+    budget, small = method.budget, method.recourse.small
+    end = budget.spent + share * (1 - budget.spent)
+
+    def of_the_rest(part: float) -> float:
+        return part * max(0, end - budget.spent) / max(1e-9, 1 - budget.spent)
+
+    with suppress(OutOfBudgetError):
+        method.begin("cutting", of_the_rest(1 if small else 0.7))
+        method.solve_root()
+    save_master(method.search, method.master)
+    if not small:
+        with suppress(OutOfBudgetError):
+            method.begin("diving", of_the_rest(0.9))
+            method.dive()
+    method.offer_rounded()
+    with suppress(OutOfBudgetError):
+        method.begin("branching", of_the_rest(1))
+        Tree(method, integer_cuts=integer_cuts).run()
+
+
+def settle_recourse(search: Search) -> None:
+    """The final whole recourse: hold the best roster's shells, and spend what is left on filling them."""
+    model, budget = search.model, search.budget
+    if budget.over:
+        return
+    stages = Stages(model)
+    if is_small(stages) and not model.problem.tasks:
+        Recourse(search, stages, lambda: budget.over).optimise(search.best.copy())
+    else:
+        Descent(search, search.best.copy(), model.modes(REFILL)).anneal(0.9, start=0.4)
+        Descent(search, search.best.copy(), model.modes(REFILL)).polish()
+
+
+def exercise(search: Search) -> None:
+    """Call each kernel of the second stage once, so that it is compiled with the others."""
+    stages = Stages(search.model)
+    recourse = Recourse(search, stages, lambda: False)
+    recourse.small = False
+    recourse.relax(stages.counts(search.model.everyone, stages.choices_of(search.best)))
+    stages.cheapest_tour(0, 0, 0 * stages.least_filling)

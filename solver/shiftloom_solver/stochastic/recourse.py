@@ -1,0 +1,148 @@
+"""The second stage: the best activities and breaks for given shells, relaxed for cuts and whole for schedules.
+
+The thesis spends nearly all of its time on one LP for each day and scenario. Here only small problems get the
+implicit grammar model. Others get Frank-Wolfe steps and descent, whose cuts are as valid, though not quite tight.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftloom_solver.pricing.arrays import REFILL, Floats, Ints, Roster
+from shiftloom_solver.pricing.calls import cost_shifts
+from shiftloom_solver.pricing.cover import set_prices
+from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.state import Search
+from shiftloom_solver.search.sweeps import Market
+from shiftloom_solver.stochastic.fillings import Batches, blend_fillings
+from shiftloom_solver.stochastic.implicit import Filled, ImplicitModel
+from shiftloom_solver.stochastic.stages import Part, Stages
+
+SMALL = 30_000  # and-nodes, unrolled over every part
+SWEEPS = 12
+STIFFNESS = 0.25  # of `Model.scale`
+STEP = 0.5
+BATCHES_A_DAY = 12
+
+
+class Relaxed(NamedTuple):
+    cost: float  # expected, of fractional fillings that exist, so no less than the optimum
+    multipliers: Floats  # [scenario, row, period]
+
+
+def unrolled_sizes(stages: Stages) -> Ints:
+    """[block]: at most this many and-nodes are in the implicit model of one scenario."""
+    rules = stages.model.rules
+    ands = rules.graphs.first.max(axis=1)[rules.staff.kind[stages.crews[:, 0], 0]]
+    sizes = ands * rules.calendar.window[stages.crews[:, 1], 2]
+    return np.array([sizes[block.crews].sum() for block in stages.blocks])
+
+
+def is_small(stages: Stages) -> bool:
+    return bool(unrolled_sizes(stages) @ [len(block.scenarios) for block in stages.blocks] <= SMALL)
+
+
+class Recourse:
+    def __init__(self, search: Search, stages: Stages, stop: Callable[[], bool]) -> None:
+        self.search, self.stages, self.model, self._stop = search, stages, stages.model, stop
+        self.small = is_small(stages)
+        self.multipliers = search.multipliers.copy()  # the latest, from which the next solve starts
+        self._solved: dict[tuple[int, bool, bytes, bytes], tuple[ImplicitModel, dict[Part, Filled]]] = {}
+
+    def relax(self, counts: Floats) -> Relaxed | None:
+        """`None` if the limit came first."""
+        cost = self._by_program(counts) if self.small else self._by_blending(counts)
+        return None if cost is None else Relaxed(cost, np.minimum(self.multipliers, self.stages.first_prices))
+
+    def _implicit(self, block: int, counts: Floats, *, integer: bool) -> tuple[ImplicitModel, dict[Part, Filled]]:
+        """The block's model, and its solution in each scenario that was solved in time. Branching asks again often."""
+        own = counts[self.stages.blocks[block].crews].ravel().round(9)
+        key = block, integer, np.flatnonzero(own).tobytes(), own[own != 0].tobytes()
+        if key in self._solved:
+            return self._solved[key]
+        model, solved = ImplicitModel(self.stages, block, counts), {}
+        for part in (Part(block, own) for own in self.stages.blocks[block].scenarios.tolist()):
+            if self._stop() or (filled := model.solve(part, integer=integer, stop=self._stop)) is None:
+                return model, solved
+            solved[part] = filled
+        if len(self._solved) >= (256 if self.small else len(self.stages.blocks)):
+            del self._solved[next(iter(self._solved))]
+        self._solved[key] = model, solved
+        return model, solved
+
+    def _by_program(self, counts: Floats) -> float | None:
+        stages, solved = self.stages, dict[Part, Filled]()
+        for block in range(len(stages.blocks)):
+            solved |= self._implicit(block, counts, integer=False)[1]
+        if len(solved) < len(stages.parts):
+            return None
+        self.multipliers = stages.first_prices.copy()
+        for part, filled in solved.items():
+            for cell, price in filled.prices.items():
+                self.multipliers[part.scenario][cell] = price
+        return sum(stages.weight(part) * filled.cost for part, filled in solved.items())
+
+    def _by_blending(self, counts: Floats) -> float | None:
+        model, search, batches = self.model, self.search, self._batches(counts)
+        cover, current = np.zeros_like(self.multipliers) + model.fixed_cover, self.multipliers.copy()
+        market = Market(model.penalties, cover, current, cover.copy(), model.prices().noise, 0.0, 0.0)
+        for sweep in range(SWEEPS + 1):  # the first only lays down fillings, at the old multipliers
+            if self._stop():
+                return None
+            set_prices(model.penalties, cover, current, (market.stiffness, 0.0), market.price)
+            blend_fillings(model.rules, market, search.random.permutation(len(batches.batch)), batches, search.space)
+            if sweep:
+                current += STEP * (market.price - current)
+                self.multipliers += (current - self.multipliers) * 3 / (sweep + 2)
+            market = market._replace(stiffness=STIFFNESS * model.scale)
+        weight = model.forecast.weight[:, batches.batch[:, 1]].T
+        fillings = (weight * np.where(weight > 0, batches.cost, 0)).sum() - (counts * self.stages.least_filling).sum()
+        return float(fillings + model.cover_cost(cover).sum())
+
+    def _batches(self, counts: Floats) -> Batches:
+        """Few large crews are split, since steps that move everybody at once have to be short."""
+        stages, (scenarios, rows, _) = self.stages, self.multipliers.shape
+        crew, choice = np.nonzero(counts[:, 1:])
+        pieces = -(-BATCHES_A_DAY * self.model.days // max(1, len(stages.crews)))
+        label = crew * pieces + self.search.random.permutation(len(crew)) % pieces
+        order = np.argsort(label, kind="stable")
+        crew, choice, firsts = crew[order], choice[order], np.unique(label[order], return_index=True)[1]
+        width = self.model.rules.calendar.window[:, 2].max()
+        return Batches(
+            batch=np.column_stack([stages.crews[crew[firsts]], firsts, np.append(firsts, len(crew))[1:]]),
+            shell=np.column_stack(np.divmod(choice, stages.starts)),
+            count=counts[crew, choice + 1],
+            cover=np.zeros((len(firsts), scenarios, rows, width)),
+            cost=np.full((len(firsts), scenarios), np.inf),
+            target=np.zeros((rows, width)),
+        )
+
+    def descend(self, choices: Ints, share: float, sweeps: int | None = None) -> Roster:
+        """Fill the shells of `choices` [person, day] by descent, and offer the search each roster on the way."""
+        descent = Descent(self.search, self.stages.roster(choices), self.model.modes(REFILL))
+        descent.multipliers = self.multipliers.copy()
+        descent.sweep(STIFFNESS * self.model.scale)
+        descent.offer()
+        if sweeps != 0:
+            descent.anneal(share, sweeps)
+            descent.improve()
+        return descent.roster
+
+    def optimise(self, roster: Roster) -> dict[Part, float]:
+        """Refill a legal roster with the implicit model, and offer it. Return a proven bound for each part solved."""
+        stages, choices = self.stages, self.stages.choices_of(roster)
+        counts, bounds = stages.counts(self.model.everyone, choices), {}
+        for number, block in enumerate(stages.blocks):
+            model, solved = self._implicit(number, counts, integer=True)
+            for part, filled in solved.items():
+                bounds[part], flows = filled.bound, filled.flows.copy()
+                for day in block.days:
+                    for person in np.flatnonzero(choices[:, day]):
+                        word = model.take_word(flows, int(stages.crew_of[person, day]), int(choices[person, day]))
+                        roster.word[person, day, part.scenario, : len(word)] = word
+        fixed_days = np.arange(self.model.days) < self.model.rules.staff.opening[:, :1]
+        cost_shifts(self.model.rules, self.model.everyone, roster, stages.space)
+        roster.cost[fixed_days] = 0
+        self.search.offer(roster)
+        return bounds

@@ -4,7 +4,9 @@ import asyncio
 from datetime import date
 
 from aiohttp import web
+from pydantic_core import to_json
 
+from shiftloom_schemas.served import ServedSchedule
 from shiftloom_service.site import views
 from shiftloom_service.site.publishing import totals, warnings_of
 from shiftloom_service.site.state import SiteState
@@ -49,10 +51,16 @@ async def get_week(request: web.Request) -> web.Response:
         unplanned = [week] if week else map(date.fromisoformat, site.agenda.weeks)
         failures = [notice.message for one in unplanned for notice in warnings_of(site, one)]
         return json_response(document | {"view": None, "failures": failures})
-    problem, schedule = views.week_problem(site, week), views.week_schedule(site, week)
+    problem, schedule = views.week_problem(site, week), views.served_json(site, week)
     updates = site.history.since(max(site.history.oldest - 1, site.version - VERSIONS)) or []
-    drawn = await asyncio.to_thread(lambda: {"view": board_view(problem, schedule), "updates": feed(updates, week)})
-    return json_response(document | drawn)
+
+    def draw() -> bytes:
+        view = board_view(problem, ServedSchedule.model_validate_json(schedule))
+        return to_json(document | {"view": view, "updates": feed(updates, week)})
+
+    response = json_response(await asyncio.to_thread(draw))
+    response.enable_compression()
+    return response
 
 
 def _usual_week(site: SiteState) -> date | None:

@@ -1,6 +1,6 @@
 """A schedule as the board draws it. Times are minutes elapsed since `origin`, the horizon's first midnight."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
@@ -43,7 +43,7 @@ def board_view(problem: Problem, schedule: Schedule) -> Json:
 
 
 def _minutes(when: datetime, timeline: Timeline) -> int:
-    return (resolve(when, timeline.zone) - timeline.origin) // MINUTE
+    return ((when if when.tzinfo else resolve(when, timeline.zone)) - timeline.origin) // MINUTE
 
 
 def _span(start: datetime, end: datetime, timeline: Timeline) -> Json:
@@ -61,10 +61,13 @@ def _charts(problem: Problem, schedule: Schedule, timeline: Timeline) -> Json:
     forecast = build_forecast(problem, timeline)
     rows = {activity.id: row for row, activity in enumerate(problem.site.activities)}
     cover, short = np.zeros((2, len(rows), timeline.periods))
+    runs = Counter[tuple[str, datetime, datetime]]()
     for segments in [shift.segments for shift in schedule.shifts] + [past.segments for past in problem.history]:
         for segment in segments:
             if segment.activity in rows:
-                cover[rows[segment.activity], timeline.touched(segment.start, segment.end)] += 1
+                runs[segment.activity, segment.start, segment.end] += 1
+    for (activity, start, end), heads in runs.items():
+        cover[rows[activity], timeline.touched(start, end)] += heads
     for shortfall in schedule.shortfalls:
         if shortfall.activity in rows:
             short[rows[shortfall.activity], timeline.touched(shortfall.start, shortfall.end)] += shortfall.staff

@@ -6,6 +6,8 @@ import subprocess
 import pytest
 from playwright.async_api import expect
 
+from shiftloom_schemas import Problem, Schedule
+from shiftloom_service.web.board.page import standalone_page
 from tests.support.board import MARKUP, MONDAY, TUESDAY, shop, slot
 from tests.support.browser import open_page
 from tests.support.cluster import SHIFTLOOM
@@ -48,6 +50,23 @@ async def test_the_keyboard_reaches_a_shift_opens_it_and_comes_back(address):
         await expect(page.get_by_role("dialog")).to_contain_text("6 h paid")
         await page.keyboard.press("Escape")
         await expect(slot(page, "ben", TUESDAY)).to_be_focused()
+
+
+async def test_a_large_site_draws_only_the_rows_in_sight_and_the_keyboard_reaches_the_rest(tmp_path):
+    crowd = {"id": "temp", "count": 500, "contract": "flexible", "skills": ["till"], "hourly_cost": 12}
+    page_file = tmp_path / "crowd.html"
+    text = standalone_page(Problem.model_validate(shop(employees=[crowd])), Schedule(site="shop", cost=0, shifts=[]))
+    page_file.write_text(text, "utf-8")
+    async with open_page() as page:
+        await page.goto(page_file.as_uri())
+        await slot(page, "temp#1", MONDAY).focus()
+        for _ in range(5):
+            await page.keyboard.press("PageDown")
+        await expect(slot(page, "temp#51", MONDAY)).to_be_focused()
+        await expect(slot(page, "temp#51", MONDAY)).to_be_in_viewport()
+        await page.locator(".grid").evaluate("grid => grid.scrollTo(0, grid.scrollHeight)")
+        await expect(slot(page, "temp#500", MONDAY)).to_be_in_viewport()
+        assert await page.locator(".rows .row").count() < 40
 
 
 async def test_it_fits_a_phone_and_finds_a_person(address):

@@ -9,7 +9,11 @@ import { tokenField } from "./sign-in.js";
 
 const input = (name, type, value) => el("input", { name, type, value, required: true });
 const select = (name, choices, chosen) =>
-  el("select", { name, required: true }, choices.map(([value, text]) => el("option", { value, selected: value === chosen }, text)));
+  el(
+    "select",
+    { name, required: true },
+    choices.map(([value, text]) => el("option", { value, selected: value === chosen }, text)),
+  );
 
 export class Actions {
   constructor(page) {
@@ -30,7 +34,11 @@ export class Actions {
     this.#ask("Report an absence", "The week is planned again around it.", "Report absence", {
       fields: [
         this.#personField(person),
-        el(".pair", field("From", input("start", "datetime-local", clock.local(days[index].start))), field("Until", input("end", "datetime-local", clock.local(end)))),
+        el(
+          ".pair",
+          field("From", input("start", "datetime-local", clock.local(days[index].start))),
+          field("Until", input("end", "datetime-local", clock.local(end))),
+        ),
       ],
       event: ({ employee, start, end }) => ["availability.changed", { id, employee, kind: "unavailable", start, end }],
       done: ({ employee }) => `Absence reported for ${this.plan.nameOf(employee)}.`,
@@ -40,15 +48,40 @@ export class Actions {
   /** `shift` gives the times to start from; by default they are the person's own on that day. */
   pin(person, index = this.#usualDay(), shift = person?.shifts.find(({ day }) => day === index)) {
     const { clock, days, activities, period } = this.plan;
-    const kind = select("kind", [["shift", "A shift's start and end"], ["activity", "An activity"], ["day_off", "A day off"]]);
-    const time = (name, usual) => el("input", { name, type: "time", step: 60 * period, required: true, value: shift ? clock.time(shift[name]) : usual });
+    const kind = select("kind", [
+      ["shift", "A shift's start and end"],
+      ["activity", "An activity"],
+      ["day_off", "A day off"],
+    ]);
+    const time = (name, usual) =>
+      el("input", {
+        name,
+        type: "time",
+        step: 60 * period,
+        required: true,
+        value: shift ? clock.time(shift[name]) : usual,
+      });
     const times = el("fieldset.pair", field("Start", time("start", "09:00")), field("End", time("end", "17:00")));
-    const activity = el("fieldset", { hidden: true, disabled: true }, field("Activity", select("activity", activities.map(({ id, name }) => [id, name]))));
+    const activity = el(
+      "fieldset",
+      { hidden: true, disabled: true },
+      field(
+        "Activity",
+        select(
+          "activity",
+          activities.map(({ id, name }) => [id, name]),
+        ),
+      ),
+    );
     kind.addEventListener("change", () => {
       times.hidden = times.disabled = kind.value === "day_off";
       activity.hidden = activity.disabled = kind.value !== "activity";
     });
-    const day = select("date", days.map(({ date }) => [date, mediumDate(date)]), days[index].date);
+    const day = select(
+      "date",
+      days.map(({ date }) => [date, mediumDate(date)]),
+      days[index].date,
+    );
     this.#ask("Pin a shift", "Planning keeps a pin, and arranges the rest around it.", "Pin", {
       fields: [this.#personField(person), el(".pair", field("Day", day), field("What to fix", kind)), times, activity],
       event: (values) => ["shift.pinned", this.#pinData(values)],
@@ -60,22 +93,34 @@ export class Actions {
   #pinData({ employee, kind, date, start, end, activity }) {
     const wholeDay = (pin) => this.plan.days[pin.day]?.date === date && ["shift", "day_off"].includes(pin.kind);
     const earlier = kind !== "activity" && this.plan.personOf.get(employee).pins.find(wholeDay);
-    const when = kind === "day_off" ? { date } : { start: `${date}T${start}`, end: `${daysAfter(date, end <= start ? 1 : 0)}T${end}` };
+    const when =
+      kind === "day_off"
+        ? { date }
+        : { start: `${date}T${start}`, end: `${daysAfter(date, end <= start ? 1 : 0)}T${end}` };
     return { id: earlier?.id ?? `pin-${newId()}`, employee, kind, activity, ...when };
   }
 
   release(week) {
     const short = this.plan.staffHours(this.plan.total.short);
-    const facts = [count(this.plan.shifts.length, "shift"), `${number(short, 1)} h short`, count(this.plan.warnings.length, "warning")];
+    const facts = [
+      count(this.plan.shifts.length, "shift"),
+      `${number(short, 1)} h short`,
+      count(this.plan.warnings.length, "warning"),
+    ];
     this.#ask(`Release ${weekName(week)}?`, facts.join(" · "), "Release week", {
-      fields: el("p", "From then on each change has a price, so shifts move only when that pays. A release cannot be undone."),
+      fields: el(
+        "p",
+        "From then on each change has a price, so shifts move only when that pays. A release cannot be undone.",
+      ),
       event: () => ["week.released", { week }],
       done: () => "The week is released.",
     });
   }
 
-  withdrawAbsence = (person, { id }) => this.#withdraw("availability.changed", id, "Withdraw", `${person.name} can be given shifts in this time again.`);
-  unpin = (person, { id }) => this.#withdraw("shift.pinned", id, "Unpin", `Planning may change this day for ${person.name} again.`);
+  withdrawAbsence = (person, { id }) =>
+    this.#withdraw("availability.changed", id, "Withdraw", `${person.name} can be given shifts in this time again.`);
+  unpin = (person, { id }) =>
+    this.#withdraw("shift.pinned", id, "Unpin", `Planning may change this day for ${person.name} again.`);
 
   #withdraw(kind, id, verb, effect) {
     this.#ask(`${verb}?`, effect, verb, { event: () => [kind, { id, cancelled: true }], done: () => effect });
@@ -93,7 +138,9 @@ export class Actions {
         if (error.status !== 401 && error.status !== 403) throw error;
         if (earlier) token.set(earlier);
         fill(credentials, tokenField("Write token"));
-        throw new Error(values.token ? "That token may not make changes." : "Changes need a write token. Enter one to go on.");
+        throw new Error(
+          values.token ? "That token may not make changes." : "Changes need a write token. Enter one to go on.",
+        );
       }
       return done(values);
     };
@@ -101,7 +148,10 @@ export class Actions {
   }
 
   #personField(person) {
-    return field("Who", select("employee", [["", "Choose a person"], ...this.plan.people.map(({ id, name }) => [id, name])], person?.id));
+    return field(
+      "Who",
+      select("employee", [["", "Choose a person"], ...this.plan.people.map(({ id, name }) => [id, name])], person?.id),
+    );
   }
 
   #usualDay() {

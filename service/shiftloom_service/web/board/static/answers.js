@@ -14,23 +14,51 @@ async function answer(title, subtitle, path, draw) {
   }
 }
 
-const personLine = (plan, { employee, message }, ...rest) => el("li", el("span", el("b", plan.nameOf(employee)), el("small", message)), rest);
+const personLine = (plan, { employee, message }, ...rest) =>
+  el("li", el("span", el("b", plan.nameOf(employee)), el("small", message)), rest);
 
-/** People under the rule that stops them, the largest group first. */
+const RULES = {
+  cost: "Could, but it would cost more",
+  busy: "Needed where they are",
+  availability: "Away",
+  skills: "Without the skill",
+  one_shift_a_day: "Already working that day",
+  days: "Days in the week",
+  week: "Hours in the week",
+  rest: "Rest between shifts",
+};
+
+/** People under the rule that stops them. Those whom only cost stops come first, then the largest group. */
 function byRule(plan, stopped, open) {
-  const groups = [...Map.groupBy(stopped, ({ rule }) => rule)].sort(([, one], [, other]) => other.length - one.length);
-  const line = (reason) => personLine(plan, reason, typeof reason.cost === "number" && badge(`cost ${signed(reason.cost)}`));
+  const weight = ([rule, people]) => (rule === "cost" ? Infinity : people.length);
+  const groups = [...Map.groupBy(stopped, ({ rule }) => rule)].sort((one, other) => weight(other) - weight(one));
+  const line = (reason) =>
+    personLine(plan, reason, typeof reason.cost === "number" && badge(`cost ${signed(reason.cost)}`));
   return groups.map(([rule, people]) =>
-    el("details.group", { open: open && people.length <= 5 }, el("summary", words(rule), el("small", count(people.length, "person", "people"))), el("ul.lines", people.map(line))),
+    el(
+      "details.group",
+      { open: open && people.length <= 5 },
+      el("summary", RULES[rule] ?? words(rule), el("small", count(people.length, "person", "people"))),
+      el("ul.lines", people.map(line)),
+    ),
   );
 }
 
 export function whyShort({ site, plan }, shortfall) {
   const path = sitePath(site, "answers/why", { activity: shortfall.activity, at: plan.clock.instant(shortfall.start) });
-  return answer(`Why is ${plan.activityName(shortfall.activity)} short?`, plan.clock.datedSpan(shortfall), path, ({ needed, cover, reasons }) => [
-    el("p", `${number(needed, 2)} needed, ${number(cover, 2)} at work. `, reasons.length ? "What stops the others:" : "Nobody else could cover it."),
-    byRule(plan, reasons, true),
-  ]);
+  return answer(
+    `Why is ${plan.activityName(shortfall.activity)} short?`,
+    plan.clock.datedSpan(shortfall),
+    path,
+    ({ needed, cover, reasons }) => [
+      el(
+        "p",
+        `${number(needed, 2)} needed, ${number(cover, 2)} at work. `,
+        reasons.length ? "What stops the others:" : "Nobody else could cover it.",
+      ),
+      byRule(plan, reasons, true),
+    ],
+  );
 }
 
 export function whoCanTake({ site, plan, actions }, owner, shift) {
@@ -42,8 +70,15 @@ export function whoCanTake({ site, plan, actions }, owner, shift) {
       el("button.button", { onclick: () => actions.pin(plan.personOf.get(found.employee), shift.day, shift) }, "Pin…"),
     );
   const path = sitePath(site, "answers/who", { shift: shift.id });
-  return answer("Who can take this shift?", `${owner.name} · ${plan.clock.datedSpan(shift)}`, path, ({ candidates, refused }) => [
-    candidates.length ? el("ol.lines", { "aria-label": "Candidates, best first" }, candidates.map(candidate)) : el("p", "Nobody can take it within the rules."),
-    refused.length > 0 && [el("h3", "Ruled out"), byRule(plan, refused, !candidates.length)],
-  ]);
+  return answer(
+    "Who can take this shift?",
+    `${owner.name} · ${plan.clock.datedSpan(shift)}`,
+    path,
+    ({ candidates, refused }) => [
+      candidates.length
+        ? el("ol.lines", { "aria-label": "Candidates, best first" }, candidates.map(candidate))
+        : el("p", "Nobody can take it within the rules."),
+      refused.length > 0 && [el("h3", "Ruled out"), byRule(plan, refused, !candidates.length)],
+    ],
+  );
 }

@@ -25,7 +25,11 @@ export function sitePath(site, route, query = {}) {
 
 async function request(path, { headers, ...options }) {
   const authorization = token.get() && { Authorization: `Bearer ${token.get()}` };
-  const response = await fetch(path, { ...options, cache: "no-store", headers: { ...headers, ...authorization } }).catch(() => {
+  const response = await fetch(path, {
+    ...options,
+    cache: "no-store",
+    headers: { ...headers, ...authorization },
+  }).catch(() => {
     throw new ServiceError(0, UNREACHABLE);
   });
   if (response.ok) return response;
@@ -41,8 +45,20 @@ let lastEventTime = 0;
 export function postEvent(site, kind, data, now) {
   lastEventTime = Math.max(now, lastEventTime + 1);
   const time = new Date(lastEventTime).toISOString();
-  const event = { specversion: "1.0", id: newId(), source: "shiftloom/board", type: `shiftloom.${kind}.v1`, subject: site, time, data };
-  return request("v1/events", { method: "POST", headers: { "Content-Type": "application/cloudevents+json" }, body: JSON.stringify(event) });
+  const event = {
+    specversion: "1.0",
+    id: newId(),
+    source: "shiftloom/board",
+    type: `shiftloom.${kind}.v1`,
+    subject: site,
+    time,
+    data,
+  };
+  return request("v1/events", {
+    method: "POST",
+    headers: { "Content-Type": "application/cloudevents+json" },
+    body: JSON.stringify(event),
+  });
 }
 
 export const newId = () => [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(36)).join("");

@@ -2,7 +2,7 @@
 
 import { dayLayout } from "./day.js";
 import { showDetails } from "./details.js";
-import { el, fill, state } from "./dom.js";
+import { el, patch, state } from "./dom.js";
 import { figures } from "./figures.js";
 import { count, shortDate } from "./format.js";
 import { Grid } from "./grid.js";
@@ -22,8 +22,20 @@ export class Board {
     this.figures = el("dl.figures");
     this.tabs = el("nav.tabs", { "aria-label": "Days" });
     this.legend = el(".legend");
-    this.search = el("input.search", { type: "search", placeholder: "Find a person", "aria-label": "Find a person", oninput: () => this.#drawGrid() });
-    const roster = el("section.roster", el(".toolbar", this.tabs, this.search), this.grid.node, this.legend);
+    this.search = el("input.search", {
+      type: "search",
+      placeholder: "Find a person",
+      "aria-label": "Find a person",
+      oninput: () => this.#drawGrid(),
+    });
+    this.changedOnly = el("input", { type: "checkbox", onchange: () => this.#drawGrid() });
+    this.changedFilter = el("label.changed-only", this.changedOnly, "Just changed");
+    const roster = el(
+      "section.roster",
+      el(".toolbar", this.tabs, this.changedFilter, this.search),
+      this.grid.node,
+      this.legend,
+    );
     this.node = el(".board", this.heading, this.figures, roster, this.panel.node);
   }
 
@@ -37,28 +49,48 @@ export class Board {
   draw(plan, ...heading) {
     this.plan = plan;
     const tab = (text, date) =>
-      el("a.tab", { href: this.link({ day: date }), "data-key": text, "aria-current": date === plan.days[this.day]?.date && "page" }, text);
+      el(
+        "a.tab",
+        {
+          href: this.link({ day: date }),
+          "data-key": text,
+          "aria-current": date === plan.days[this.day]?.date && "page",
+        },
+        text,
+      );
     const { first = [], last = [] } = this.extraLists();
     document.title = `${plan.site.name} · Shiftloom`;
-    fill(this.heading, el("h1", plan.site.name), heading);
-    fill(this.figures, figures(plan));
-    fill(this.tabs, tab(plan.days.length > 7 ? "All days" : "Week"), plan.days.map(({ date }) => tab(shortDate(date), date)));
+    patch(this.heading, el("h1", plan.site.name), heading);
+    patch(this.figures, figures(plan));
+    patch(
+      this.tabs,
+      tab(plan.days.length > 7 ? "All days" : "Week"),
+      plan.days.map(({ date }) => tab(shortDate(date), date)),
+    );
     this.panel.draw([...first, shortfallList(plan, this, this.day), warningList(plan), ...last]);
     this.#drawGrid();
   }
 
   #drawGrid() {
     const wanted = this.search.value.trim().toLowerCase();
-    const people = this.plan.people.filter(({ id, name }) => `${name}\n${id}`.toLowerCase().includes(wanted));
+    const { changes } = this.plan;
+    const named = this.plan.people.filter(({ id, name }) => `${name}\n${id}`.toLowerCase().includes(wanted));
+    const people = named.filter(({ id }) => !changes.size || !this.changedOnly.checked || changes.has(id));
+    this.changedFilter.hidden = !changes.size;
     const layout = this.day < 0 ? weekLayout(this.plan, people, this) : dayLayout(this.plan, people, this, this.day);
-    this.grid.draw({ ...layout, empty: this.#nobody(people) });
-    fill(this.legend, this.#key(), el("small", `${count(layout.rows.length, "person", "people")} · times in ${this.plan.site.timezone}`));
+    this.grid.draw({ ...layout, empty: this.#nobody(named) });
+    patch(
+      this.legend,
+      this.#key(),
+      el("small", `${count(layout.rows.length, "person", "people")} · times in ${this.plan.site.timezone}`),
+    );
   }
 
   #nobody(people) {
-    if (!this.plan.people.length) return state("No employees yet", el("p", "Shifts appear once the site has people to work them."));
+    if (!this.plan.people.length)
+      return state("No employees yet", el("p", "Shifts appear once the site has people to work them."));
     if (!people.length) return state("Nobody by that name", el("p", "Check the spelling, or clear the search."));
-    return state("No shifts to show", el("p", "Nobody who matches works on this day."));
+    return state("No shifts to show", el("p", "Nobody who matches has a shift here."));
   }
 
   /** In a day, each activity is also a filter for the chart and the rows. */
@@ -71,7 +103,17 @@ export class Board {
     const entry = ({ id, name, colour }) =>
       this.day < 0
         ? el("span", swatch(colour), name)
-        : el("button.chip", { "aria-pressed": String(this.activity === id), "data-key": id, title: `Show ${name} alone`, onclick: toggle(id) }, swatch(colour), name);
+        : el(
+            "button.chip",
+            {
+              "aria-pressed": String(this.activity === id),
+              "data-key": id,
+              title: `Show ${name} alone`,
+              onclick: toggle(id),
+            },
+            swatch(colour),
+            name,
+          );
     return [
       [...this.plan.activityOf.values()].map(entry),
       Object.keys(this.plan.tasks).length > 0 && el("span", swatch("task"), "Task"),

@@ -6,7 +6,12 @@ import { count, mediumDate, number, sentence, words } from "./format.js";
 const SHOWN = 5;
 
 export function changeList(plan, live) {
-  return { name: "Changes", items: live.updates, empty: "Changes appear here as they happen, each with its cause.", draw: (update) => entry(plan, update) };
+  return {
+    name: "Changes",
+    items: live.updates,
+    empty: "Changes appear here as they happen, each with its cause.",
+    draw: (update) => entry(plan, update),
+  };
 }
 
 const entries = new Map(); // by version, so that one that was unfolded stays so
@@ -20,25 +25,39 @@ function entry(plan, update) {
 
 function buildEntry(plan, update) {
   const { first, causes, cause_count, changes, change_count } = update;
-  const title = first ? "First plan of the week" : sentence(causes.at(-1) ?? (change_count ? "A better plan was found" : "The week was updated"));
+  const title = first
+    ? "First plan of the week"
+    : sentence(causes.at(-1) ?? (change_count ? "A better plan was found" : "The week was updated"));
   const lines = changes.map((change) => changeLine(plan, change, cause_count > 1));
   const more = change_count > changes.length && el("li.quiet", `and ${number(change_count - changes.length)} more`);
   const at = plan.clock.minutes(update.time);
   return el(
     "li.update",
-    el("header", el("b", title), el("small", { title: `${mediumDate(plan.clock.date(at))}, version ${update.version}` }, plan.clock.time(at))),
+    el(
+      "header",
+      el("b", title),
+      el("small", { title: `${mediumDate(plan.clock.date(at))}, version ${update.version}` }, plan.clock.time(at)),
+    ),
     !first && cause_count > 1 && el("p", { title: causes.join("\n") }, `with ${count(cause_count - 1, "other event")}`),
     (first || !change_count) && el("p", first ? count(change_count, "shift") : "No shift had to change."),
     !first && el("ul", lines.slice(0, SHOWN)),
-    !first && lines.length > SHOWN && el("details", el("summary", `${number(change_count - SHOWN)} more`), el("ul", lines.slice(SHOWN), more)),
+    !first &&
+      lines.length > SHOWN &&
+      el("details", el("summary", `${number(change_count - SHOWN)} more`), el("ul", lines.slice(SHOWN), more)),
   );
 }
 
 /** Under a single cause, each change's own reason would only repeat the heading. */
 function changeLine(plan, change, withReason) {
-  const span = (start, end) => start && plan.clock.span({ start: plan.clock.minutes(start), end: plan.clock.minutes(end) });
+  const span = (start, end) =>
+    start && plan.clock.span({ start: plan.clock.minutes(start), end: plan.clock.minutes(end) });
   const [was, now] = [span(change.previous_start, change.previous_end), span(change.start, change.end)];
-  const what = { added: `new, ${now}`, cancelled: [el("s", was), " cancelled"], moved: `${was} → ${now}`, rearranged: "activities or breaks" };
+  const what = {
+    added: `new, ${now}`,
+    cancelled: [el("s", was), " cancelled"],
+    moved: `${was} → ${now}`,
+    rearranged: "new activities or breaks",
+  };
   return el(
     "li",
     { title: change.reason },
@@ -54,5 +73,6 @@ export const waitingList = ({ waiting }) => ({
   tone: "warn",
   items: waiting,
   empty: "An event that names an unknown employee or activity would wait here for it.",
-  draw: ({ type, source, reason }) => el("li", el("b", words(type.replace(/^shiftloom\.|\.v\d+$/g, ""))), el("p", reason), el("small", `from ${source}`)),
+  draw: ({ type, source, reason }) =>
+    el("li", el("b", words(type.replace(/^shiftloom\.|\.v\d+$/g, ""))), el("p", reason), el("small", `from ${source}`)),
 });

@@ -15,9 +15,19 @@ export function chart(plan, series, span, top = peak(plan, series, span)) {
     "svg.chart",
     { viewBox: `0 0 ${periods} ${top}`, preserveAspectRatio: "none", "aria-hidden": "true" },
     demand.length > 0 && [
-      svg("path.cover", { d: between(cover.map(() => 0), cover) }),
+      svg("path.cover", {
+        d: between(
+          cover.map(() => 0),
+          cover,
+        ),
+      }),
       series.high && svg("path.spread", { d: between(levels("low"), levels("high")) }),
-      svg("path.short", { d: between(lacking, lacking.map((level, n) => level + short[n])) }),
+      svg("path.short", {
+        d: between(
+          lacking,
+          lacking.map((level, n) => level + short[n]),
+        ),
+      }),
       svg("path.cover-edge", { d: `M${steps(cover).join(" ")}` }),
       svg("path.demand", { d: `M${steps(demand).join(" ")}` }),
     ],
@@ -26,7 +36,10 @@ export function chart(plan, series, span, top = peak(plan, series, span)) {
 
 /** An even head count above every line, so that the half-way mark is whole too. */
 export function peak(plan, series, span) {
-  const highest = Math.max(1, ...[series.demand, series.cover, series.high ?? []].flatMap((line) => plan.during(line, span)));
+  const highest = Math.max(
+    1,
+    ...[series.demand, series.cover, series.high ?? []].flatMap((line) => plan.during(line, span)),
+  );
   return 2 * Math.ceil((highest * 1.05) / 2);
 }
 

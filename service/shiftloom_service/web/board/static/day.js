@@ -10,15 +10,20 @@ import { pinMark } from "./week.js";
 export function dayLayout(plan, people, board, index) {
   const span = plan.window(index);
   const activity = plan.activityOf.get(board.activity);
-  const rows = people.map((person) => rowFacts(plan, person, index, span)).filter((row) => row.shifts.length || row.change);
-  const shown = rows.filter((row) => !activity || row.shifts.some(({ segments }) => segments.some(({ what }) => what === activity.id)));
+  const rows = people
+    .map((person) => rowFacts(plan, person, index, span))
+    .filter((row) => row.shifts.length || row.change);
+  const shown = rows.filter(
+    (row) => !activity || row.shifts.some(({ segments }) => segments.some(({ what }) => what === activity.id)),
+  );
   return {
     kind: "day",
+    rowHeight: 40,
     columns: (span.end - span.start) / 60,
     head: [chartRow(plan, activity, span, board), hourRow(plan, span)],
     rows: shown
       .sort((one, other) => one.start - other.start)
-      .map((row) => ({ signature: JSON.stringify([plan.frame, span, row]), build: () => personRow(plan, row, span, board) })),
+      .map((row) => ({ facts: [plan.frame, span, row], build: () => personRow(plan, row, span, board) })),
   };
 }
 
@@ -38,8 +43,11 @@ function chartRow(plan, activity, span, board) {
   const series = activity ?? plan.total;
   const top = peak(plan, series, span);
   const key = (kind, text) => el("li", el("i", { class: kind }), text);
-  const shortfalls = plan.shortfalls.filter((short) => overlaps(short, span) && (!activity || short.activity === activity.id));
-  const past = plan.fixed_until !== null && plan.fixed_until > span.start && { start: span.start, end: plan.fixed_until };
+  const shortfalls = plan.shortfalls.filter(
+    (short) => overlaps(short, span) && (!activity || short.activity === activity.id),
+  );
+  const past = plan.fixed_until !== null &&
+    plan.fixed_until > span.start && { start: span.start, end: plan.fixed_until };
   return el(
     ".row.chart-row",
     { role: "row" },
@@ -47,8 +55,18 @@ function chartRow(plan, activity, span, board) {
       ".who",
       { role: "rowheader" },
       el("b", activity?.name ?? "All activities"),
-      el("ul.key", key("cover", "At work"), key("demand", "Demand"), series.high && key("spread", "p10 to p90"), key("short", "Short")),
-      el(".scale", { "aria-hidden": "true" }, [top, top / 2, 0].map((level) => el("span", level))),
+      el(
+        "ul.key",
+        key("cover", "At work"),
+        key("demand", "Demand"),
+        series.high && key("spread", "p10 to p90"),
+        key("short", "Short"),
+      ),
+      el(
+        ".scale",
+        { "aria-hidden": "true" },
+        [top, top / 2, 0].map((level) => el("span", level)),
+      ),
     ),
     el(
       ".track",
@@ -64,16 +82,26 @@ function chartRow(plan, activity, span, board) {
 function shortMark(plan, short, span, board) {
   const text = `${plan.activityName(short.activity)} is ${number(short.staff, 1)} short, ${plan.clock.span(short)}`;
   const onclick = board.actions && (() => board.actions.whyShort(short));
-  return el(onclick ? "button.short-mark" : ".short-mark", { style: place(short, span), title: text, "aria-label": text, tabindex: -1, onclick });
+  return el(onclick ? "button.short-mark" : ".short-mark", {
+    style: place(short, span),
+    title: text,
+    "aria-label": text,
+    tabindex: -1,
+    onclick,
+  });
 }
 
 function hourRow(plan, span) {
-  const marks = Array.from({ length: (span.end - span.start) / 60 }, (_, n) => el("span", plan.clock.time(span.start + 60 * n)));
+  const marks = Array.from({ length: (span.end - span.start) / 60 }, (_, n) =>
+    el("span", plan.clock.time(span.start + 60 * n)),
+  );
   return el(".row.hour-row", { "aria-hidden": "true" }, el(".who"), el(".track", marks));
 }
 
 function personRow(plan, { person, index, shifts, change }, span, board) {
-  const detail = shifts.length ? `${shifts.map(plan.clock.span).join(", ")} · ${hours(sum(shifts.map(paidMinutes)))}` : "Cancelled";
+  const detail = shifts.length
+    ? `${shifts.map(plan.clock.span).join(", ")} · ${hours(sum(shifts.map(paidMinutes)))}`
+    : "Cancelled";
   const open = (day) => () => board.open(person.id, day);
   const bars = shifts.map((shift) => {
     const seen = { start: Math.max(shift.start, span.start), end: Math.min(shift.end, span.end) };
@@ -81,7 +109,12 @@ function personRow(plan, { person, index, shifts, change }, span, board) {
     return cell(
       ".shift",
       shift.id,
-      { style: place(shift, span), "aria-label": label, "data-change": shift.day === index && change?.kind, onclick: open(shift.day) },
+      {
+        style: place(shift, span),
+        "aria-label": label,
+        "data-change": shift.day === index && change?.kind,
+        onclick: open(shift.day),
+      },
       shift.segments.filter((segment) => overlaps(segment, seen)).map((segment) => segmentBar(plan, segment, seen)),
       person.pins.some((pin) => pin.day === shift.day) && pinMark(),
     );
@@ -92,10 +125,16 @@ function personRow(plan, { person, index, shifts, change }, span, board) {
     personHead(person, detail),
     el(
       ".track",
-      person.away.filter((absence) => overlaps(absence, span)).map((absence) => el(".absence", { style: place(absence, span) }, "Away")),
+      person.away
+        .filter((absence) => overlaps(absence, span))
+        .map((absence) => el(".absence", { style: place(absence, span) }, "Away")),
       change?.kind === "moved" && el(".was", { style: place(change.was, span) }),
       change?.kind === "cancelled" &&
-        cell(".was", change.was.id, { style: place(change.was, span), "aria-label": `${person.name}, cancelled`, onclick: open(index) }),
+        cell(".was", change.was.id, {
+          style: place(change.was, span),
+          "aria-label": `${person.name}, cancelled`,
+          onclick: open(index),
+        }),
       bars,
     ),
   );

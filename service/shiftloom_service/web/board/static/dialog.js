@@ -11,7 +11,11 @@ export function openDialog(title, subtitle, ...content) {
   const body = el(".body", content);
   const dialog = el(
     "dialog",
-    { "aria-labelledby": "dialog-title", onclose: () => dialog.remove(), onmousedown: (event) => event.target === dialog && dialog.close() },
+    {
+      "aria-labelledby": "dialog-title",
+      onclose: () => dialog.remove(),
+      onmousedown: (event) => event.target === dialog && dialog.close(),
+    },
     el("header", el("h2", { id: "dialog-title" }, title), subtitle && el("p", subtitle)),
     body,
     el("button.close", { "aria-label": "Close", onclick: closeDialog }, "×"),
@@ -39,5 +43,11 @@ export function form(verb, submit, ...content) {
     }
     button.disabled = false;
   }
-  return el("form", { onsubmit }, content, problem, el("footer", el("button.button", { type: "button", onclick: closeDialog }, "Cancel"), button));
+  return el(
+    "form",
+    { onsubmit },
+    content,
+    problem,
+    el("footer", el("button.button", { type: "button", onclick: closeDialog }, "Cancel"), button),
+  );
 }

@@ -28,7 +28,7 @@ export function svg(selector, ...parts) {
 }
 
 /** Redraw without losing the keyboard's place: focus returns to the element with the same `data-key`. */
-export function keepingFocus(node, redraw) {
+function keepingFocus(node, redraw) {
   const key = node.contains(document.activeElement) && document.activeElement.dataset.key;
   redraw();
   if (key) node.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
@@ -36,6 +36,28 @@ export function keepingFocus(node, redraw) {
 
 export function fill(node, ...children) {
   keepingFocus(node, () => node.replaceChildren(...present(children)));
+}
+
+/** Give `node` these children, moving as few as it can. */
+export function arrange(node, children) {
+  const wanted = new Set(children);
+  keepingFocus(node, () => {
+    for (const child of [...node.children]) if (!wanted.has(child)) child.remove();
+    let next = node.firstChild;
+    for (const child of children) {
+      if (child === next) next = child.nextSibling;
+      else node.insertBefore(child, next);
+    }
+  });
+}
+
+/** As `fill`, but an element that would look the same stays, so that an update spoils no click under way. */
+export function patch(node, ...elements) {
+  const old = Map.groupBy(node.children, (child) => child.outerHTML);
+  arrange(
+    node,
+    present(elements).map((child) => old.get(child.outerHTML)?.shift() ?? child),
+  );
 }
 
 /** An empty or failed view: what happened, and what to do next. */

@@ -52,7 +52,9 @@ function fail(error) {
   connection(!missing && el("span.lost", page.node.isConnected ? "Out of date; reconnecting…" : "Reconnecting…"));
   if (page.node.isConnected && !missing) return;
   const title = missing ? "Nothing at this address" : "The schedule cannot be reached";
-  const next = missing ? el("a.button", { href: "#", "data-key": "home" }, "See all sites") : el("p", "This page keeps trying.");
+  const next = missing
+    ? el("a.button", { href: "#", "data-key": "home" }, "See all sites")
+    : el("p", "This page keeps trying.");
   fill(main, state(title, el("p", error.message), next));
 }
 
@@ -67,7 +69,9 @@ function askForToken() {
 function connection(status) {
   const node = document.getElementById("connection");
   const signOut = () => (token.forget(), location.reload());
-  const parts = [status, token.get() && el("button", { "data-key": "sign-out", onclick: signOut }, "Sign out")].filter(Boolean);
+  const parts = [status, token.get() && el("button", { "data-key": "sign-out", onclick: signOut }, "Sign out")].filter(
+    Boolean,
+  );
   if (node.textContent !== parts.map((part) => part.textContent).join("")) fill(node, parts);
 }
 

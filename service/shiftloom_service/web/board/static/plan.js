@@ -3,7 +3,8 @@
 import { Clock } from "./clock.js";
 import { sum } from "./format.js";
 
-const COLOURS = 8;
+const HUES = 8;
+const colourOf = (n) => [`hue-${n % HUES}`, n % (2 * HUES) < HUES ? "full" : "pale"];
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
 export const overlaps = (one, other) => one.start < other.end && other.start < one.end;
@@ -15,10 +16,17 @@ export class Plan {
     this.clock = new Clock(view.origin, view.site.timezone);
     this.people = view.people.toSorted((one, other) => byName(one.name, other.name));
     this.personOf = new Map(view.people.map((person) => [person.id, person]));
-    this.activityOf = new Map(view.activities.map((activity, n) => [activity.id, { ...activity, colour: `c${n % COLOURS}` }]));
+    this.activityOf = new Map(
+      view.activities.map((activity, n) => [activity.id, { ...activity, colour: colourOf(n) }]),
+    );
     this.shifts = view.people.flatMap((person) => person.shifts);
     // All that the picture of a row depends on, besides its person.
-    this.frame = JSON.stringify([view.origin, view.site, view.activities.map(({ id, name }) => [id, name]), view.tasks]);
+    this.frame = JSON.stringify([
+      view.origin,
+      view.site,
+      view.activities.map(({ id, name }) => [id, name]),
+      view.tasks,
+    ]);
     this.changes = earlier?.origin === view.origin && earlier.shifts.length ? this.#changesSince(earlier) : new Map();
   }
 
@@ -46,7 +54,7 @@ export class Plan {
   look({ kind, what, paid }) {
     if (kind === "break") return { name: paid ? "Paid break" : "Break", colour: "break" };
     if (kind === "task") return { name: this.tasks[what] ?? what, colour: "task" };
-    return this.activityOf.get(what) ?? { name: what, colour: "other" };
+    return this.activityOf.get(what) ?? { name: what, colour: colourOf(HUES - 1) };
   }
 
   /** The whole hours of a day in which anything happens, as far as its last shift reaches. */

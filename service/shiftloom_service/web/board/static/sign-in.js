@@ -5,7 +5,16 @@ import { fault, field } from "./dialog.js";
 import { el, state } from "./dom.js";
 
 export const tokenField = (label) =>
-  field(label, el("input", { name: "token", type: "password", required: true, pattern: "[ -~]+", autocomplete: "current-password" }));
+  field(
+    label,
+    el("input", {
+      name: "token",
+      type: "password",
+      required: true,
+      pattern: "[ -~]+",
+      autocomplete: "current-password",
+    }),
+  );
 
 export function signIn(refused, done) {
   function onsubmit(event) {
@@ -16,6 +25,12 @@ export function signIn(refused, done) {
   return state(
     "Sign in",
     el("p", "A read token shows the schedules. A write token also lets you change them."),
-    el("form.sign-in", { onsubmit }, tokenField("Token"), refused && fault(new Error("That token was not accepted.")), el("button.button.primary", "Sign in")),
+    el(
+      "form.sign-in",
+      { onsubmit },
+      tokenField("Token"),
+      refused && fault(new Error("That token was not accepted.")),
+      el("button.button.primary", "Sign in"),
+    ),
   );
 }

@@ -5,7 +5,7 @@ import { get, listen, pause, sitePath } from "./api.js";
 import { Board } from "./board.js";
 import { changeList, waitingList } from "./changes.js";
 import { badge, el, fill, state } from "./dom.js";
-import { weekName, words } from "./format.js";
+import { dateRange, daysAfter, words } from "./format.js";
 import { Plan } from "./plan.js";
 import { link } from "./route.js";
 
@@ -44,7 +44,9 @@ export class SitePage {
         await pause(BETWEEN_FETCHES_MS);
       }
     };
-    await Promise.race([listen(sitePath(this.site, "stream"), either, heard), fetchWhenStale()]).finally(() => stream.abort());
+    await Promise.race([listen(sitePath(this.site, "stream"), either, heard), fetchWhenStale()]).finally(() =>
+      stream.abort(),
+    );
   }
 
   #markPending() {
@@ -73,7 +75,10 @@ export class SitePage {
       pending && badge("Planning…", "busy"),
       el(
         ".actions",
-        this.plan.people.length > 0 && [button("Report absence", () => this.actions.reportAbsence()), button("Pin a shift", () => this.actions.pin())],
+        this.plan.people.length > 0 && [
+          button("Report absence", () => this.actions.reportAbsence()),
+          button("Pin a shift", () => this.actions.pin()),
+        ],
         status === "draft" && button("Release week", () => this.actions.release(week), "primary"),
       ),
     );
@@ -83,8 +88,16 @@ export class SitePage {
     const { weeks, week } = this.live;
     const index = weeks.findIndex(({ start }) => start === week);
     const step = (to, label, sign) =>
-      to ? el("a", { href: link({ site: this.site, week: to.start }), "aria-label": label }, sign) : el("span", { "aria-hidden": "true" }, sign);
-    return el("nav.weeks", { "aria-label": "Weeks" }, step(weeks[index - 1], "Previous week", "‹"), el("b", `${weekName(week)} ${week.slice(0, 4)}`), step(weeks[index + 1], "Next week", "›"));
+      to
+        ? el("a", { href: link({ site: this.site, week: to.start }), "aria-label": label }, sign)
+        : el("span", { "aria-hidden": "true" }, sign);
+    return el(
+      "nav.weeks",
+      { "aria-label": "Weeks" },
+      step(weeks[index - 1], "Previous week", "‹"),
+      el("b", dateRange(week, daysAfter(week, 6))),
+      step(weeks[index + 1], "Next week", "›"),
+    );
   }
 
   #unplanned() {
@@ -94,6 +107,11 @@ export class SitePage {
     if (failures.length) return state("This week cannot be planned", listed);
     if (pending) return state("Planning…", el("p", "The schedule appears here as soon as it is ready."));
     const other = weeks.length > 0 && el("a.button", { href: link({ site: this.site }) }, "See a planned week");
-    return state("Nothing to plan yet", el("p", "A current or future week is planned once it has a forecast."), other, listed);
+    return state(
+      "Nothing to plan yet",
+      el("p", "A current or future week is planned once it has a forecast."),
+      other,
+      listed,
+    );
   }
 }

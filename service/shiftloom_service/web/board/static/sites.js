@@ -1,23 +1,18 @@
 // Every site at a glance.
 
 import { get } from "./api.js";
-import { badge, el, fill, state } from "./dom.js";
+import { badge, el, patch, state } from "./dom.js";
 import { figure } from "./figures.js";
 import { count, number, percent, weekName, words } from "./format.js";
 import { link } from "./route.js";
 
 export class SitesPage {
-  node = el(".overview");
-  #drawn = "";
+  node = el(".sites");
 
   async follow(signal, show) {
     const { sites, unconfigured = {} } = await get("v1/sites", signal);
-    const text = JSON.stringify([sites, unconfigured]);
-    if (text !== this.#drawn) {
-      const cards = [...sites.map(siteCard), ...Object.entries(unconfigured).map(unconfiguredCard)];
-      fill(this.node, cards.length ? [el("h1", "Sites"), el(".sites", cards)] : welcome());
-      this.#drawn = text;
-    }
+    const cards = [...sites.map(siteCard), ...Object.entries(unconfigured).map(unconfiguredCard)];
+    patch(this.node, cards.length ? [el("h1", "Sites"), cards] : welcome());
     show();
   }
 
@@ -30,13 +25,28 @@ function siteCard(site) {
   return el(
     "a.site",
     { href: link({ site: site.id }), "data-key": site.id },
-    el("header", el("div", el("h2", site.name ?? site.id), el("small", `${count(site.staff, "person", "people")} · ${site.timezone}`)), site.pending && badge("Planning…", "busy")),
+    el(
+      "header",
+      el(
+        "div",
+        el("h2", site.name ?? site.id),
+        el("small", `${count(site.staff, "person", "people")} · ${site.timezone}`),
+      ),
+      site.pending && badge("Planning…", "busy"),
+    ),
     planned
-      ? el("dl", figure("Cost", number(site.cost)), figure("Proven gap", gap), figure("Short", `${number(site.short_hours, 1)} h`, "", site.short_hours > 0 && "bad"))
+      ? el(
+          "dl",
+          figure("Cost", number(site.cost)),
+          figure("Proven gap", gap),
+          figure("Short", `${number(site.short_hours, 1)} h`, "", site.short_hours > 0 && "bad"),
+        )
       : el("p.quiet", "No week is planned yet."),
     el(
       "footer",
-      site.weeks.map(({ start, status }) => badge(`${weekName(start)} · ${words(status)}`, status === "released" && "good")),
+      site.weeks.map(({ start, status }) =>
+        badge(`${weekName(start)} · ${words(status)}`, status === "released" && "good"),
+      ),
       site.warnings > 0 && badge(count(site.warnings, "warning"), "warn"),
       site.waiting > 0 && badge(`${count(site.waiting, "event")} waiting`, "warn"),
     ),
@@ -44,7 +54,12 @@ function siteCard(site) {
 }
 
 const unconfiguredCard = ([id, waiting]) =>
-  el(".site.unconfigured", el("h2", id), el("p.quiet", "Not set up: it has had no site.configured event."), el("footer", badge(`${count(waiting, "event")} waiting`, "warn")));
+  el(
+    ".site.unconfigured",
+    el("h2", id),
+    el("p.quiet", "Not set up: it has had no site.configured event."),
+    el("footer", badge(`${count(waiting, "event")} waiting`, "warn")),
+  );
 
 const welcome = () =>
   state(

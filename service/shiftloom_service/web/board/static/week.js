@@ -1,7 +1,7 @@
 // People by days.
 
 import { chart, peak } from "./chart.js";
-import { badge, el } from "./dom.js";
+import { el } from "./dom.js";
 import { hours, mediumDate, number, shortDate, sum, words } from "./format.js";
 import { cell, personHead } from "./grid.js";
 import { overlaps, paidMinutes } from "./plan.js";
@@ -11,28 +11,43 @@ const CHANGE_LABELS = { added: "New", moved: "Moved", cancelled: "Cancelled", re
 export function weekLayout(plan, people, board) {
   return {
     kind: "week",
+    rowHeight: 58,
     columns: plan.days.length,
-    head: weekHead(plan, people, board),
+    head: weekHead(plan, board),
     rows: people.map((person) => ({
-      signature: JSON.stringify([plan.frame, person, plan.changes.get(person.id)]),
+      facts: [plan.frame, person, plan.changes.get(person.id)],
       build: () => personRow(plan, person, board),
     })),
   };
 }
 
-function weekHead(plan, people, board) {
+function weekHead(plan, board) {
   const top = peak(plan, plan.total, { start: 0, end: Infinity });
   const days = plan.days.map((day, index) => {
     const short = plan.staffHours(plan.during(plan.total.short, day));
+    const closed = !short && !plan.during(plan.open, day).some(Boolean);
     return el(
       "a.day-head",
-      { role: "columnheader", href: board.link({ day: day.date }), "data-key": day.date, class: board.isToday(day) && "today" },
-      el("span", el("b", shortDate(day.date)), short > 0 && badge(`${number(short, 1)} h short`, "bad")),
-      chart(plan, plan.total, plan.window(index), top),
+      {
+        role: "columnheader",
+        href: board.link({ day: day.date }),
+        "data-key": day.date,
+        class: board.isToday(day) && "today",
+      },
+      el("span", el("b", shortDate(day.date)), short > 0 && shortBadge(short)),
+      closed ? el("small", "Closed") : chart(plan, plan.total, plan.window(index), top),
     );
   });
-  return el(".row", { role: "row" }, el(".who", { role: "columnheader" }, el("b", "Cover"), el("small", "against demand")), days);
+  return el(
+    ".row",
+    { role: "row" },
+    el(".who", { role: "columnheader" }, el("b", "Cover"), el("small", "against demand")),
+    days,
+  );
 }
+
+const shortBadge = (short) =>
+  el("span.badge.bad", { title: `${number(short, 2)} staff-hours short` }, `−${number(short, short < 10 ? 1 : 0)} h`);
 
 function personRow(plan, person, board) {
   const paid = sum(person.shifts.map(paidMinutes));
@@ -52,19 +67,34 @@ function dayCell(plan, person, index, board) {
   const away = person.away.find((absence) => overlaps(absence, day));
   const change = plan.changes.get(person.id)?.[index];
   const pinned = person.pins.some((pin) => pin.day === index);
-  const said = [person.name, mediumDate(day.date), shift ? plan.clock.span(shift) : "no shift", away && "has an absence", pinned && "pinned", change?.kind];
+  const said = [
+    person.name,
+    mediumDate(day.date),
+    shift ? plan.clock.span(shift) : "no shift",
+    away && "has an absence",
+    pinned && "pinned",
+    change?.kind,
+  ];
   return cell(
     ".slot",
     `${person.id}/${day.date}`,
-    { "aria-label": said.filter(Boolean).join(", "), "data-change": change?.kind, onclick: () => board.open(person.id, index) },
+    {
+      "aria-label": said.filter(Boolean).join(", "),
+      "data-change": change?.kind,
+      onclick: () => board.open(person.id, index),
+    },
     shift ? shiftCard(plan, shift, pinned) : emptyCard(plan, { day, away, change, pinned }),
     change && el("span.flag", CHANGE_LABELS[change.kind]),
   );
 }
 
 function shiftCard(plan, shift, pinned) {
-  const strip = shift.segments.map((segment) => el("i", { class: plan.look(segment).colour, style: { flex: segment.end - segment.start } }));
-  const names = new Set(shift.segments.filter(({ kind }) => kind !== "break").map((segment) => plan.look(segment).name));
+  const strip = shift.segments.map((segment) =>
+    el("i", { class: plan.look(segment).colour, style: { flex: segment.end - segment.start } }),
+  );
+  const names = new Set(
+    shift.segments.filter(({ kind }) => kind !== "break").map((segment) => plan.look(segment).name),
+  );
   return el(
     "span.card",
     el("b", plan.clock.span(shift), pinned && pinMark()),

@@ -8,6 +8,7 @@ from shiftloom_solver.model.published import ShiftWriter
 from shiftloom_solver.model.warnings import tour_warnings
 from shiftloom_solver.options import Replan
 from shiftloom_solver.search.state import Search
+from shiftloom_solver.search.tasks.impossible import impossible_tasks
 
 
 def audited_schedule(search: Search, gap: float | None, replan: Replan | None, *, recourse: bool) -> Schedule:
@@ -22,7 +23,7 @@ def audited_schedule(search: Search, gap: float | None, replan: Replan | None, *
         bound=None if gap is None else facts.cost - max(gap, 0.0),
         shifts=shifts,
         shortfalls=facts.shortfalls,
-        warnings=[*tour_warnings(model, search.best), *facts.warnings],
+        warnings=[*tour_warnings(model, search.best), *impossible_tasks(search), *facts.warnings],
         expected_shortfall=facts.expected_shortfall,
         change_cost=change_cost(model, shifts, replan.now) if replan and replan.released else None,
         fixed_until=replan.fixed_until if replan else None,

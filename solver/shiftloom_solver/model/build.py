@@ -91,6 +91,7 @@ def build_model(
         contract_limits=staff.week_limits.copy(),
         scale=scale,
         hard_cost=hard_cost,
+        free=free,
     )
 
 

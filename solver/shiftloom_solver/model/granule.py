@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from shiftloom_solver.model.model import Model
+from shiftloom_solver.pricing.arrays import Floats
 
 _FINEST = 4800  # cents an hour, in 5-minute periods or quarters of them
 
@@ -17,7 +18,15 @@ def cost_granule(model: Model) -> float:
     paid = np.gcd.reduce(graphs.shell[:, :, 2], axis=1)[staff.kind[:, 0]]
     penalties = model.penalties
     slopes = penalties.price[np.arange(penalties.price.shape[1]) <= penalties.knots[:, None]]
-    parts = (staff.wage * paid, staff.leaf_cost, staff.day_cost, staff.hours_cost, graphs.cost, slopes)
+    parts: tuple[Floats, ...] = (
+        staff.wage * paid,
+        staff.leaf_cost,
+        staff.day_cost,
+        staff.hours_cost,
+        graphs.cost,
+        slopes,
+    )
+    parts += (model.tasks.undone_cost,)
     amounts = np.unique(
         np.concatenate([*(part[(part != 0) & (part < np.inf)] for part in parts), [contracts.weekend_cost]])
     )

@@ -24,7 +24,7 @@ class Reach:
     """Finds out what tours a person has, cost aside."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.space, self.prices = model, model.workspace(np.float64), model.prices()
+        self.model, self.space, self.prices = model, model.workspace(np.float64), model.prices_barring_tasks()
 
     def lower_minima(self, person: int) -> bool:
         """Lower the person's limits in the model until they have a tour. False if even no minima leave them none.

@@ -11,6 +11,7 @@ from shiftloom_solver.model.graphs import Shapes
 from shiftloom_solver.model.past import Person
 from shiftloom_solver.model.penalties import Heads
 from shiftloom_solver.model.rows import Rows
+from shiftloom_solver.model.tasks import Tasks
 from shiftloom_solver.pricing.arrays import (
     FREE,
     OFF,
@@ -48,6 +49,7 @@ class Model:
     contract_limits: Ints  # `Staff.week_limits` before any minimum was lowered
     scale: float  # the money that one period of one person's work typically moves
     hard_cost: float  # for each head short of a minimum that comes first
+    free: int  # the first period that is not fixed
 
     @cached_property
     def everyone(self) -> Ints:
@@ -71,6 +73,10 @@ class Model:
         return [np.array(group) for alike in groups.values() for group in alike]
 
     @cached_property
+    def tasks(self) -> Tasks:
+        return Tasks(self)
+
+    @cached_property
     def capacity(self) -> Floats:
         """How many people could cover each [row, period], at most."""
         able = np.isfinite(self.rules.staff.leaf_cost).sum(axis=0) * self.timeline.open
@@ -87,6 +93,12 @@ class Model:
         """Exact prices: `cell`, or nothing, with no noise."""
         letters, periods = self.rules.staff.leaf_cost.shape[1:]
         return Prices(np.zeros_like(self.penalties.base) if cell is None else cell, np.zeros(letters * periods))
+
+    def prices_barring_tasks(self) -> Prices:
+        """For what must hold of a person whichever tasks they get."""
+        prices = self.prices()
+        prices.cell[:, self.rows.letters.activities : self.rows.letters.jobs, self.free :] = -np.inf
+        return prices
 
     def roster(self, rows: int | None = None) -> Roster:
         """Everyone off, and nobody's tour yet known to be legal."""

@@ -60,9 +60,8 @@ def _without_tour(model: Model, roster: Roster) -> Ints:
     broken = np.flatnonzero(costs == np.inf)
     calendar = model.rules.calendar  # the rules are the same in every scenario, so one will do
     point = calendar._replace(weight=np.ones_like(calendar.weight), scenarios=np.ones_like(calendar.scenarios))
-    price_tours(
-        model.rules._replace(calendar=point), model.prices(), broken, model.roster(), model.modes(), space, costs
-    )
+    prices = model.prices_barring_tasks()
+    price_tours(model.rules._replace(calendar=point), prices, broken, model.roster(), model.modes(), space, costs)
     return broken[costs[: len(broken)] == np.inf]
 
 

@@ -12,6 +12,7 @@ from shiftloom_solver.pricing.calls import price_tours
 from shiftloom_solver.pricing.cover import cover_bounds, set_prices
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.sweeps import Blend, Market, blend_tours
+from shiftloom_solver.search.tasks.prices import TaskPrices
 
 STIFFNESS = 0.25  # of `Model.scale`
 STEP = 0.3
@@ -21,12 +22,17 @@ SWEEPS_A_PROOF = 10
 def lagrangian_bound(model: Model, multipliers: Floats, exact_space: Workspace) -> float:
     """A lower bound on the model's objective, whatever the multipliers [scenario, row, period] are."""
     multipliers = multipliers * (model.penalties.weight > 0)[:, None]
-    multipliers[:, model.rows.none] = 0
+    multipliers[:, model.rows.none] = multipliers[:, model.tasks.rows, : model.free] = 0
     cells, tours = np.empty_like(multipliers), np.empty(len(model.classes))
     cover_bounds(model.penalties, multipliers, model.fixed_cover, model.capacity, cells)
+    cells[:, model.tasks.rows] = 0
+    tasks = model.tasks.bound(multipliers) if model.tasks else 0.0
+    np.copyto(
+        multipliers[:, model.tasks.rows, model.free :], -model.hard_cost, where=~model.tasks.possible[:, model.free :]
+    )
     leaders = np.array([group[0] for group in model.classes], dtype=np.int64)
     price_tours(model.rules, model.prices(multipliers), leaders, model.roster(), model.modes(), exact_space, tours)
-    return float(model.expected(cells).sum() + tours @ [len(group) for group in model.classes])
+    return float(tasks + model.expected(cells).sum() + tours @ [len(group) for group in model.classes])
 
 
 class Relaxation:
@@ -46,6 +52,10 @@ class Relaxation:
         cover, multipliers = model.cover(self.tours), search.multipliers.copy()
         stiffness = STIFFNESS * model.scale
         self.market = Market(model.penalties, cover, multipliers, cover.copy(), 0 * search.noise, stiffness, 0.0)
+        self.tasks = TaskPrices(model, multipliers) if model.tasks else None
+        if self.tasks:
+            self.market = self.market._replace(penalties=self.tasks.penalties)
+            self.tasks.update(self.market)
         self.average = multipliers.copy()
         self.sweeps = 0
 
@@ -55,6 +65,8 @@ class Relaxation:
         turns = search.turns(np.arange(len(self.blend.person)))
         blend_tours(search.model.rules, market, turns, self.blend, self.tours, self.modes, search.space)
         market.multipliers[:] += STEP * (market.price - market.multipliers)
+        if self.tasks:
+            self.tasks.update(market)
         self.sweeps += 1
         self.average += (market.multipliers - self.average) * 6 / (self.sweeps + 5)
 

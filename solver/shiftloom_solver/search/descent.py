@@ -6,6 +6,7 @@ from shiftloom_solver.pricing.arrays import Ints, Roster
 from shiftloom_solver.pricing.cover import TRUE_MARGINS, set_prices
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.sweeps import Market, descend
+from shiftloom_solver.search.tasks.plan import TaskPlan
 
 SOFTEST, STIFFEST = 0.06, 1.8  # of `Model.scale`
 STEP = 0.12
@@ -21,6 +22,7 @@ class Descent:
         self.cover = self.model.cover(roster)
         self.multipliers = search.multipliers.copy()
         self.price = np.empty_like(self.cover)
+        self.tasks = TaskPlan(search, roster, self.modes) if self.model.tasks else None
 
     def sweep(
         self, stiffness: float, noise: float = 0.0, least_gain: float = -np.inf, people: Ints | None = None
@@ -30,6 +32,8 @@ class Descent:
         set_prices(model.penalties, self.cover, self.multipliers, (stiffness, 0.5), self.price)
         market = Market(model.penalties, self.cover, self.multipliers, self.price, noise * search.noise, stiffness, 0.5)
         turns = search.turns(model.everyone if people is None else people)
+        if self.tasks:
+            return self.tasks.sweep(market, turns, least_gain)
         return descend(model.rules, market, turns, self.roster, self.modes, search.space, least_gain)
 
     def offer(self) -> float:

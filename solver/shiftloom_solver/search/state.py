@@ -46,7 +46,10 @@ class Search:
 
     def objective(self, roster: Roster, cover: Floats | None = None) -> float:
         """`inf` unless every tour is legal. `cover` is the roster's, if that is at hand."""
-        penalties = self.model.cover_cost(self.model.cover(roster) if cover is None else cover)
+        cover = self.model.cover(roster) if cover is None else cover
+        penalties = self.model.cover_cost(cover)
+        if tasks := self.model.tasks:
+            penalties[tasks.rows] = tasks.cost(cover) / len(tasks)
         return float(roster.cost.sum() + roster.tour_cost.sum() + penalties.sum())
 
     def offer(self, roster: Roster, cover: Floats | None = None) -> float:

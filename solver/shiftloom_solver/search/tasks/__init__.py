@@ -1,0 +1,1 @@
+"""Tasks in the search: their multipliers, and who does them when."""

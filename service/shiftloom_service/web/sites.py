@@ -32,13 +32,16 @@ def install(app: web.Application) -> None:
 
 async def get_sites(request: web.Request) -> web.Response:
     """The list is complete, or the answer is 503."""
-    peers, engine = await request.app[RUNTIME].peers(), engine_of(request)
+    peers, engine, others = await request.app[RUNTIME].peers(), engine_of(request), []
+    if peers and FORWARDED not in request.headers:
+        others = await asyncio.gather(*(_sites_of(request, peer) for peer in peers))
+        if await request.app[RUNTIME].peers() != peers:
+            raise UnavailableError("sites are moving between workers")
     sites = {name: views.summary(site) for name, site in engine.sites.items() if site.inputs.configured}
     unconfigured = {name: len(site.held) for name, site in engine.sites.items() if not site.inputs.configured}
-    if FORWARDED not in request.headers:
-        for theirs in await asyncio.gather(*(_sites_of(request, peer) for peer in peers)):
-            sites |= {site.id: site for site in theirs.sites}
-            unconfigured |= theirs.unconfigured
+    for theirs in others:
+        sites |= {site.id: site for site in theirs.sites}
+        unconfigured |= theirs.unconfigured
     listed = [sites[name] for name in sorted(sites)]
     return json_response(SiteList(now=engine.clock.now(), sites=listed, unconfigured=unconfigured))
 

@@ -76,6 +76,8 @@ class Metrics:
         self.events.labels("unknown", "rejected")
         for outcome in ("published", "discarded", "failed"):
             self.solves.labels(outcome)
+        for start in ("warm", "cold"):
+            self.solve_seconds.labels("auto", start)
         for origin in ("new", "reused"):
             self.pool_columns.labels(origin)
             self.cuts.labels(origin)

@@ -13,7 +13,7 @@ kafka:
   group: shiftloom
   topicPrefix: shiftloom.
   topics: {}  # whole names for single topics, such as {punches: hr.clock}
-  partitions: 12  # of the topics that Shiftloom creates; more workers than this would sit idle
+  partitions: 8  # of the topics that Shiftloom creates; more workers than this would sit idle
   replicationFactor: 0  # 0 takes the broker's default
   standbyReplicas: 1
   tls:
@@ -32,7 +32,7 @@ auth:
   readTokenKey: read-token  # the Secret may leave this one out
   allowAnonymous: false  # anyone who reaches a pod may read and change schedules
 
-solverProcesses: 2  # one for each CPU requested
+solverProcesses: 3  # one for each CPU requested, and one that is kept for re-planning
 logLevel: info
 extraEnv: []  # further SHIFTLOOM_* settings, as a container's `env`
 

@@ -11,7 +11,7 @@ from shiftloom_schemas import Problem, Schedule
 from shiftloom_service.web.board.view import board_view
 
 STATIC = Path(__file__).with_name("static")
-STYLES = ("base.css", "controls.css", "layout.css", "week.css", "day.css", "panels.css")
+STYLES = ("base.css", "controls.css", "layout.css", "pages.css", "week.css", "day.css", "panels.css")
 _NOTHING_ELSE = "default-src 'none'; base-uri 'none'; form-action 'none'"
 SERVED_POLICY = (
     f"{_NOTHING_ELSE}; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; frame-ancestors 'none'"

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from shiftloom_solver.master.greedy import greedy
+from shiftloom_solver.master.methods import branch_and_price, diving
 from shiftloom_solver.options import Method
 from shiftloom_solver.search.plan import plan
 from shiftloom_solver.search.state import Search
@@ -12,4 +14,11 @@ def _auto(search: Search) -> None:
     (hedge if search.model.forecast.uncertain else plan)(search)
 
 
-METHODS: dict[Method, Callable[[Search], None]] = {"auto": _auto, "benders": benders, "l-shaped": l_shaped}
+METHODS: dict[Method, Callable[[Search], None]] = {
+    "auto": _auto,
+    "greedy": greedy,
+    "diving": diving,
+    "branch-and-price": branch_and_price,
+    "benders": benders,
+    "l-shaped": l_shaped,
+}

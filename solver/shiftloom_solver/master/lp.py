@@ -53,6 +53,13 @@ class Program:
         self._columns.append(column)
         return len(self._columns) - 1
 
+    def add_slack(self, row: int, cost: float, sign: int) -> int:
+        return self.add_column(cost, terms=[(row, sign)])
+
+    def reduced_costs(self) -> Floats:
+        """[column], at the last solution."""
+        return np.array([column.reduced_cost() for column in self._columns])
+
     def bound_row(self, row: int, low: float = -math.inf, high: float = math.inf) -> None:
         self._rows[row].SetBounds(float(low), float(high))
 

@@ -10,7 +10,7 @@ from shiftloom_solver.model.model import Model
 from shiftloom_solver.pricing.arrays import Floats, Penalties
 from shiftloom_solver.search.sweeps import Market
 
-STIFFNESS = 4.0  # of the market's
+STIFFNESS = 0.7  # of the market's
 STEP = 0.3
 BEYOND = 1e12  # a base this far from any cover fixes a cell's price, whatever its multiplier
 

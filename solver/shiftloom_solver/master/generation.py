@@ -1,0 +1,125 @@
+"""Column generation, with smoothed duals (Restrepo §4.5) and purging."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftloom_solver.master.columns import Atoms, Mix, fraction, WHOLE
+from shiftloom_solver.master.formulations import Formulation, daily_where_exact
+from shiftloom_solver.master.precedence import Precedence, broken_rows, by_period
+from shiftloom_solver.master.pricer import Pricer
+from shiftloom_solver.master.restricted import Duals, Master, Relaxed
+from shiftloom_solver.pricing.arrays import KEEP, Ints, Roster
+from shiftloom_solver.pricing.calls import price_tours
+from shiftloom_solver.search.bound import Relaxation
+from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.state import Search
+
+SMOOTHING = 0.8  # the share of the best duals so far in those that are priced
+POOL = 6  # columns for each row, above which the pool is halved
+WARM = 2  # columns for each row that come from the multiplier search
+
+
+class Outcome(NamedTuple):
+    bound: float  # proven, under the master's limits and fixed columns
+    centre: Duals  # where that bound was found
+    relaxed: Relaxed | None  # the last solution, unless the limit came first
+
+
+class Generator:
+    def __init__(
+        self,
+        search: Search,
+        formulation: Formulation = daily_where_exact,
+        precedence: Precedence = by_period,
+        classes: list[Ints] | None = None,
+    ) -> None:
+        self.search, self.precedence, model = search, precedence, search.model
+        atoms = Atoms(model)
+        self.master = Master(search, atoms, formulation(search, atoms, classes or model.classes))
+        self.pricer = Pricer(self.master)
+        self.size = self.master.cells.size + len(self.master.blocks)
+        self.master.seed(search.best)
+
+    def warm(self, relaxation: Relaxation) -> None:
+        """Take the tours that the multiplier search prices next."""
+        for _ in self.search.budget.phase("bounding", 0.1, 100):
+            relaxation.sweep()
+            self.master.seed(relaxation.tours)
+            if len(self.master.columns) > WARM * self.size:
+                break
+
+    def start(self) -> Outcome:
+        """The multiplier search's best point."""
+        model = self.search.model
+        multipliers = self.search.multipliers * self.master.cells.priced
+        multipliers[:, model.tasks.rows] = self.search.multipliers[:, model.tasks.rows] * model.tasks.possible
+        return Outcome(-np.inf, Duals(multipliers, {}), None)
+
+    def beaten(self, bound: float) -> bool:
+        """Whether no roster that costs at least `bound` is better than the best."""
+        best = self.search.budget.objective
+        return bound > best - max(self.search.granule * (1 - 1e-5), 0) - 1e-10 * abs(best) + 2e-10 * abs(best) * bool(
+            self.search.granule
+        )
+
+    def run(self, start: Outcome, tolerance: float = 0.0, rounds: float = np.inf) -> Outcome:
+        """Until the program is within `tolerance` of its bound, or the bound shows it to be of no use."""
+        search, master, budget = self.search, self.master, self.search.budget
+        (bound, centre, _), at_centre, relaxed = start, -np.inf, None
+        at_root = not master.branches and not master.fixed
+        while not budget.over and (relaxed := self._solve()):
+            budget.iterations, rounds = budget.iterations + 1, rounds - 1
+            budget.report()
+            if len(master.columns) > POOL * self.size + 1000:
+                master.purge(relaxed, (POOL * self.size + 1000) // 2)
+                continue
+            enough = relaxed.objective - max(tolerance, 1e-10 * abs(relaxed.objective))
+            added = False
+            for step in (0.0, 1 - SMOOTHING, 0.6, 1.0)[at_centre > -np.inf :]:
+                if bound >= enough or (added and step > 1 - SMOOTHING):
+                    break
+                duals = centre.toward(relaxed.duals, step)
+                value, columns = self.pricer.price(duals)
+                if value > at_centre:
+                    at_centre, centre, bound = value, duals, max(bound, value)
+                if at_root:
+                    search.offer_bound(bound)
+                if self.beaten(bound):
+                    return Outcome(bound, centre, relaxed)
+                if rounds > 0 and bound < enough:
+                    added |= sum([master.add(column, relaxed.row_duals) for column in columns]) > 0
+            if not added and not (rounds > 0 and master.raise_fines(relaxed.broken)):
+                return Outcome(bound, centre, relaxed)
+        return Outcome(bound, centre, None)
+
+    def _solve(self) -> Relaxed | None:
+        relaxed = self.master.solve()
+        while relaxed and self.search.model.tasks and self.master.cut(broken_rows(relaxed.mix, self.precedence)):
+            relaxed = self.master.solve()
+        return relaxed
+
+    def offer(self, mix: Mix) -> None:
+        """Round a solution to a roster, and offer the search that and what a few sweeps make of it."""
+        search, roster = self.search, self._rounded(mix)
+        search.offer(roster)
+        descent = Descent(search, roster)
+        for _ in range(3):
+            if search.budget.over or not descent.improve():
+                break
+
+    def _rounded(self, mix: Mix) -> Roster:
+        master, model = self.master, self.search.model
+        roster, owed = model.roster(), mix.values.copy()
+        block_of = np.array([column.block for column in mix.columns])
+        for number, (group, days) in enumerate(master.blocks):
+            own = np.flatnonzero(block_of == number)
+            for person in master.groups[group].people:
+                owed[chosen := own[owed[own].argmax()]] -= 1
+                for array, part in zip(roster, mix.columns[chosen].shifts, strict=False):
+                    array[person, days] = part
+        for day, scenarios in enumerate(master.atoms.scenarios):
+            roster.word[:, day, 0] = roster.word[:, day, scenarios[0]]
+        costs, space = np.empty(len(model.people)), self.search.exact_space
+        price_tours(model.rules, model.prices(), model.everyone, roster, model.modes(KEEP), space, costs)
+        return roster

@@ -1,0 +1,23 @@
+"""Gérard's greedy heuristic (§5): people take their cheapest tour in turn, against the demand that is left.
+
+Gérard prices a cell by the share of its demand that is unmet. Here its price is what one more person there saves, so
+that wages and every kind of penalty count.
+"""
+
+from shiftloom_solver.search.bound import Relaxation
+from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.state import Search
+
+PASSES = 3  # after which Gérard finds little to gain
+STARTS = 20
+BOUND_SHARE, BOUND_SWEEPS = 0.3, 300
+
+
+def greedy(search: Search) -> None:
+    """Start afresh in several random orders, and keep the best. The multiplier search then gives a bound."""
+    for _ in search.budget.phase("greedy", 1 - BOUND_SHARE, STARTS):
+        descent = Descent(search, search.model.roster())
+        for _ in range(1 + PASSES):
+            if not descent.improve() or search.budget.over:
+                break
+    Relaxation(search).run(1.0, BOUND_SWEEPS)

@@ -1,0 +1,115 @@
+"""Price every group at a point of the master's duals, and take the Lagrangian bound there."""
+
+import numpy as np
+
+from shiftloom_solver.master.columns import Column
+from shiftloom_solver.master.formulations import without_contracts
+from shiftloom_solver.master.restricted import Duals, Master
+from shiftloom_solver.pricing.arrays import OFF, Floats, Prices
+from shiftloom_solver.pricing.calls import price_tours
+from shiftloom_solver.pricing.cover import cover_bounds
+
+_COLUMNS_A_ROUND = 60
+
+
+class Pricer:
+    def __init__(self, master: Master) -> None:
+        self.master, self.model, self.atoms = master, master.model, master.atoms
+        model = self.model
+        letters = len(model.rows.letters)
+        # Each letter is given a row of its own, so that one price can hold all that its atom is worth.
+        rows = np.column_stack([np.arange(letters), np.full(letters, letters)])
+        self._shell_cost = model.rules.graphs.shell_cost.copy()
+        rules = model.rules._replace(graphs=model.rules.graphs._replace(rows=rows, shell_cost=self._shell_cost))
+        self._rules = {False: rules, True: without_contracts(rules)}
+        weight = model.penalties.weight[:, None]
+        self._weight, self._per_weight = weight, 1 / np.where(weight > 0, weight, 1)
+        self._prices = Prices(np.zeros((len(weight), letters + 1, model.timeline.periods)), model.prices().noise)
+        self._roster, self._modes, self._cost = model.roster(), model.modes(), np.empty(1)
+        impossible = ~model.tasks.possible & (np.arange(model.timeline.periods) >= model.free)
+        self._impossible = self.atoms.leaf[:, model.tasks.rows][:, impossible].ravel()
+
+    def price(self, duals: Duals) -> tuple[float, list[Column]]:
+        """A bound under the master's limits and fixed columns, and the columns that are cheapest at `duals`."""
+        master, multipliers = self.master, duals.multipliers
+        worth = np.zeros(self.atoms.size)
+        worth[: self.atoms.leaf.size] = (multipliers[:, self.model.rows.of_letter].sum(axis=2) * self._weight).ravel()
+        bound, own = self._cover_bound(multipliers), [[] for _ in master.groups]  # type: float, list[list[tuple[object, Floats]]]
+        worth[self._impossible] = -np.inf
+        for count, (low, high) in master.limits.items():
+            dual = duals.counts.get(count, 0.0)
+            side = low if dual > 0 else high
+            if high == 0 and count not in master.of_tasks and count.weights.min(initial=1) > 0:
+                change = -np.inf * count.weights
+            elif dual and np.isfinite(side):
+                bound, change = bound + dual * side, dual * count.weights
+            else:
+                continue
+            if count.group is None:
+                worth[count.atoms] += change
+            else:
+                own[count.group].append((count.atoms, change))
+        left, fixed = master.heads.copy(), [[] for _ in master.groups]  # type: Any, list[list[Column]]
+        for column, heads in master.fixed.items():
+            left[column.block] -= heads
+            fixed[master.blocks[column.block].group].append(column)
+        found, repeats = [], _COLUMNS_A_ROUND / max(1, left.sum())
+        self._set_prices(worth)
+        for group, blocks in enumerate(master.blocks_of):
+            theirs = worth.copy() if own[group] else worth
+            for atoms, change in own[group]:
+                theirs[atoms] += change
+            bound += sum(master.fixed[column] * (column.cost - theirs[column.atoms].sum()) for column in fixed[group])
+            if not left[blocks].any():
+                continue
+            if own[group]:
+                self._set_prices(theirs)
+            columns = [column for column in self._cheapest(group, theirs) or () if left[column.block]]
+            if not columns:
+                return np.inf, []
+            bound += sum(left[column.block] * (column.cost - theirs[column.atoms].sum()) for column in columns)
+            found += columns
+            found += self._more(group, theirs, columns, round(repeats * left[blocks].max()) - 1)
+            if own[group]:
+                self._set_prices(worth)
+        return float(bound), found
+
+    def _cover_bound(self, multipliers: Floats) -> float:
+        model, cells = self.model, np.empty_like(multipliers)
+        cover_bounds(model.penalties, multipliers, model.fixed_cover, model.capacity, cells)
+        cells[:, model.tasks.rows] = 0
+        return float(model.expected(cells).sum() + (model.tasks.bound(multipliers) if model.tasks else 0))
+
+    def _set_prices(self, worth: Floats) -> None:
+        leaf = self.atoms.leaf
+        np.multiply(worth[: leaf.size].reshape(leaf.shape), self._per_weight, out=self._prices.cell[:, :-1])
+        on_shells = worth[leaf.size :].reshape(self._shell_cost.shape)
+        np.subtract(self.model.rules.graphs.shell_cost, on_shells, out=self._shell_cost)
+
+    def _cheapest(self, group: int, worth: Floats) -> list[Column] | None:
+        """One column for each of a group's blocks, at the prices last set."""
+        people, daily = self.master.groups[group]
+        person, roster, space = int(people[0]), self._roster, self.master.search.exact_space
+        price_tours(self._rules[daily], self._prices, people[:1], roster, self._modes, space, self._cost)
+        if self._cost[0] == np.inf:
+            return None
+        shells = self.atoms.shell[self.model.rules.staff.kind[person, 0], roster.shell[person], roster.start[person]]
+        roster.cost[person] += np.where(roster.shell[person] == OFF, 0, worth[shells])
+        return self.master.columns_of(roster, group, person)
+
+    def _more(self, group: int, worth: Floats, columns: list[Column], repeats: int) -> list[Column]:
+        """Columns that complement those found: what each one covers is made a little less attractive for the next."""
+        found: list[Column] = []
+        cell, leaves = self._prices.cell, self.atoms.leaf.size
+        before, step = cell.copy() if repeats > 0 else cell, STEP * self.model.scale
+        for _ in range(repeats):
+            held = np.concatenate([column.atoms for column in columns])
+            held = np.unravel_index(held[held < leaves], self.atoms.leaf.shape)
+            cell[held] -= step * self.master.search.random.random(len(held[0]))
+            columns = self._cheapest(group, worth) or []
+            found += columns
+        self._prices.cell[:] = before
+        return found
+
+
+STEP = 0.01

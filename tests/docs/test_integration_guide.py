@@ -36,6 +36,11 @@ def test_the_guide_goes_from_exports_to_a_verified_update(tmp_path):
             print(printed)
     assert shell.returncode == 0
     assert re.search(r"ana,Ana Núñez,2027-02-23,.*,7\.5333,", printed)
+    roster = re.findall(r"^(\w+),[^,]+,2027-03-(0\d),[^,]+,[^,]+T(\d\d:\d\d)", printed, re.MULTILINE)
+    ends = {(employee, day): end for employee, day, end in roster}
+    assert {day for _, day in ends} == {"01", "02"}
+    assert not {("ben", "02"), ("eli", "01")} & ends.keys()  # on leave; not yet started
+    assert all(ends.get(limited, "") <= "14:00" for limited in [("cleo", "01"), ("cleo", "02"), ("dev", "01")])
     assert "/v1/sites/desk/employees/eli/calendar.ics" in printed
     assert re.search(r"desk is at version \d+, with [1-9]\d* shifts", printed)
     assert {"roster.xlsx", "ana.ics", "teams.json"} <= {path.name for path in tmp_path.glob("*/*")}

@@ -3,15 +3,21 @@
 import io
 import json
 import shlex
+from contextlib import redirect_stderr, redirect_stdout
 from datetime import UTC, datetime
 
 import pytest
 from openpyxl import Workbook
-from typer.testing import CliRunner
+from typer.main import get_command
 
 from shiftloom_schemas.envelope import parse_event
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.cli.imports import app
+from tests.support.cluster import QUICK
+
+COMMAND = get_command(app)
+STEADY = QUICK | {"solve_iterations": 60}
+"""A service's settings under which schedules do not depend on the machine's load."""
 
 
 class Importer:
@@ -23,9 +29,9 @@ class Importer:
         """The data of the events, each of which the service would take."""
         self.path.write_bytes(content if isinstance(content, bytes) else content.encode())
         arguments = [self.kind, str(self.path), "--site", "mitte", "--timezone", zone, *shlex.split(flags)]
-        result = CliRunner().invoke(app, arguments, catch_exceptions=False)
-        assert result.exit_code == 0, result.output
-        self.events, self.notes = [json.loads(line) for line in result.stdout.splitlines()], result.stderr
+        with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+            COMMAND.main(arguments, standalone_mode=False)
+        self.events, self.notes = [json.loads(line) for line in out.getvalue().splitlines()], err.getvalue()
         assert not any(parse_event(event).ignored for event in self.events)
         return [event["data"] for event in self.events]
 

@@ -185,4 +185,8 @@ def _run(given: dict[str, Any], read: Callable[[Path, ReadOptions], list["Change
 
 
 def _day(when: datetime | None) -> date | None:
+    from shiftloom_schemas.times import YEARS
+
+    if when and when.year not in YEARS:
+        raise typer.BadParameter(f"the year of {when.date()} is outside {YEARS.start} to {YEARS.stop - 1}")
     return when.date() if when else None

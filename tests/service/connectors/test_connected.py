@@ -16,7 +16,8 @@ from typer.testing import CliRunner
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.cli import app
 from shiftloom_service.sending import send
-from tests.support.cluster import QUICK, Worker
+from tests.support.cluster import Worker
+from tests.support.importing import STEADY
 from tests.support.shop import Shop
 from tests.support.waiting import wait_until
 
@@ -56,7 +57,9 @@ def service(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name, value in TOKENS.items():
             patch.setenv(name, value)
-        worker = Worker(os.environ | {f"SHIFTLOOM_{name.upper()}": str(value) for name, value in QUICK.items()}, folder)
+        worker = Worker(
+            os.environ | {f"SHIFTLOOM_{name.upper()}": str(value) for name, value in STEADY.items()}, folder
+        )
         try:
             wait_until(worker.ready, "the service", 300)
             running = Service(worker, folder)

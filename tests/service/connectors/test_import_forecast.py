@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shiftloom_schemas import limits
+from shiftloom_service.connectors.importers import packing
 from shiftloom_service.connectors.importers.staffing import ServiceLevel, agents_needed
 from tests.support.importing import Importer, instant
 
@@ -213,15 +213,16 @@ def test_scenarios_travel_with_their_point_forecast(forecast):
     forecast.refuses(content.replace("30%", ""), "line 4", "probability")
 
 
-def test_a_large_day_is_split_under_the_size_limit_and_never_between_scenarios(forecast):
-    rows = (f"till,2027-03-01 {hour}:00,{1000.1234 + n},s{n},0.002" for n in range(500) for hour in (0, 12))
+def test_a_large_day_is_split_under_the_size_limit_and_never_between_scenarios(forecast, monkeypatch):
+    monkeypatch.setattr(packing, "DATA_BYTES", 20_000)
+    rows = (f"till,2027-03-01 {hour}:00,{1000.1234 + n},s{n},0.05" for n in range(20) for hour in (0, 12))
     data = forecast("\n".join(["activity,start,staff,scenario,probability", *rows]), "--step 12h --period 5m")
     assert len(data) > 1
-    assert max(len(json.dumps(event)) for event in forecast.events) < limits.EVENT_BYTES
+    assert max(len(json.dumps(event)) for event in data) <= 20_000
     reached = instant("2027-03-01T00:00+01:00")
     for event in data:
         ((start, steps),) = {(one["start"], len(one["staff"])) for one in event["demand"]}
-        assert (len(event["demand"]), instant(start)) == (500, reached)
+        assert (len(event["demand"]), instant(start)) == (20, reached)
         reached += steps * timedelta(minutes=5)
     assert reached == instant("2027-03-02T00:00+01:00")
 

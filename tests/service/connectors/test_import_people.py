@@ -115,6 +115,7 @@ def test_dates_that_a_database_wrote_with_midnights(absences):
     [
         ("ana,2027-03-05,2027-03-01,,", ["'2027-03-01' is not after"]),
         ("ana,2027-03-05,,,", ["no end"]),
+        ("ana,2027-03-05 9:00,5:00,,", ["'5:00'", "afternoon"]),
         ("ana,2027-03-05,2027-03-05,training,", ["'training'", "--rename"]),
         ("ana,2027-03-05,2027-03-05,,pending", ["'pending'", "--where"]),
         ("ana,2027-10-31 02:30,2027-10-31 06:00,,", ["repeats", "--clock-change"]),
@@ -122,6 +123,31 @@ def test_dates_that_a_database_wrote_with_midnights(absences):
 )
 def test_a_doubtful_absence_is_refused(absences, row, words):
     absences.refuses(f"employee,start,end,kind,status\n{row}\n", "line 2", *words)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "field"),
+    [("Bis", "2027-03-05", "end"), ("Type", "Preferred", "kind"), ("Decision", "Denied", "status")],
+)
+def test_a_column_that_would_change_an_absence_is_not_passed_over(absences, heading, cell, field):
+    content = f"employee,start,{heading}\nana,2027-03-01,{cell}\n"
+    absences.refuses(content, "line 2", repr(cell), f"--column '{field}={heading}'")
+    assert absences(content, f"--column {field}={heading}") != absences(content, f"--column {field}=")
+
+
+def test_someone_who_has_left_is_not_hired(employees):
+    content = "id,contract,skills,hourly_cost,state\nana,x,till,15,Active\nben,x,till,15,Terminated\n"
+    employees.refuses(content, "line 3", "'Terminated'", "--where")
+    assert [one["id"] for one in employees(content, "--where state=active")] == ["ana"]
+    assert "leaves_on" not in employees("id,contract,skills,hourly_cost,end\nana,x,till,15,31.12.9999\n")[0]
+
+
+def test_punches_are_not_lost_among_columns(punches):
+    punches.refuses("employee,kind,start\nana,out,2027-03-01 16:00\n", "line 1", "--column at=")
+    content = "employee,date,In,Out,In 2,Out 2\nana,2027-03-01,08:00,12:00,12:30,16:00\n"
+    punches.refuses(content, "line 1", "'In 2'")
+    data = punches(content, "--column break_start=Out --column 'break_end=In 2' --column 'out=Out 2'")
+    assert [one["kind"] for one in data] == ["in", "break_start", "break_end", "out"]
 
 
 def test_a_corrected_absence_keeps_its_id_and_a_vanished_one_is_withdrawn(absences, tmp_path):

@@ -63,7 +63,10 @@ SAVED = {
     "a month's name": dated("14-Mar-2027 "),
     "a weekday and am": dated('"Sunday, March 14th, 2027 ').replace(":00,", ':00 AM",'),
     "an offset": PLAIN.replace(":00,", ":00:00.000+0100,"),
-    "a negative offset": PLAIN.replace("T07:00", " 01:00:00-05:00").replace("T08:00", "T02:00-05:00"),
+    "mixed offsets": PLAIN.replace("T07:00", " 01:00:00-05:00")
+    .replace("T08:00", "T07:00Z")
+    .replace("T09:00", "T09:00+01"),
+    "a column of weekdays": PLAIN.replace("Café", "Sunday,Café").replace("activity", "day,activity"),
     "serial numbers": "activity,start,staff\nCafé,46460.29167,1\nCafé,46460.33333,2.5\nCafé,46460.375,1200.25\n",
     "date and time apart": dated("2027-03-14,").replace("start", "date,time"),
     "a workbook": workbook(
@@ -156,6 +159,7 @@ def test_an_ambiguity_names_its_place_and_the_flag_that_settles_it(forecast, dou
         (PLAIN.replace("Café", "food/drink"), ["line 2", "food/drink"]),
         (PLAIN.replace("03-14T08", "02-30T08"), ["line 3", "'2027-02-30T08:00' is not a date"]),
         (PLAIN.replace("staff", "stuff"), ["line 1", "'stuff'", "--column staff="]),
+        ("activity,start,step,staff\ntill,2027-03-01 07:00,0m,1", ["line 2", "'step'", "1m to 7d"]),
         (HEADER, ["line 1", "no rows"]),
         ("", ["empty"]),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", [".xls", "save it as"]),

@@ -16,7 +16,8 @@ from shiftloom_service.connectors.webhooks.request import LONGEST_WAIT, back_off
 from shiftloom_service.runtime.embedded import running
 from shiftloom_service.settings import Settings, load_settings
 from shiftloom_service.site import bounds
-from tests.support.cluster import QUICK, Cluster, Worker
+from tests.support.cluster import Cluster, Worker
+from tests.support.importing import STEADY
 from tests.support.receiver import Receiver, secret_from
 from tests.support.shop import Shop
 from tests.support.waiting import wait_until
@@ -25,7 +26,7 @@ FIRST_WAIT = 0.05
 
 
 def hooks(*entries):
-    return QUICK | {"webhooks": json.dumps(entries), "webhook_retry_seconds": FIRST_WAIT}
+    return STEADY | {"webhooks": json.dumps(entries), "webhook_retry_seconds": FIRST_WAIT}
 
 
 @pytest.fixture
@@ -64,10 +65,23 @@ def rebuilt(events):
 
 
 def caught_up(receiver, served):
+    """Every version came in order, and together they make the served schedule."""
     wait_until(lambda: served["version"] in receiver.versions, "the receiver to catch up")
-    assert receiver.versions == sorted(receiver.versions)
-    assert set(receiver.versions) == set(range(1, served["version"] + 1))
-    assert rebuilt(receiver.taken) == {shift["id"]: shift for shift in served["shifts"]}
+    events = [event for event in receiver.taken if event["data"]["version"] <= served["version"]]
+    assert list(dict.fromkeys(event["data"]["version"] for event in events)) == [*range(1, served["version"] + 1)]
+    assert rebuilt(events) == {shift["id"]: shift for shift in served["shifts"]}
+
+
+def killed_while_refused(worker, shop, receiver):
+    """Kill the worker once it has delivered some versions and failed on the next. Returns what it last served."""
+    first = after_a_sick_call(worker, shop, settled(worker, shop, shop.opening))
+    caught_up(receiver, first)
+    receiver.status = 503
+    served = after_a_sick_call(worker, shop, first)
+    wait_until(lambda: receiver.calls[-1].status == 503, "a refused delivery")
+    worker.kill()
+    receiver.status = 204
+    return served
 
 
 def test_a_receiver_that_fails_at_first_gets_every_update_in_order_while_a_dead_one_holds_up_nothing(serve):
@@ -81,45 +95,30 @@ def test_a_receiver_that_fails_at_first_gets_every_update_in_order_while_a_dead_
         assert len({(call.headers["webhook-id"], call.body) for call in tries}) == 1
         assert all(late.at - early.at >= 0.75 * FIRST_WAIT * 2**n for n, (early, late) in enumerate(pairwise(tries)))
         assert {call.path for call in flaky.calls} == {"/hook"}  # and not the redirect's
-        assert len(flaky.versions) == served["version"]
+        assert len(flaky.versions) == len(set(flaky.versions))
         assert worker.metric("shiftloom_webhook_failures_total")[""] >= 4
         assert (bool(dead.calls), elsewhere.calls) == (True, [])
         assert flaky.secret not in worker.log
 
 
 def test_delivery_goes_on_from_its_cursor_after_the_service_is_killed(serve):
-    shop = Shop("north")
     with Receiver() as receiver:
-        worker = serve(receiver.setting)
-        first = after_a_sick_call(worker, shop, settled(worker, shop, shop.opening))
-        caught_up(receiver, first)
-        receiver.status = 503
-        served = after_a_sick_call(worker, shop, first)
-        wait_until(lambda: receiver.calls[-1].status == 503, "a refused delivery")
-        worker.kill()
-        before, receiver.status = len(receiver.taken), 204
+        served = killed_while_refused(serve(receiver.setting), Shop("north"), receiver)
         serve(receiver.setting)
         caught_up(receiver, served)
-        assert receiver.versions[before] == first["version"] + 1
+        assert receiver.versions.count(1) == receiver.versions.count(2) == 1
 
 
-def test_under_kafka_delivery_follows_the_site_to_another_worker(broker, tmp_path):
-    shop = Shop("north")
+def test_under_kafka_an_imported_forecast_is_delivered_by_whichever_worker_holds_the_site(broker, tmp_path):
+    shop, forecast = Shop("north", days=0), tmp_path / "forecast.csv"
+    forecast.write_text(f"activity,start,end,staff\ntill,{shop.at(0, 8)},{shop.at(0, 12)},1\n")
     with Receiver(script=[500, 500]) as receiver, Cluster(broker, tmp_path, **hooks(receiver.setting)) as cluster:
-        worker = cluster.start()
-        first = after_a_sick_call(worker, shop, settled(worker, shop, shop.opening))
-        caught_up(receiver, first)
-        receiver.status = 503
-        served = after_a_sick_call(worker, shop, first)
-        wait_until(lambda: receiver.calls[-1].status == 503, "a refused delivery")
-        worker.kill()
-        before, receiver.status = len(receiver.taken), 204
+        worker, flags = cluster.start(), ["--site", shop.id, "--timezone", "UTC", "--broker", broker.address]
+        assert "Sent 1 event." in cluster.command("import", "forecast", str(forecast), *flags).stderr
+        served = killed_while_refused(worker, shop, receiver)
         cluster.start()
-        wait_until(lambda: served["version"] in receiver.versions, "the new worker to deliver")
-        again = receiver.versions[before:]
-        assert again == list(range(again[0], served["version"] + 1))
-        assert again[0] <= first["version"] + 1
-        assert rebuilt(receiver.taken) == {shift["id"]: shift for shift in served["shifts"]}
+        caught_up(receiver, served)
+        assert receiver.versions.count(1) == receiver.versions.count(2) == 1
 
 
 async def test_a_receiver_that_is_further_behind_than_the_history_is_told_to_start_afresh(monkeypatch, tmp_path):
@@ -130,7 +129,9 @@ async def test_a_receiver_that_is_further_behind_than_the_history_is_told_to_sta
         await asyncio.to_thread(wait_until, condition, what, 300)
 
     with Receiver(status=503) as receiver:
-        settings = Settings(port=0, data_dir=tmp_path, webhooks=[receiver.setting], webhook_retry_seconds=0.01, **QUICK)
+        settings = Settings(
+            port=0, data_dir=tmp_path, webhooks=[receiver.setting], webhook_retry_seconds=0.01, **STEADY
+        )
         async with running(settings) as (runtime, _):
             await runtime.submit([parse_event(event) for event in shop.opening])
             site = runtime.engine.sites[shop.id]

@@ -1,6 +1,6 @@
 """Absences and preferences in a table or a calendar, as `availability.changed` events."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -13,9 +13,10 @@ from shiftloom_schemas.times import DAY
 from shiftloom_service.connectors.importers.calendars import is_calendar, read_calendar
 from shiftloom_service.connectors.importers.changes import Change, Entities, derived_id
 from shiftloom_service.connectors.importers.employees import EMPLOYEE_IDS
-from shiftloom_service.connectors.reading.dates import Dates
+from shiftloom_service.connectors.reading.dates import Dates, check_half_day
 from shiftloom_service.connectors.reading.header import Field
 from shiftloom_service.connectors.reading.options import ReadOptions
+from shiftloom_service.connectors.reading.spellings import spell
 from shiftloom_service.connectors.reading.table import Row, Table, read_table
 from shiftloom_service.connectors.reading.text import read_text
 
@@ -35,9 +36,10 @@ KINDS = {
     "preferred": "preferred",
     "undesired": "undesired",
 }
+CANCELLED = "cancelled, canceled, rejected, declined, denied, withdrawn, deleted"
 WITHDRAWN = {
     "approved, accepted, confirmed, active, taken": False,
-    "cancelled, canceled, rejected, declined, denied, withdrawn, deleted": True,
+    CANCELLED: True,
 }
 YES_OR_NO = {"no, false, n, 0": False, "yes, true, y, 1, x": True}
 
@@ -94,6 +96,7 @@ def _from_table(table: Table, zone: ZoneInfo, options: AbsenceOptions) -> list[C
     if not options.employees:
         table.require("employee", flag="--employee ID")
     table.require("start", "date")
+    _check_unused(table)
     table.note_unused()
     dates = Dates(table, ("date", "start", "end_date", "end"), zone)
     absences, midnights = Entities("availability.changed"), 0
@@ -120,11 +123,23 @@ def _from_table(table: Table, zone: ZoneInfo, options: AbsenceOptions) -> list[C
     return list((withdrawals | {change.data["id"]: change for change in absences.changes()}).values())
 
 
+def _check_unused(table: Table) -> None:
+    doubts: dict[str, Callable[[str], object]] = {
+        "kind": lambda cell: cell.lower() in ("preferred", "undesired", "available"),
+        "status": lambda cell: cell.lower() in (*CANCELLED.split(", "), "pending"),
+        "end": lambda cell: "end_date" not in table and (spelling := spell(cell)) and spelling.days,
+    }
+    for field, matters in doubts.items():
+        if field not in table and field not in table.options.columns:
+            table.check_unused(matters, f"pass --column '{field}={{}}' to read it, or --column {field}= to ignore it")
+
+
 def _interval(row: Row, dates: Dates, whole_days: bool) -> tuple[datetime, datetime]:
     """An end that is a date alone is the last day away."""
     first = dates.moment(row, "date", "start")
     if row["end"] or row["end_date"]:
         last = dates.moment(row, "end_date", "end", on=first.day)
+        check_half_day(row, first, last)
     elif first.until is not None:
         last = first._replace(clock=first.until, dated=False)
     elif (first.clock is None or whole_days) and not any(f in row.table for f in _open_ends(first.field)):

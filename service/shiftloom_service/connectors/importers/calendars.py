@@ -88,6 +88,8 @@ def _check(event: Any) -> None:
         if part in event and "TZID" in event[part].params and getattr(event[part].dt, "tzinfo", UTC) is None:
             raise InputError(f"{place}: the calendar does not define the time zone {event[part].params['TZID']!r}")
     start, end = event["DTSTART"].dt, event["DTEND"].dt if "DTEND" in event else None
+    if not all(isinstance(when, date) and when.year < YEARS.stop for when in (start, end or start)):
+        raise InputError(f"{place}: DTSTART and DTEND must be dates before the year {YEARS.stop}")
     alike = type(start) is type(end) and (getattr(start, "tzinfo", None) is None) == (
         getattr(end, "tzinfo", None) is None
     )
@@ -95,6 +97,10 @@ def _check(event: Any) -> None:
         raise InputError(f"{place}: it ends ({end or 'by a negative DURATION'}) before it starts ({start})")
     if any(rule.get("FREQ", [""])[0] in ("SECONDLY", "MINUTELY") for rule in _all(event, "RRULE")):
         raise InputError(f"{place}: it repeats more often than hourly, which no absence does")
+    if any(rule.get("INTERVAL", [1])[0] < 1 for rule in _all(event, "RRULE")):
+        raise InputError(f"{place}: the INTERVAL of its RRULE must be 1 or more")
+    if "EXRULE" in event:
+        raise InputError(f"{place}: EXRULE is obsolete, and is not followed; list the exceptions with EXDATE")
 
 
 def _between(name: str, calendars: list[Any], zone: ZoneInfo, window: tuple[date | None, date]) -> Iterator[Any]:
@@ -104,7 +110,7 @@ def _between(name: str, calendars: list[Any], zone: ZoneInfo, window: tuple[date
     for calendar in calendars:
         try:
             found = recurring_ical_events.of(calendar).between(start, datetime.combine(window[1] + DAY, time(), zone))
-        except (ValueError, TypeError, KeyError) as error:
+        except (ValueError, TypeError, KeyError, OverflowError) as error:
             raise InputError(f"{name}: a recurrence cannot be followed: {error!s:.200}") from None
         if len(found) > OCCURRENCES:
             raise InputError(f"{name}: over {OCCURRENCES:,} occurrences; narrow them with --from and --until")

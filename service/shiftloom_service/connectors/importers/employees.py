@@ -15,6 +15,7 @@ from shiftloom_service.connectors.reading.options import ReadOptions
 from shiftloom_service.connectors.reading.table import Row, read_table
 
 EMPLOYEE_IDS = "employee id, employee number, employee no, staff id, staff number, personnel number"
+GONE = ("inactive", "terminated", "left", "former")
 FIELDS: dict[str, Field] = {
     "id": Field(EMPLOYEE_IDS, "employee"),
     "name": Field("full name, employee name", "employee"),
@@ -36,6 +37,8 @@ def import_employees(path: Path, options: ReadOptions) -> list[Change]:
     table.require("id")
     for field in ("contract", "skills", "hourly_cost"):
         table.require(field, flag=f"--default {field}=VALUE")
+    if "leaves_on" not in table:
+        table.check_unused(lambda cell: cell.lower() in GONE, "choose the staff with --where '{}=VALUE'")
     table.note_unused()
     dates, numbers = Dates(table, ("starts_on", "leaves_on")), Numbers(table, ("hourly_cost", "count"))
     employees = Entities("employee.upserted")

@@ -7,11 +7,11 @@ from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from shiftloom_schemas.demand import Series
-from shiftloom_schemas.times import parse_duration
+from shiftloom_service.connectors.importers.flags import step as parse_step
 from shiftloom_service.connectors.importers.intervals import Entry, Track
 from shiftloom_service.connectors.importers.layouts import QUANTILES
 from shiftloom_service.connectors.importers.staffing import Workload
-from shiftloom_service.connectors.reading.dates import Dates
+from shiftloom_service.connectors.reading.dates import Dates, check_half_day
 from shiftloom_service.connectors.reading.numbers import Numbers
 from shiftloom_service.connectors.reading.table import Row, Table
 
@@ -30,7 +30,7 @@ class Figures:
         self._measure = "volume" if self.volumes else "staff"
         if not activities:
             table.require(self._measure, "p50")
-            table.require("activity", flag="--activity ID")
+            table.require("activity", flag="--activity ID; if each column is an activity, pass --wide")
         if self.volumes and workload.rate is None and workload.handle_seconds is None and "handle_time" not in table:
             raise table.error(
                 f"{table.heading('volume') or 'this'!r} is a volume; turn it into staff with --handle-time SECONDS "
@@ -48,6 +48,8 @@ class Figures:
             if start.clock is None and any(row[field] == "" for field in ("start", "time") if field in self._table):
                 raise row.error(None, "the time of day is blank; if it repeats the one above, pass --fill-down")
             end = dates.moment(row, "end", on=start.day) if row["end"] else None
+            if end:
+                check_half_day(row, start, end)
             scenario = row.name("scenario") if row["scenario"] else None
             for field, activity in (self._activities or {self._measure: row.name("activity")}).items():
                 track = Track(activity, scenario)
@@ -89,6 +91,6 @@ def _step(row: Row) -> timedelta | None:
     if not (text := row["step"]):
         return None
     try:
-        return parse_duration(re.sub(r"(?i)(?<![a-z])([mh])(in(ute)?s?|(ou)?rs?)\b", r"\1", text))
+        return parse_step(re.sub(r"(?i)(?<![a-z])([mh])(in(ute)?s?|(ou)?rs?)\b", r"\1", text))
     except ValueError as error:
         raise row.error("step", str(error)) from None

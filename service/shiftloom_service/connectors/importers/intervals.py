@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone
 from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -138,7 +138,7 @@ def _inferred_steps(entries: Sequence[Entry], timing: Timing) -> dict[str, timed
     starts: dict[str, dict[datetime, Entry]] = defaultdict(dict)
     for entry in entries:
         if _stated_length(entry) is None:
-            starts[entry.track.activity].setdefault(entry.start.wall, entry)
+            starts[entry.track.activity].setdefault(_comparable(entry.start), entry)
     distances = {
         activity: [(late - early, own[late]) for early, late in pairwise(sorted(own)) if late - early < 12 * HOUR]
         for activity, own in starts.items()
@@ -156,6 +156,11 @@ def _inferred_steps(entries: Sequence[Entry], timing: Timing) -> dict[str, timed
         _check_stamp(next(iter(starts[activity].values())), step, timing)
         steps[activity] = step
     return steps
+
+
+def _comparable(moment: Moment) -> datetime:
+    """Rows with offsets are spaced in elapsed time, and the others on the wall clock."""
+    return _naive(_first_pass(moment.wall, moment)) if isinstance(moment.zone, timezone) else moment.wall
 
 
 def _check_stamp(entry: Entry, step: timedelta, timing: Timing) -> None:

@@ -11,18 +11,18 @@ from shiftloom_service.connectors.reading.table import Table
 
 QUANTILES = ("p10", "p50", "p90")
 FIELDS = {
-    "activity": Field("", "queue name, queue, skill, department, role", key=True),
+    "activity": Field("", "queue name, queue, skill, skill name, department, role", key=True),
     "date": Field("start date", "day", key=True),
     "year": Field(key=True),
     "month": Field(key=True),
-    "start": Field("start time, date time, timestamp, interval start, period start, from", key=True),
+    "start": Field("start time, start date time, date time, timestamp, interval start, period start, from", key=True),
     "time": Field("time of day", "hour, interval, time slot, slot, day part", key=True),
-    "end": Field("end time, interval end, period end, to, until"),
+    "end": Field("end time, end date time, interval end, period end, to, until"),
     "step": Field("interval duration, interval length"),
     "staff": Field("staff needed, required staff, agents, headcount", "required, needed, people"),
-    "volume": Field("incoming contact volume, calls, calls offered, offered, contacts, transactions"),
-    "handle_time": Field("average handle time, avg handle time, aht"),
-    "wrap_time": Field("after call work, acw"),
+    "volume": Field("incoming contact volume, calls, calls offered, offered, contacts, transactions", "tasks"),
+    "handle_time": Field("average handle time, avg handle time, aht, task time"),
+    "wrap_time": Field("after call work, acw, after task time"),
     "max_staff": Field(),
     **dict.fromkeys(QUANTILES, Field()),
     "relative_error": Field(),
@@ -32,7 +32,9 @@ FIELDS = {
 CALABRIO = ["activity", "start", "end", "volume", "handle_time", "wrap_time", "staff"]
 
 _NO_ACTIVITY = {"total", "sum", "week", "weekday", "day", "dayofweek", "id", "row", "index", "unnamed0"}
-_NO_HEADCOUNT = re.compile(r"sales|count|trans|customer|footfall|visitor|order|revenue|volume|guest|hours", re.I)
+_NO_HEADCOUNT = re.compile(
+    r"\b(sales|counts?|trans|transactions?|customers|footfall|visitors|orders|revenue|volume|guests|hours)\b", re.I
+)
 
 
 def open_forecast(grids: list[Grid], options: ReadOptions, wide: bool) -> Table:
@@ -58,7 +60,9 @@ def activity_columns(table: Table, wide: bool, converts: bool) -> dict[str, str]
         for index, heading in table.unused().items()
         if fold(heading) not in _NO_ACTIVITY and any(re.search(r"\d", row.cells[index]) for row in table.rows)
     }
-    doubtful = len(found) == 1 or (not converts and any(map(_NO_HEADCOUNT.search, found.values())))
+    doubtful = len(found) == 1 or (
+        not converts and bool(_NO_HEADCOUNT.search(" ".join(found.values()).replace("_", " ")))
+    )
     if found and doubtful and not wide:
         listed = ", ".join(repr(heading) for heading in list(found.values())[:12])
         raise table.error(

@@ -1,5 +1,6 @@
 """A time clock's export, as `punch.recorded` events: one punch a row, or one shift a row."""
 
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -9,8 +10,8 @@ from shiftloom_schemas.loading.text import read_bytes
 from shiftloom_schemas.times import DAY
 from shiftloom_service.connectors.importers.changes import Change
 from shiftloom_service.connectors.importers.employees import EMPLOYEE_IDS
-from shiftloom_service.connectors.reading.dates import Dates, Moment
-from shiftloom_service.connectors.reading.header import Field
+from shiftloom_service.connectors.reading.dates import Dates, Moment, check_half_day
+from shiftloom_service.connectors.reading.header import Field, fold
 from shiftloom_service.connectors.reading.options import ReadOptions
 from shiftloom_service.connectors.reading.table import Row, read_table
 
@@ -36,12 +37,16 @@ FIELDS = {
 def import_punches(path: Path, zone: ZoneInfo, options: ReadOptions) -> list[Change]:
     table = read_table(path, read_bytes(path), FIELDS, options)
     table.require("employee", flag="--default employee=ID")
-    if "in" not in table:
+    paired = "in" in table and ("out" in table or "kind" not in table)
+    if second := [own for own in table.unused().values() if re.fullmatch(r"(clock|time)?(in|out)\d", fold(own))]:
+        hint = "read the inner pair as a break, with --column in=, break_start=, break_end= and out="
+        raise table.error(f"{second[0]!r} holds further punches; {hint}")
+    if not paired:
         table.require("kind")
         table.require("at", "time", "date")
     table.note_unused()
     dates = Dates(table, ("date", "at", "time", *KINDS.values()), zone)
-    read = _shift if "in" in table else _punch
+    read = _shift if paired else _punch
     punches = {(at, row.name("employee"), kind): row for row in table.rows for kind, at in read(row, dates)}
     return [
         Change("punch.recorded", {"employee": employee, "kind": kind, "at": at.astimezone(zone).isoformat()}, row)
@@ -66,17 +71,9 @@ def _shift(row: Row, dates: Dates) -> Iterator[tuple[str, datetime]]:
         at = dates.after(row, moment, previous)
         if not previous <= at <= start + DAY:
             raise row.error(kind, f"{row[kind]!r} does not follow {row[kinds[0]]!r} and the other punches within a day")
-        if not moment.dated and moment.wall < first.wall and _twelve_hour(first, moment, row[kind]):
-            raise row.error(
-                kind, f"{row[kind]!r} could be that afternoon or the next morning; write 0{row[kind]} or add pm"
-            )
+        check_half_day(row, first, moment)
         previous = at
         yield kind, at
-
-
-def _twelve_hour(first: Moment, later: Moment, text: str) -> bool:
-    """In at 9:00 and out at 5:00."""
-    return first.wall.hour < 13 and 0 < later.wall.hour < 10 and text[0] != "0" and "m" not in text.lower()
 
 
 def _timed(row: Row, moment: Moment) -> Moment:

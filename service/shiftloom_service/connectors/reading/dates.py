@@ -34,7 +34,8 @@ class Dates:
         self._order = table.options.date_order or self._evident_order(fields)
 
     def day(self, row: Row, field: str) -> date | None:
-        return self.moment(row, field).day if row[field] else None
+        """HR systems write the year 9999 for no date."""
+        return self.moment(row, field).day if row[field] and not re.search(r"\b9999\b", row[field]) else None
 
     def moment(self, row: Row, *fields: str, on: date | None = None) -> Moment:
         """Join a date in one of `fields` with a time of day in the same or a later one. `on` stands in for no date."""
@@ -123,6 +124,14 @@ class Dates:
         if len(orders) == 1:
             return orders.pop()
         return DateOrder.DMY if pointed and DateOrder.DMY in orders else None
+
+
+def check_half_day(row: Row, first: Moment, later: Moment) -> None:
+    """From 9:00 to 5:00 could be eight hours or twenty."""
+    text = row[later.field]
+    backwards = not later.dated and 0 < later.wall.hour < 10 and later.wall < first.wall and first.wall.hour < 13
+    if backwards and text[0] != "0" and "m" not in text.lower():
+        raise row.error(later.field, f"{text!r} could be that afternoon or the next morning; write 0{text} or add pm")
 
 
 def passes(wall: datetime, zone: tzinfo) -> list[datetime]:

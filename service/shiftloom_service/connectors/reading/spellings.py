@@ -59,6 +59,8 @@ def spell(text: str) -> Spelling | None:
 
 
 def _spell(text: str) -> Spelling:
+    if _WEEKDAY.fullmatch(f"{text} "):
+        return Spelling({})
     if _ISO.fullmatch(text):
         with suppress(ValueError):  # 24:00
             return _of(datetime.fromisoformat(text.upper()))

@@ -107,6 +107,13 @@ class Table:
         if unused := self.unused():
             self.options.note(f"Columns not read: {', '.join(map(repr, unused.values()))}.")
 
+    def check_unused(self, matters: Callable[[str], object], hint: str) -> None:
+        """Refuse to pass over a cell that would change what its row means. `hint` has `{}` for the heading."""
+        for index, heading in self.unused().items():
+            if row := next((row for row in self.rows if matters(row.cells[index])), None):
+                cause = f"{row.cells[index]!r:.60} is under {heading!r}, which is not read"
+                raise row.error(None, f"{cause}; {hint.format(heading)}")
+
     def cells(self, fields: Iterable[str]) -> Iterator[tuple[Row, str]]:
         """Every cell of these columns that is not blank."""
         present = [field for field in fields if field in self.columns]

@@ -10,10 +10,7 @@ RUN python -m venv /opt/shiftloom \
     && pip install --no-cache-dir --no-deps -r runtime.txt
 COPY . .
 COPY --chmod=755 deploy/entrypoint.sh /opt/shiftloom/entrypoint.sh
-# Numba drops a kernel whose source file has a new time, and image layers keep whole seconds only.
-RUN pip install --no-cache-dir --no-deps --no-compile . \
-    && find /opt/shiftloom/lib -path '*/shiftloom_*' -name '*.py' -exec touch -t 202001010000 {} + \
-    && python -m compileall -q /opt/shiftloom/lib/python3.11/site-packages/shiftloom_* \
+RUN pip install --no-cache-dir --no-deps . \
     && SHIFTLOOM_CACHE_DIR=/opt/shiftloom/kernels /opt/shiftloom/entrypoint.sh \
        python -c "import shiftloom_solver; shiftloom_solver.warm_up()" \
     && chmod -R a+rX /opt/shiftloom/kernels

@@ -38,8 +38,8 @@ tests:
     interval: 1m
     input_series:
       - *up
-      - {series: 'shiftloom_site_failing_weeks{site="mitte"}', values: 1x20}
-      - {series: 'shiftloom_site_failing_weeks{site="nord"}', values: 1x2 0x17}
+      - {series: 'shiftloom_site_failing_plans{site="mitte"}', values: 1x20}
+      - {series: 'shiftloom_site_failing_plans{site="nord"}', values: 1x2 0x17}
     promql_expr_test:
       - {expr: *firing, eval_time: 4m, exp_samples: []}
       - {expr: *firing, eval_time: 6m, exp_samples: [{labels: '{alertname="ShiftloomSolvesFailing", site="mitte"}', value: 1}]}

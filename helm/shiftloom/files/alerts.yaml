@@ -18,7 +18,7 @@ groups:
           action: If solves are failing, start there. Otherwise add solver processes or workers.
 
       - alert: ShiftloomSolvesFailing
-        expr: max by (namespace, site) (shiftloom_site_failing_weeks) > 0
+        expr: max by (namespace, site) (shiftloom_site_failing_plans) > 0
         for: 5m
         labels: {severity: warning}
         annotations:

@@ -47,7 +47,8 @@ class CountLimits(Model):
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is unknown, and suggest the nearest known name."""
-    nearest = get_close_matches(name, list(known), n=1, cutoff=0.4)
+    spelled = {other.casefold(): other for other in known}
+    nearest = [spelled[match] for match in get_close_matches(name.casefold(), spelled, n=1, cutoff=0.4)]
     return f"unknown {kind} {name!r}" + (f"; did you mean {nearest[0]!r}?" if nearest else "")
 
 

@@ -71,11 +71,14 @@ class Source:
         return self._tree.line if self._tree else lambda _: None
 
     def _parse(self) -> Any:
-        if self._text.lstrip().startswith(("{", "[")):
+        if self._text.lstrip().startswith("```"):
+            raise InputError(f"{self.path}: the file opens with a Markdown fence; remove the lines with ```")
+        named_json = self.path.suffix.lower() == ".json"
+        if named_json or self._text.lstrip().startswith(("{", "[")):
             try:
                 return self._parse_json()
             except json.JSONDecodeError as error:
-                if self.path.suffix.lower() == ".json":
+                if named_json:
                     raise YamlError(error.lineno, f"not valid JSON at column {error.colno}: {_why(error)}") from None
         self._tree = Tree(self._text)
         return self._tree.value
@@ -84,7 +87,7 @@ class Source:
         """JSON is YAML too, but its own parser is far quicker. The slow one is asked only for the line of a fault."""
         try:
             value = json.loads(self._text, object_pairs_hook=_unrepeated)
-            _check_nesting(value)
+            _check_nesting([value])
         except json.JSONDecodeError:
             raise
         except (ValueError, RecursionError) as error:
@@ -101,9 +104,9 @@ def _unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _check_nesting(value: Any) -> None:
-    level = [value]
-    for _ in range(limits.NESTING):
+def _check_nesting(outer: list[Any]) -> None:
+    level: list[Any] = [outer]
+    for _ in range(limits.NESTING + 1):
         groups = (node.values() if isinstance(node, dict) else node for node in level)
         level = [child for group in groups for child in group if isinstance(child, dict | list)]
     if level:

@@ -49,7 +49,7 @@ def _cause(fault: ErrorDetails, root: type[BaseModel] | None) -> str:
     if kind == "extra_forbidden":
         return unknown("field", str(fault["loc"][-1])[:80], _fields_at(root, fault["loc"][:-1]))
     if kind in ("value_error", "rule"):
-        return fault["msg"].removeprefix("Value error, ")[:1000]
+        return fault["msg"].removeprefix("Value error, ").replace("None is not", "an empty value is not")[:1000]
     cause = _WORDING.get(kind) or fault["msg"].replace("Input should be", "expected")
     if given is None:
         return f"{cause}, but no value is given"

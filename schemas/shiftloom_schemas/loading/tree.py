@@ -138,5 +138,8 @@ def _explained(error: yaml.MarkedYAMLError, text: str) -> YamlError:
     indent = written[: len(written) - len(written.lstrip())]
     if indent.strip(" "):
         return YamlError(line, f"the line is indented with {'a tab' if chr(9) in indent else 'odd blanks'}; use spaces")
+    for number, near in list(enumerate(text.split("\n")[:line], 1))[-2:]:
+        if "\xa0" in near:
+            return YamlError(number, "the line has a no-break space, as text from a web page does; use a plain one")
     opened = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
     return YamlError(line, f"not valid YAML: {error.problem}{opened}")

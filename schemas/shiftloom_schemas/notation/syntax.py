@@ -5,7 +5,7 @@ from datetime import timedelta
 from functools import cache
 from typing import Any, NamedTuple
 
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from lark import Lark, Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from shiftloom_schemas import limits
 from shiftloom_schemas.notation.symbols import GrammarError
@@ -100,13 +100,13 @@ def _complaint(error: UnexpectedInput) -> str:
     if isinstance(error, UnexpectedToken):
         found, expected = str(error.token), error.accepts or error.expected
     elif isinstance(error, UnexpectedCharacters):
-        found, expected = error.char, error.interactive_parser.accepts()
+        found, expected = error.char, error.interactive_parser.accepts()  # type: ignore[no-untyped-call]
     literals = {terminal.name: repr(terminal.pattern.value) for terminal in _parser().terminals}
     wanted = sorted(_SPELLED.get(name) or literals[name] for name in expected if name in literals)
     return f"found {_SPELLED['_END'] if found == chr(10) else repr(found[:40])}, and expected {' or '.join(wanted)}"
 
 
-def _rules(written: Tree[Any], period: timedelta) -> list[Rule]:
+def _rules(written: Any, period: timedelta) -> list[Rule]:
     head, lengths, window, alternatives, loops = written.children
     name, arguments = head.children
     try:
@@ -126,7 +126,7 @@ def _rules(written: Tree[Any], period: timedelta) -> list[Rule]:
     ]
 
 
-def _item(tree: Tree[Any]) -> Item:
+def _item(tree: Any) -> Item:
     name, arguments, plus = tree.children
     return Item(_name(name), _names(arguments and arguments.children[0]), plus is not None)
 

@@ -107,7 +107,7 @@ def _full_periods(team: Team, others: Heads, periods: range) -> Iterator[Staffin
     timeline = team.place.timeline
     for limit in team.limits:
         nobody = {"on_break" if limit.on_break else "at_work": CountLimits(max=0)}
-        for period in np.flatnonzero((limit.count(others) >= limit.most)[periods.start : periods.stop]).tolist():
+        for period in np.flatnonzero((limit.counted(others) >= limit.most)[periods.start : periods.stop]).tolist():
             opens = timeline.time(periods.start + period)
             minute = opens.hour * 60 + opens.minute
             hours = Window(minute, minute + timeline.step // MINUTE)

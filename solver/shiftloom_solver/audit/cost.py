@@ -79,4 +79,5 @@ def cover_costs(place: Workplace, cover: NDArray[np.int64], scenarios: slice = s
 def _priced(miss: Floats, rate: Floats, critical: Critical | None) -> Floats:
     if critical is None:
         return miss * rate
-    return miss * rate + (miss - critical.beyond).clip(min=0) * (critical.cost - rate).clip(min=0)
+    surcharge: Floats = (miss - critical.beyond).clip(min=0) * (critical.cost - rate).clip(min=0)
+    return miss * rate + surcharge

@@ -22,7 +22,7 @@ class HeadLimit(NamedTuple):
     def doing(self) -> str:
         return "on break" if self.on_break else "at work"
 
-    def count(self, heads: Heads) -> NDArray[np.int64]:
+    def counted(self, heads: Heads) -> NDArray[np.int64]:
         counted: NDArray[np.int64] = heads[ON_BREAK] if self.on_break else heads[:ON_BREAK].sum(axis=0)
         return counted
 
@@ -35,7 +35,7 @@ class Team:
     def unmet_minimum(self, plan: Plan) -> str | None:
         """The first staffing minimum that a plan misses."""
         for limit in self.limits:
-            heads = limit.count(plan.heads + self.history)
+            heads = limit.counted(plan.heads + self.history)
             if len(missed := np.flatnonzero(heads < limit.least)):
                 first = int(missed[0])
                 return (
@@ -46,10 +46,10 @@ class Team:
 
     def violations(self, plan: Plan, fixed_until: float) -> Iterator[Violation]:
         for limit in self.limits:
-            heads = limit.count(plan.heads + self.history)
+            heads = limit.counted(plan.heads + self.history)
             if (over := heads > limit.most).any():
                 planned = count_heads(self.place, (duty for duty in plan.duties if duty.start >= fixed_until))
-                for period in np.flatnonzero(over & (limit.count(planned) > 0))[:1].tolist():
+                for period in np.flatnonzero(over & (limit.counted(planned) > 0))[:1].tolist():
                     cause = f"{heads[period]} {limit.doing}, over the maximum of {limit.most[period]:g}"
                     yield Violation(limit.rule, None, f"at {self.place.clock(period)}: {cause}")
         for name in plan.attempts:

@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 from datetime import timedelta
+from itertools import product
 
 import numpy as np
 from ortools.linear_solver import pywraplp
@@ -57,23 +58,26 @@ class Equivalent:
         self.problem, self.oracle = problem, Oracle(problem.model_copy(update={"demand": []}))
         self.timeline = self.oracle.timeline
         self.forecast = build_forecast(problem, self.timeline)
-        self.fillings = {name: self._fillings(name) for name in problem.people}
-        self.tours = {name: self._tours(name) for name in problem.people}
+        self.fillings, self.tours = {}, {}
+        for employee in problem.employees:
+            fillings, tours = self._list(employee.people[0])
+            self.fillings |= dict.fromkeys(employee.people, fillings)
+            self.tours |= dict.fromkeys(employee.people, tours)
 
-    def _fillings(self, name):
-        """For each shell (start, length, worked), each filling's cost and the (activity, period) that it covers."""
-        found, oracle = defaultdict(list), self.oracle
+    def _list(self, name):
+        """For each shell (start, length, worked), each filling's cost and cells; and the legal sets of shells."""
+        fillings, days, oracle = defaultdict(list), [], self.oracle
         for day in range(self.problem.horizon.days):
+            examples = {}
             for start, word in oracle.legal_shifts(name, day):
+                shift = oracle.shift(name, start, word)
                 cells = [(oracle.activities.index(job), start + i) for i, job in enumerate(word) if job != BREAK]
                 spare = sum(self.forecast.over_cost[cell] for cell in cells)
-                found[start, len(word), len(cells)].append(
-                    (oracle.cost([oracle.shift(name, start, word)]) - spare, cells)
-                )
-        return found
-
-    def _tours(self, name):
-        return {frozenset(map(self.shell, tour)) for tour in self.oracle.legal_tours(name)}
+                fillings[self.shell(shift)].append((oracle.cost([shift]) - spare, cells))
+                examples[self.shell(shift)] = shift
+            days.append([None, *examples.values()])
+        tours = ([shift for shift in tour if shift] for tour in product(*days))
+        return fillings, [frozenset(map(self.shell, tour)) for tour in tours if not oracle.broken(name, tour)]
 
     def shell(self, shift):
         start, end = self.timeline.floor(shift.start), self.timeline.floor(shift.end)

@@ -38,19 +38,22 @@ def lagrangian_bound(model: Model, multipliers: Floats, exact_space: Workspace) 
 class Relaxation:
     """The linear relaxation, in which each class of people works a mix of tours."""
 
-    def __init__(self, search: Search) -> None:
-        self.search, model = search, search.model
+    def __init__(self, search: Search, stiffness: float = STIFFNESS, step: float = STEP, pieces: int = 1) -> None:
+        """Large classes are split until there are about `pieces`, since a whole class can only take short steps."""
+        self.search, self.step, model = search, step, search.model
+        splits = [min(len(own), -(-pieces * len(own) // len(model.people))) for own in model.classes]
+        groups = [group for own, n in zip(model.classes, splits, strict=True) for group in np.array_split(own, n)]
         self.tours, self.modes = model.roster(), model.modes()  # the tours that were last priced
-        leaders = np.array([group[0] for group in model.classes], dtype=np.int64)
+        leaders = np.array([group[0] for group in groups], dtype=np.int64)
         self.blend = Blend(
             person=leaders,
-            count=np.array([len(group) for group in model.classes], dtype=np.float64),
+            count=np.array([len(group) for group in groups], dtype=np.float64),
             cover=np.zeros((len(leaders), *search.multipliers.shape), dtype=np.float32),
             cost=np.full(len(leaders), np.inf),
             touched=np.zeros((len(leaders), len(model.rows)), dtype=bool),
         )
         cover, multipliers = model.cover(self.tours), search.multipliers.copy()
-        stiffness = STIFFNESS * model.scale
+        stiffness *= model.scale
         self.market = Market(model.penalties, cover, multipliers, cover.copy(), 0 * search.noise, stiffness, 0.0)
         self.tasks = TaskPrices(model, multipliers) if model.tasks else None
         if self.tasks:
@@ -64,7 +67,7 @@ class Relaxation:
         set_prices(market.penalties, market.cover, market.multipliers, (market.stiffness, 0.0), market.price)
         turns = search.turns(np.arange(len(self.blend.person)))
         blend_tours(search.model.rules, market, turns, self.blend, self.tours, self.modes, search.space)
-        market.multipliers[:] += STEP * (market.price - market.multipliers)
+        market.multipliers[:] += self.step * (market.price - market.multipliers)
         if self.tasks:
             self.tasks.update(market)
         self.sweeps += 1

@@ -51,11 +51,18 @@ class Descent:
             if not self.improve(least_gain=least_gain):
                 return
 
-    def anneal(self, share: float, iterations: int | None = None, start: float = 0.0) -> None:
+    def anneal(
+        self,
+        share: float,
+        iterations: int | None = None,
+        start: float = 0.0,
+        stiffest: float = STIFFEST,
+        step: float = STEP,
+    ) -> None:
         """Go from prices that follow the multipliers to prices that follow the cover, from `start` of the way on."""
         for done in self.search.budget.phase("descending", share, iterations):
-            stiffness = self.model.scale * SOFTEST * (STIFFEST / SOFTEST) ** (start + (1 - start) * done)
+            stiffness = self.model.scale * SOFTEST * (stiffest / SOFTEST) ** (start + (1 - start) * done)
             self.sweep(stiffness, NOISE * stiffness)
             self.offer()
             set_prices(self.model.penalties, self.cover, self.multipliers, (stiffness, 0.0), self.price)
-            self.multipliers += STEP * (self.price - self.multipliers)
+            self.multipliers += step * (self.price - self.multipliers)

@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from shiftloom_schemas import Problem
 from shiftloom_solver.model.prepare import prepare
 from shiftloom_solver.options import Result, Statistics, Stop
@@ -22,6 +24,9 @@ from shiftloom_solver.stochastic.tree import Tree
 
 SEEDING_SWEEPS = 60  # of each phase of the search, where the master is to do the rest
 LARGEST_MASTER = 2_500  # parts times teams
+BOUND_SHARE = 0.3  # of the seeding
+RECOURSE_SHARE = 0.06
+STIFFEST, STEP = 1.0, 0.3  # of the descent, which with scenarios gets few sweeps
 
 
 def l_shaped(search: Search) -> None:
@@ -44,30 +49,41 @@ def _seeded(search: Search, *, integer_cuts: bool) -> None:
         return
     stages = Stages(model)
     share = _master_share(stages, integer_cuts=integer_cuts)
-    sweeps = SEEDING_SWEEPS if is_small(stages) else None
-    relaxation = Relaxation(search)
-    relaxation.run(0.25 * (1 - share), sweeps)
-    Descent(search, search.best.copy()).anneal(0.93 * (1 - share), sweeps)
-    Descent(search, search.best.copy()).polish(0.3)
+    tours = _seed(search, stages, 1 - share - RECOURSE_SHARE)
     if share and not search.budget.over:
         method = LShaped(search, stages)
-        method.master.add_tours([*_last_priced(relaxation, stages), *recall_tours(search, method.master)])
+        method.master.add_tours([*tours, *recall_tours(search, method.master)])
         with suppress(OutOfBudgetError):
             method.begin("seeding", 0.5)
             method.add_cuts(make_cuts(stages, search.multipliers))
             method.add_cuts(recall_cuts(search, stages))
-            _decompose(method, 1 - 0.05 / share, integer_cuts=integer_cuts)
+            _decompose(method, share / (share + RECOURSE_SHARE), integer_cuts=integer_cuts)
     settle_recourse(search)
 
 
 def _master_share(stages: Stages, *, integer_cuts: bool) -> float:
+    """Past small problems the search gains more in a second than the master's LP does, so that gets little.
+
+    Where it gets nothing, the master is the search's one cut for each part, and pricing alone solves it.
+    """
     if is_small(stages):
         return 0.5
-    return 0.15 if len(stages.parts) * len(stages.model.classes) <= LARGEST_MASTER else 0
+    if len(stages.parts) * len(stages.model.classes) > LARGEST_MASTER:
+        return 0
+    return 0.5 if integer_cuts else 0.1
 
 
-def _last_priced(relaxation: Relaxation, stages: Stages) -> list[Tour]:
-    leaders = relaxation.blend.person.tolist() if relaxation.sweeps else []
+def _seed(search: Search, stages: Stages, share: float) -> list[Tour]:
+    """Give the search its multipliers and its incumbent, and return each class's tour at those multipliers."""
+    model, sweeps = search.model, SEEDING_SWEEPS if is_small(stages) else None
+    demand = model.forecast.staff[model.forecast.staff > 0]
+    stiffness = float(np.clip(0.7 / demand.mean(), 0.05, 0.5)) if demand.size else 0.5  # softer for larger crowds
+    relaxation, bounding = Relaxation(search, stiffness, step=0.7, pieces=12), BOUND_SHARE * share
+    relaxation.run(bounding, sweeps)
+    descending = (share - bounding) / (1 - bounding)
+    Descent(search, search.best.copy()).anneal(descending, sweeps, stiffest=STIFFEST, step=STEP)
+    Descent(search, search.best.copy()).polish(0.3)
+    leaders = [int(group[0]) for group in model.classes] if relaxation.sweeps else []
     return [stages.tour(team, person, relaxation.tours, person) for team, person in enumerate(leaders)]
 
 
@@ -120,7 +136,7 @@ def settle_recourse(search: Search) -> None:
     if is_small(stages) and not model.problem.tasks:
         Recourse(search, stages, lambda: budget.over).optimise(search.best.copy())
     else:
-        Descent(search, search.best.copy(), model.modes(REFILL)).anneal(0.9, start=0.4)
+        Descent(search, search.best.copy(), model.modes(REFILL)).anneal(0.9, start=0.4, stiffest=STIFFEST, step=STEP)
         Descent(search, search.best.copy(), model.modes(REFILL)).polish()
 
 

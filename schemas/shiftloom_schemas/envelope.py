@@ -96,7 +96,8 @@ def parse_event(document: object, raw: bytes | None = None) -> Event:
     """Read an event in structured mode from decoded JSON, of which `raw` is the text if it is at hand."""
     if not isinstance(document, dict):
         raise EventError(("", "an event is a JSON object"))
-    _check_nesting(document)
+    if raw is None or raw.count(b"{") + raw.count(b"[") > limits.NESTING:
+        _check_nesting(document)
     try:
         raw = raw or to_json(document)
     except ValueError:

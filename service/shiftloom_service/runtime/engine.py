@@ -17,6 +17,7 @@ from shiftloom_service.runtime.base import UnavailableError
 from shiftloom_service.runtime.clock import Clock
 from shiftloom_service.runtime.planner import Append, Planner
 from shiftloom_service.runtime.pool import SolverPool
+from shiftloom_service.runtime.process import calm_collector
 from shiftloom_service.runtime.solving import trace_of
 from shiftloom_service.settings import Settings
 from shiftloom_service.site import bounds
@@ -46,6 +47,7 @@ class Engine:
         self._tasks: list[asyncio.Task[None]] = []
 
     async def start(self) -> None:
+        calm_collector()
         self.pool.grow()
         self._tasks = [asyncio.create_task(self._planner.run(self.pool)), asyncio.create_task(self._tick())]
 

@@ -1,6 +1,7 @@
 """One solver process: it loads the kernels, answers calls one at a time, and never outlives its parent."""
 
 import ctypes
+import gc
 import multiprocessing
 import os
 import signal
@@ -10,7 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 COMPILING, READY, RETURNED, RAISED = range(4)
-NICENESS = 4  # taking events comes before solving
+NICENESS = 2  # taking events comes before solving
 
 _interrupt: Any = None
 
@@ -70,6 +71,12 @@ class SolverProcess:
         return answer
 
 
+def calm_collector() -> None:
+    """Nearly all garbage here is freed by counting, and a full collection stalls for a tenth of a second or more."""
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 20)
+
+
 def interrupted() -> bool:
     """Inside a solver process: whether the parent has asked the present call to stop."""
     return bool(_interrupt.value)
@@ -86,6 +93,7 @@ def _main(pipe: Connection, interrupt: Any) -> None:
     warm_up(on_compile=lambda: pipe.send((COMPILING, None)))
     import shiftloom_service.runtime.solving  # noqa: F401  # so that the first job does not wait for it
 
+    calm_collector()
     try:
         pipe.send((READY, None))
         while True:

@@ -76,10 +76,11 @@ def localised(entry: M, site: Site, *place: str | int) -> M:
     for name in ("at",) if isinstance(entry, Punch) else ("start", "end"):
         if (when := getattr(entry, name, None)) is not None:
             try:
-                times[name] = local(when, site.zone)
+                if (there := local(when, site.zone)) is not when:
+                    times[name] = there
             except ValueError as error:
                 raise EventError((f"data.{name}", str(error))) from None
-    return entry.model_copy(update=times)
+    return entry.model_copy(update=times) if times else entry
 
 
 def check_site(inputs: Inputs, site: Site) -> None:
@@ -100,6 +101,10 @@ def check_employee(inputs: Inputs, employee: Employee) -> None:
 
 
 def check_task(inputs: Inputs, task: Task) -> None:
+    if len(inputs.tasks) >= limits.TASKS:
+        week = inputs.week_of(task)
+        if sum(inputs.week_of(other) == week for other in present(inputs.tasks) if other.id != task.id) >= limits.TASKS:
+            raise EventError(("data", f"the week of {week} has {limits.TASKS} tasks, which is the limit"))
     if task.after and (cycle := precedence_cycle([*present(inputs.tasks), task])):
         raise EventError(("data.after", "precedence runs in a cycle: " + " -> ".join(cycle)))
 
@@ -107,7 +112,8 @@ def check_task(inputs: Inputs, task: Task) -> None:
 def checked_demand(update: ForecastUpdate, site: Site) -> list[Series]:
     demand = [localised(series, site, "demand", n) for n, series in enumerate(update.demand)]
     try:
-        check_probabilities(demand, site)
+        if any(series.scenario for series in demand):
+            check_probabilities(demand, site)
     except ProblemError as error:
         raise EventError((field_path(("data", *error.place)), error.cause)) from None
     return demand
@@ -127,7 +133,6 @@ def check_pin(site: "SiteState", pin: Pin, now: datetime) -> None:
     if (end if pin.kind == "day_off" else start) < fixed_until:
         field = "data.date" if pin.kind == "day_off" else "data.start"
         raise EventError((field, f"pin {pin.id} breaks `freeze`: time before {fixed_until.isoformat()} is fixed"))
-    week = monday_of(pin.date or inputs.date_of(start))
-    problem = build_problem(site, week, only=set(inputs.names_of(pin.employee))).problem
+    problem = build_problem(site, inputs.week_of(pin), only=set(inputs.names_of(pin.employee))).problem
     if conflict := pin_conflict(problem, pin):
         raise EventError(("data", conflict))

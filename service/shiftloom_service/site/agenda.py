@@ -5,7 +5,7 @@ everything up to that.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from shiftloom_schemas.served import Cause
@@ -18,7 +18,7 @@ PATIENCE = 2  # results of one week discarded in a row, after which the next is 
 PEOPLE_NAMED = 20
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Todo:
     """One week's unsettled changes. Each number is the revision of the latest change of its kind, or 0."""
 
@@ -37,7 +37,7 @@ class Todo:
     """The revision whose inputs cannot be solved."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Reason:
     revision: int
     cause: Cause
@@ -58,16 +58,17 @@ class Agenda:
         self.weeks[str(week)] = todo
 
     def add(self, week: date, reason: Reason, impact: Impact, weight: float, *, urgent: bool) -> None:
-        todo, revision = self.get(week) or Todo(reason.cause.received), reason.revision
-        self._reasons[f"{week}/{todo.next_reason}"] = replace(reason, people=reason.people[:PEOPLE_NAMED])
+        key, revision = week.isoformat(), reason.revision
+        todo = self.weeks.get(key) or Todo(reason.cause.received)
+        self._reasons[f"{key}/{todo.next_reason}"] = reason
         first_reason = max(todo.first_reason, todo.next_reason + 1 - bounds.CAUSES)
-        self._reasons.discard(f"{week}/{first_reason - 1}")
+        self._reasons.discard(f"{key}/{first_reason - 1}")
         for person in impact.people:
-            self._touched[f"{week}/person/{person}"] = revision
+            self._touched[f"{key}/person/{person}"] = revision
         if impact.task:
-            self._touched[f"{week}/task/{impact.task}"] = revision
-        self.weeks[str(week)] = replace(
-            todo,
+            self._touched[f"{key}/task/{impact.task}"] = revision
+        self.weeks[key] = Todo(
+            since=todo.since,
             revision=revision,
             days=todo.days | dict.fromkeys(reason.days or (), revision),
             everything=revision if reason.days is None else todo.everything,
@@ -76,6 +77,9 @@ class Agenda:
             weight=todo.weight + weight,
             first_reason=first_reason,
             next_reason=todo.next_reason + 1,
+            discards=todo.discards,
+            failure=todo.failure,
+            given_up=todo.given_up,
         )
 
     def touched_since(self, week: date, kind: str, revision: int) -> set[str]:

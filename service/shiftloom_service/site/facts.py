@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta, timezone
+from functools import lru_cache
 from typing import Generic, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -18,7 +19,7 @@ def stamp_of(event: Event) -> Stamp:
     return event.time, event.source, event.id
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Fact(Generic[T]):
     stamp: Stamp
     at: datetime
@@ -46,10 +47,14 @@ class Impact:
 
 def local(when: datetime, zone: ZoneInfo) -> datetime:
     """The instant with the site's offset. The offset is fixed, so arithmetic counts elapsed time."""
-    there = resolve(when, zone).astimezone(zone)
-    return there.replace(tzinfo=timezone(there.utcoffset() or timedelta(0)), fold=0)
+    instant = when if when.tzinfo else resolve(when, zone)
+    offset = instant.astimezone(zone).utcoffset() or timedelta(0)
+    if offset == when.utcoffset() and not isinstance(when.tzinfo, ZoneInfo):
+        return when
+    return instant.astimezone(timezone(offset))
 
 
+@lru_cache(maxsize=4096)
 def midnight(day: date, zone: ZoneInfo) -> datetime:
     return datetime.combine(day, time(), zone).astimezone(UTC)
 

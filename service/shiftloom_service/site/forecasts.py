@@ -15,7 +15,7 @@ from shiftloom_service.site.records import Records, Table
 SECOND = timedelta(seconds=1)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Piece:
     """What one event says of one unbroken interval. Each series lies inside it."""
 
@@ -108,9 +108,9 @@ def _by_date(demand: list[Series], zone: ZoneInfo, first_day: date) -> dict[tupl
     found = defaultdict(list)
     for series in demand:
         for day in dates_of(series, zone):
-            start, end = local(midnight(day, zone), zone), midnight(day + DAY, zone)
+            start, end = midnight(day, zone), midnight(day + DAY, zone)
             if day >= first_day and start < end:
-                found[day, series.activity].append(clip_series(series, start, end))
+                found[day, series.activity].append(clip_series(series, local(start, zone), end))
     return found
 
 
@@ -143,9 +143,15 @@ def _same_demand(before: tuple[Piece, ...], after: tuple[Piece, ...]) -> bool:
     old, new = ([one for piece in pieces for one in piece.series] for pieces in (before, after))
     if old == new or not old:
         return old == new
+    if len({one.scenario for one in old}) == len(old) and list(map(_shape, old)) == list(map(_shape, new)):
+        return False  # cut alike, with nothing overridden, so the values differ
     origin = old[0].start
     step = gcd(*(span // SECOND for one in old + new for span in (one.step, one.start - origin))) * SECOND
     return _cells(old, origin, step) == _cells(new, origin, step)
+
+
+def _shape(series: Series) -> tuple[object, ...]:
+    return series.scenario, series.start, series.step, len(series.point)
 
 
 def _cells(demand: list[Series], origin: datetime, step: timedelta) -> dict[tuple[int, str | None], object]:

@@ -57,11 +57,12 @@ class Held:
 
     def release(self, need: str) -> list[HeldEvent]:
         """Take out the events that wait for `need`, oldest first."""
-        return self._take(list(self._by_need.get(need, ())))
+        return self._take(list(self._by_need[need])) if need in self._by_need else []
 
     def supersede(self, entity: str, stamp: Stamp) -> None:
         """Forget the held events of an entity that a later event has settled."""
-        self._take([key for key in self._by_entity.get(entity, ()) if self._events[key].stamp < stamp])
+        if keys := self._by_entity.get(entity):
+            self._take([key for key in keys if self._events[key].stamp < stamp])
 
     def expire(self, now: datetime) -> list[HeldEvent]:
         return self._take([key for key, held in self._events.items() if held.at < now - bounds.MEMORY])

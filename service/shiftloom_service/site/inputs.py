@@ -5,14 +5,14 @@ employee, so whether an event is held does not depend on the order in which even
 """
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from shiftloom_schemas.demand import Task
 from shiftloom_schemas.people import Availability, Employee, Pin
 from shiftloom_schemas.rules import Contract, ShiftRules
 from shiftloom_schemas.site import Site
-from shiftloom_schemas.times import DAY, MINUTES_A_DAY
+from shiftloom_schemas.times import DAY, MINUTES_A_DAY, monday_of
 from shiftloom_service.site import bounds
 from shiftloom_service.site.facts import Fact, Span, Stamp, T, midnight
 from shiftloom_service.site.forecasts import Forecasts
@@ -51,6 +51,7 @@ class Inputs:
         self.releases: Table[datetime] = records.table("release", datetime)
         self.forecasts, self.punches = Forecasts(records), Punches(records)
         self.people = {name: employee for employee in present(self.employees) for name in employee.people}
+        self.reach = _reach(self.site) if self.configured else timedelta(0)
 
     @property
     def configured(self) -> bool:
@@ -64,12 +65,11 @@ class Inputs:
 
     @property
     def overnight(self) -> bool:
-        """Whether a shift may cross midnight."""
-        if (hours := self.site.opening_hours) is None:
-            return True
-        windows = [window for day in hours.values() for window in day]
-        joined = any(window.start == 0 for window in windows)
-        return any(window.end + joined > MINUTES_A_DAY for window in windows)
+        return bool(self.reach)
+
+    def configure(self, fact: Fact[Site]) -> None:
+        self.configuration[CURRENT] = fact
+        self.reach = _reach(self.site)
 
     def knows(self, person: str) -> bool:
         group, _, number = person.rpartition("#")
@@ -89,6 +89,13 @@ class Inputs:
 
     def date_of(self, when: datetime) -> date:
         return when.astimezone(self.site.zone).date()
+
+    def week_of(self, entry: Task | Pin) -> date:
+        """A task belongs to the week that holds the middle of its window, and a pin to that of its shift."""
+        start, end = self.span_of(entry)
+        if isinstance(entry, Task):
+            return monday_of(self.date_of(start + (end - start) / 2))
+        return monday_of(entry.date or self.date_of(start))
 
     def learn_names(self, site: Site, stamp: Stamp, at: datetime) -> None:
         """Remember a configuration's names, even if a later one has replaced it."""
@@ -138,6 +145,14 @@ class Inputs:
         if self.configuration[CURRENT].at < long_ago - bounds.MEMORY:  # until then, kept shifts may name them
             for table in (self.activities, self.skills):
                 table.drop(lambda name, at: name not in skills and at < long_ago)
+
+
+def _reach(site: Site) -> timedelta:
+    """How far into the next date a shift can last."""
+    windows = [window for day in (site.opening_hours or {}).values() for window in day]
+    joined = any(window.start == 0 for window in windows)
+    overnight = site.opening_hours is None or any(window.end + joined > MINUTES_A_DAY for window in windows)
+    return max(rules.longest for rules in site.shift_rules.values()) if overnight else timedelta(0)
 
 
 def present(table: Table[Fact[T]]) -> list[T]:

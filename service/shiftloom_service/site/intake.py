@@ -74,7 +74,7 @@ def _configure(site: "SiteState", event: Event, data: Site) -> Taken:
     before = inputs.configuration.get(CURRENT)
     if before and before.stamp >= stamp:
         return Taken("stale", None, admission.SITE)
-    inputs.configuration[CURRENT] = Fact(stamp, site.now, data)
+    inputs.configure(Fact(stamp, site.now, data))
     if before and before.value == data:
         return Taken("unchanged")
     if before and before.value and before.value.timezone != data.timezone:
@@ -95,7 +95,7 @@ def _employ(site: "SiteState", event: Event, data: Employee | Removal) -> Taken:
     supplies = admission.employee_need(data.id)
     if before == after:
         return Taken("unchanged", None, supplies)
-    if before and after and before == after.model_copy(update={"name": before.name}):
+    if before and after and before.name != after.name and before == after.model_copy(update={"name": before.name}):
         return Taken("applied", None, supplies)
     people = sorted({name for one in (before, after) if one for name in one.people})
     summary = f"{data.id}'s terms changed" if before and after else f"{data.id} {'joined' if after else 'left'}"

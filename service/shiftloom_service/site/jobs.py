@@ -79,7 +79,8 @@ def build_job(site: SiteState, want: Want, now: datetime) -> Job:
 
 def should_yield(site: SiteState, basis: Basis) -> bool:
     """Whether a solve from nothing should stop: an absence cannot wait, or too much has changed under it."""
-    if any(want.urgent and want.week != basis.week for want in wanted(site)):
+    others = (site.agenda.weeks[str(want.week)] for want in wanted(site) if want.urgent and want.week != basis.week)
+    if any(other.failure is None for other in others):
         return True
     if (todo := site.agenda.get(basis.week)) is None or todo.rules > basis.revision:
         return True

@@ -143,8 +143,8 @@ class _Builder:
                 end = local(self.end, self.site.zone)
                 yield Availability(id=f"left {name}"[:128], employee=name, kind="unavailable", start=start, end=end)
 
-    def _is_in_week(self, pin: Pin) -> bool:
-        return monday_of(pin.date or self.inputs.date_of(self.inputs.span_of(pin)[0])) == self.week
+    def _is_in_week(self, entry: Task | Pin) -> bool:
+        return self.inputs.week_of(entry) == self.week
 
     def _demand(self) -> list[Series]:
         demand: list[Series] = []
@@ -159,9 +159,7 @@ class _Builder:
         return demand
 
     def _tasks(self) -> list[Task]:
-        """A task belongs to the week that holds the middle of its window."""
-        middles = ((task, task.start + (task.end - task.start) / 2) for task in present(self.inputs.tasks))
-        tasks = self._usable(task for task, middle in middles if monday_of(self.inputs.date_of(middle)) == self.week)
+        tasks = self._usable(filter(self._is_in_week, present(self.inputs.tasks)))
         names = {task.id for task in tasks}
         return [task.model_copy(update={"after": [name for name in task.after if name in names]}) for task in tasks]
 

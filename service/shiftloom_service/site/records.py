@@ -4,9 +4,9 @@ A record's value is the format version, a letter that says how the rest is packe
 """
 
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
@@ -41,43 +41,33 @@ def adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-class Table(Mapping[str, V], Generic[V]):
+class Table(dict[str, V]):
     """A dictionary that remembers which keys changed. Values are replaced, never changed in place.
 
+    Write with `table[key] = value`, `discard` and `drop` alone.
     A restored table has another order than the one that was stored, so whatever depends on order sorts first.
     """
 
     def __init__(self, kind: Any, rows: dict[str, V]) -> None:
-        self.kind, self._rows = kind, rows
+        super().__init__(rows)
+        self.kind = kind
         self.changed: set[str] = set()
 
-    def __getitem__(self, key: str) -> V:
-        return self._rows[key]
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._rows
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._rows)
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
     def __setitem__(self, key: str, value: V) -> None:
-        self._rows[key] = value
+        dict.__setitem__(self, key, value)
         self.changed.add(key)
 
     def discard(self, key: str) -> None:
-        if key in self._rows:
-            del self._rows[key]
+        if key in self:
+            del self[key]
             self.changed.add(key)
 
     def drop(self, unwanted: Callable[[str, V], bool]) -> None:
-        for key in [key for key, value in self._rows.items() if unwanted(key, value)]:
+        for key in [key for key, value in self.items() if unwanted(key, value)]:
             self.discard(key)
 
     def under(self, prefix: str) -> list[str]:
-        return sorted(key for key in self._rows if key.startswith(prefix))
+        return sorted(key for key in self if key.startswith(prefix))
 
 
 class Records:
@@ -97,7 +87,7 @@ class Records:
         """The table `name`, whose values have the type `kind`. `bytes` are kept as they are."""
         rows = self._unread.pop(name, {})
         if self._original:
-            rows = dict(self._original._tables[name])
+            rows = self._original._tables[name]
         elif kind is not bytes:
             rows = {key: adapter(kind).validate_json(body) for key, body in rows.items()}
         self._tables[name] = Table(kind, rows)
@@ -113,9 +103,10 @@ class Records:
         """The records that changed since the last call. `None` deletes one."""
         changes: dict[str, bytes | None] = {}
         for name, table in self._tables.items():
-            for key in sorted(table.changed):
-                self._write(f"{name}/{key}", _body(table, key), changes)
-            table.changed.clear()
+            if table.changed:
+                for key in sorted(table.changed):
+                    self._write(f"{name}/{key}", _body(table, key), changes)
+                table.changed.clear()
         return changes
 
     def _write(self, key: str, body: bytes | None, changes: dict[str, bytes | None]) -> None:
@@ -143,4 +134,5 @@ class Records:
 def _body(table: Table[Any], key: str) -> bytes | None:
     if key not in table:
         return None
-    return table[key] if table.kind is bytes else adapter(table.kind).dump_json(table[key], exclude_none=True)
+    value = table[key]
+    return value if isinstance(value, bytes) else adapter(table.kind).serializer.to_json(value, exclude_none=True)

@@ -15,7 +15,7 @@ from shiftloom_schemas.events import Release, full_type
 from shiftloom_schemas.served import Cause, EventRejected
 from shiftloom_schemas.times import DAY, monday_of
 from shiftloom_service.site import admission, bounds, calendar, intake, results
-from shiftloom_service.site.agenda import Agenda, Reason
+from shiftloom_service.site.agenda import PEOPLE_NAMED, Agenda, Reason
 from shiftloom_service.site.effects import Effects, Message, shift_message
 from shiftloom_service.site.entries import Arrival, Entry, Failed, Fragment, Mark, Outline, Solved, join_fragments
 from shiftloom_service.site.facts import Impact, Span, period_end, stamp_of
@@ -26,7 +26,7 @@ from shiftloom_service.site.plan import Plan
 from shiftloom_service.site.records import Records, Table
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Head:
     now: datetime = datetime(1971, 1, 1, tzinfo=UTC)
     revision: int = 0
@@ -42,7 +42,7 @@ class SiteState:
         self.id = id
         self.records = records = stored if isinstance(stored, Records) else Records(stored or {})
         self._head: Table[Head] = records.table("head", Head)
-        self.head = self._head.get(CURRENT, Head())
+        self.head = replace(self._head.get(CURRENT, Head()))  # changed in place, so never shared with a copy
         self.inputs, self.plan, self.agenda = Inputs(records), Plan(id, records), Agenda(records)
         self.held, self.seen, self.history = Held(records), Seen(records), History(records)
         self.marks: Table[int] = records.table("mark", int)
@@ -77,7 +77,9 @@ class SiteState:
         return self._due
 
     def amend(self, **fields: Any) -> None:
-        self.head = self._head[CURRENT] = replace(self.head, **fields)
+        for name, value in fields.items():
+            setattr(self.head, name, value)
+        self._head[CURRENT] = self.head
 
     def first_week(self) -> date:
         """The oldest week that is kept."""
@@ -132,7 +134,7 @@ class SiteState:
 
     def note(self, cause: Cause, impact: Impact) -> None:
         """Put the days that a change touches on the agenda of each planned week."""
-        reach = self._reach()
+        reach = self.inputs.reach
         spans = [
             (self.inputs.date_of(a - reach), self.inputs.date_of(b - timedelta.resolution)) for a, b in impact.spans
         ]
@@ -146,13 +148,8 @@ class SiteState:
     def mark(self, week: date, cause: Cause, impact: Impact, days: tuple[date, ...] | None, times: int = 1) -> None:
         self.amend(revision=self.head.revision + 1)
         urgent = impact.absence is not None and self._is_hit(week, days or (), impact.people, impact.absence)
-        reason = Reason(self.head.revision, cause, tuple(impact.people), days)
+        reason = Reason(self.head.revision, cause, tuple(impact.people[:PEOPLE_NAMED]), days)
         self.agenda.add(week, reason, impact, impact.weight * times, urgent=urgent)
-
-    def _reach(self) -> timedelta:
-        """How long before a time a shift of another date may have started."""
-        rules = self.inputs.site.shift_rules.values()
-        return max(one.longest for one in rules) if self.inputs.overnight else timedelta(0)
 
     def _is_hit(self, week: date, days: tuple[date, ...], people: list[str], absence: Span) -> bool:
         """Whether an absence meets a published shift, or may meet one of a week that has none yet."""
@@ -170,7 +167,7 @@ class SiteState:
         while queue:
             one = queue.popleft()
             try:
-                outcome, supplies = self._take(one, effects)
+                outcome, supplies = self._take(one, key if one is arrival else digest(one.event), effects)
             except EventError as error:
                 outcome, supplies = "rejected", None
                 effects.rejections.append(
@@ -181,17 +178,17 @@ class SiteState:
             for held in self.held.release(supplies) if supplies else ():
                 queue.append(Arrival(held.at, read_event(held.raw), held.origin))
 
-    def _take(self, arrival: Arrival, effects: Effects) -> tuple[str, str | None]:
+    def _take(self, arrival: Arrival, key: str, effects: Effects) -> tuple[str, str | None]:
         event, entity = arrival.event, intake.entity_of(arrival.event)
         admission.check_time(event, arrival.at)
         if intake.is_stale(self.inputs, event):
             return "stale", None
         if need := next(admission.needs(self.inputs, event.data), None):
             held = HeldEvent(stamp_of(event), event.kind, arrival.at, arrival.origin, event.raw, *need, entity)
-            self.held.hold(digest(event), held)
+            self.held.hold(key, held)
             return "held", None
         taken = intake.take(self, event)
-        self.seen.add(digest(event))
+        self.seen.add(key)
         if entity:
             self.held.supersede(entity, stamp_of(event))
         if taken.impact:

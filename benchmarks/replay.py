@@ -1,0 +1,195 @@
+"""Events replayed on a released week, embedded and on Kafka: the time from event sent to update read, and who moves.
+
+The week is planned and released ahead of time. The service then starts again on its Wednesday morning, so some sick
+calls come in mid-shift. Each event waits for the update before it, and every version is judged afterwards.
+"""
+
+import random
+import time
+from collections.abc import Callable, Iterator
+from copy import deepcopy
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from statistics import fmean, median, quantiles
+from typing import NamedTuple
+
+from benchmarks.common import RejectedError, judged, load, print_table
+from benchmarks.runtimes import BEFORE_THE_WEEK, Json, Service, event, service
+from shiftloom_schemas import Problem
+from shiftloom_service.problem_events import problem_events
+from tests.support.broker import Broker
+from tests.support.embedded import settled
+from tests.support.waiting import wait_until
+
+MONDAY = date(2027, 3, 1)
+NOW = datetime.fromisoformat("2027-03-03T10:05+01:00")
+SOON = timedelta(hours=2)
+OUT_AT_ONCE = 0.1  # the share of staff whose sick calls stand at one time
+
+
+class Case(NamedTuple):
+    staff: int
+    activities: int
+    scenarios: int
+    events: int
+    p50: float | None
+    p95: float
+
+
+class Step(NamedTuple):
+    seconds: float
+    others_moved: int | None
+    """After a sick call, the other people who gained or lost a shift, or got a new start or end."""
+    widened: bool
+
+
+CASES = [Case(50, 5, 0, 200, 0.3, 1), Case(500, 10, 0, 60, None, 3), Case(50, 5, 11, 40, None, 2)]
+
+
+def run(data: Path, quick: bool = False) -> None:
+    cases = [case._replace(events=12) for case in CASES if case.staff < 100] if quick else CASES
+    header = ["staff", "scenarios", "runtime", "events", "p50 s", "p95 s", "max s", "widened", "sick calls"]
+    header += ["others moved", "target", "met"]
+    with Broker() as broker:
+        print_table(header, (replay(data, case, one) for case in cases for one in (None, broker)))
+    print("With scenarios, each event is one day's new forecast, and the judge checks the rules but not the cost.\n")
+
+
+def replay(data: Path, case: Case, broker: Broker | None) -> list[object]:
+    problem = load(data, "sites/make.py").store(case.staff, case.activities, MONDAY, case.scenarios)
+    with service(broker) as runtime:
+        story = Story(problem, _release(runtime, problem))
+        updates = runtime.updates(story.site, story.schedule["version"])
+        steps = [story.play(runtime, updates, scenarios=bool(case.scenarios)) for _ in range(case.events)]
+        if {shift["id"]: shift for shift in settled(runtime.worker, story.site)["shifts"]} != story.shifts:
+            raise RejectedError("the updates do not add up to the served schedule")
+    for version in story.versions:
+        _judge(data, *version)
+    seconds = [step.seconds for step in steps]
+    p50, p95 = median(seconds), quantiles(seconds, n=20, method="inclusive")[-1]
+    calls = [step.others_moved for step in steps if step.others_moved is not None]
+    moved = fmean(calls) if calls else None
+    target = f"p50 ≤ {case.p50}, " * bool(case.p50) + f"p95 ≤ {case.p95}" + ", moved ≤ 3" * bool(calls)
+    met = p50 <= (case.p50 or p50) and p95 <= case.p95 and (moved or 0) <= 3
+    figures = [
+        f"{p50:.3f}",
+        f"{p95:.3f}",
+        f"{max(seconds):.3f}",
+        sum(step.widened for step in steps),
+        len(calls),
+        moved,
+    ]
+    return [case.staff, case.scenarios, runtime.name, case.events, *figures, target, met]
+
+
+def _release(runtime: Service, problem: Json) -> Json:
+    site, events = problem["site"]["id"], problem_events(Problem.model_validate(problem), BEFORE_THE_WEEK)
+    runtime.send(events)
+    wait_until(lambda: runtime.worker.metric("shiftloom_events_total", "outcome")["applied"] >= len(events), "events")
+    settled(runtime.worker, site)
+    runtime.send([event(site, "week.released", {"week": str(MONDAY)})])
+    wait_until(lambda: settled(runtime.worker, site)["weeks"][0]["status"] == "released", "the release")
+    runtime.start(NOW)
+    schedule: Json = settled(runtime.worker, site)
+    return schedule
+
+
+def _judge(data: Path, problem: Json, schedule: Json, excusable: set[str]) -> None:
+    """The expected cost can be checked only with each scenario's recourse, which the service does not publish."""
+    if any("scenario" in series for series in problem["demand"]):
+        problem = problem | {"demand": [series for series in problem["demand"] if "scenario" not in series]}
+        _, cost = load(data, "judge/workplace.py").judge(problem, schedule, excusable)
+        schedule = schedule | {"cost": cost, "bound": None}
+    judged(data, problem, schedule, excusable)
+
+
+class Story:
+    """Makes events, keeps its own account of the problem, and applies the updates as a consumer would."""
+
+    def __init__(self, problem: Json, schedule: Json) -> None:
+        self.problem, self.schedule, self.site = deepcopy(problem), schedule, problem["site"]["id"]
+        self.shifts = {shift["id"]: shift for shift in schedule["shifts"]}
+        self.versions: list[tuple[Json, Json, set[str]]] = []
+        self._usual, self._random = problem["demand"], random.Random(0)
+        self._standing: list[Json] = []
+        self._ever_sick: set[str] = set()
+
+    def play(self, runtime: Service, updates: Iterator[Json], *, scenarios: bool) -> Step:
+        sent, before = (self._new_forecast if scenarios else self._choose())(), dict(self.shifts)
+        began = time.perf_counter()
+        runtime.send([sent])
+        parts = [next(updates)]
+        parts += [next(updates) for _ in range(parts[0]["parts"] - 1)]
+        seconds = time.perf_counter() - began
+        if [cause["id"] for part in parts for cause in part["causes"]] != [sent["id"]]:
+            raise RejectedError(f"version {parts[0]['version']} is not the event's: {parts[0]['warnings'][-1:]}")
+        self._apply(parts)
+        if sent["data"].get("kind") != "unavailable":
+            return Step(seconds, None, parts[0]["widened"])
+        old, new = ({(s["employee"], s["start"], s["end"]) for s in own.values()} for own in (before, self.shifts))
+        return Step(seconds, len({shell[0] for shell in old ^ new} - {sent["data"]["employee"]}), parts[0]["widened"])
+
+    def _apply(self, parts: list[Json]) -> None:
+        for part in parts:
+            self.shifts |= {shift["id"]: shift for shift in part["upserted"]}
+            for name in part["removed"]:
+                del self.shifts[name]
+        warnings = [warning for part in parts for warning in part["warnings"]]
+        schedule = parts[0] | {"shifts": list(self.shifts.values()), "warnings": warnings}
+        problem = {name: list(value) if isinstance(value, list) else value for name, value in self.problem.items()}
+        self.versions.append((problem, schedule, set(self._ever_sick)))
+
+    def _choose(self) -> Callable[[], Json]:
+        crowded = len(self._standing) >= OUT_AT_ONCE * len(self.problem["employees"])
+        weights = {
+            self._new_forecast: 40,
+            self._sick_call: 0 if crowded else 30,
+            self._recovery: 20 if self._standing else 0,
+            self._mid_shift_call: 5 if self._shifts(under_way=True) else 0,
+            self._new_wage: 5,
+        }
+        return self._random.choices(list(weights), list(weights.values()))[0]
+
+    def _shifts(self, *, under_way: bool) -> list[Json]:
+        def fits(shift: Json) -> bool:
+            start, end = datetime.fromisoformat(shift["start"]), datetime.fromisoformat(shift["end"])
+            return start < NOW < end - SOON if under_way else start > NOW + SOON
+
+        return [shift for _, shift in sorted(self.shifts.items()) if fits(shift)]
+
+    def _sick_call(self) -> Json:
+        shift = self._random.choice(self._shifts(under_way=False))
+        self._standing.append(self._absence(shift, shift["start"][:10] + "T00:00:00+01:00"))
+        return event(self.site, "availability.changed", self._standing[-1])
+
+    def _mid_shift_call(self) -> Json:
+        shift = self._random.choice(self._shifts(under_way=True))
+        return event(self.site, "availability.changed", self._absence(shift, "2027-03-03T10:30:00+01:00"))
+
+    def _absence(self, shift: Json, start: str) -> Json:
+        times = {"start": start, "end": start[:10] + "T23:00:00+01:00"}
+        absence = {"id": f"sick-{len(self.versions)}", "employee": shift["employee"], "kind": "unavailable", **times}
+        self.problem["availability"].append(absence)
+        self._ever_sick.add(shift["employee"])
+        return absence
+
+    def _recovery(self) -> Json:
+        self.problem["availability"].remove(absence := self._standing.pop(0))
+        return event(self.site, "availability.changed", {"id": absence["id"], "cancelled": True})
+
+    def _new_wage(self) -> Json:
+        employees = self.problem["employees"]
+        n = self._random.randrange(len(employees))
+        employees[n] = employees[n] | {"hourly_cost": employees[n]["hourly_cost"] + 1}
+        return event(self.site, "employee.upserted", employees[n])
+
+    def _new_forecast(self) -> Json:
+        """One day, from today on, for every activity: up to a quarter more or less than usual."""
+        day = str(MONDAY + timedelta(self._random.randrange(2, 7)))
+        places = [n for n, series in enumerate(self._usual) if series["start"].startswith(day)]
+        factors = {self._usual[n]["activity"]: self._random.uniform(0.75, 1.25) for n in places}
+        for n in places:
+            usual = self._usual[n]
+            staff = [round(level * factors[usual["activity"]], 1) for level in usual["staff"]]
+            self.problem["demand"][n] = usual | {"staff": staff}
+        return event(self.site, "forecast.updated", {"demand": [self.problem["demand"][n] for n in places]})

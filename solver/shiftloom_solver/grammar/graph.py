@@ -63,7 +63,7 @@ class Graph:
 
 Hours = tuple[int, int]  # periods worked, and periods paid
 Nodes = dict[Hours, int]
-_SPLITS_TRIED = 10 * limits.GRAPH_NODES
+_SPLITS_TRIED = 4 * limits.GRAPH_NODES
 
 
 @lru_cache(maxsize=64)

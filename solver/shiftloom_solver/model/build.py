@@ -42,19 +42,17 @@ def build_model(
     duties = [duties_of(person, timeline, free, concessions.dropped) for person in people]
 
     graph_of: dict[tuple[str, Fixed], int] = {}
-    contract_of: dict[tuple[str, int], int] = {}
+    contract_of = {name: n for n, name in enumerate(site.contracts)}
     kinds = []
-    for name, own in [(p.employee.contract, d) for p, d in zip(people, duties, strict=True)] or [
-        (min(site.contracts), {})
-    ]:
-        graph = graph_of.setdefault((site.contracts[name].shift_rules, fixed_pieces(own, timeline)), len(graph_of))
-        kinds.append((graph, contract_of.setdefault((name, graph), len(contract_of))))
-    shapes = [build_shapes(site, name, rows.letters, fixed) for name, fixed in graph_of]
+    for person, own in zip(people, duties, strict=True):
+        key = site.contracts[person.employee.contract].shift_rules, fixed_pieces(own, timeline)
+        kinds.append((graph_of.setdefault(key, len(graph_of)), contract_of[person.employee.contract]))
+    shapes = [
+        build_shapes(site, name, rows.letters, fixed) for name, fixed in graph_of or [(min(site.shift_rules), ())]
+    ]
     graphs = pack_graphs(shapes, timeline, rows.of_letter)
-    contracts = pack_contracts(
-        [(site.contracts[name], graph) for name, graph in contract_of], graphs, problem, timeline
-    )
     longest = int(graphs.shell[:, :, 0].max())
+    contracts = pack_contracts(problem, timeline, longest)
 
     day_builder, week_builder = (
         DayBuilder(problem, timeline, forecast, rows, free),
@@ -63,11 +61,11 @@ def build_model(
     days = day_builder.allocate(len(people))
     for n, person in enumerate(people):
         day_builder.fill(person, duties[n], Days(days.leaf_cost[n], days.day_cost[n], days.day_limits[n]))
-    weeks = [week_builder.build(person, shapes[graph]) for person, (graph, _) in zip(people, kinds, strict=False)]
+    weeks = [week_builder.build(person, shapes[graph]) for person, (graph, _) in zip(people, kinds, strict=True)]
     size = len(people), len(week_builder.weeks)
     hours_cost = padded([cost for own in weeks for cost in own.hours_cost], 0, np.float64)
     staff = Staff(
-        np.array([(*k, w.unit, w.carries) for k, w in zip(kinds, weeks, strict=False)], dtype=np.int64).reshape(-1, 4),
+        np.array([(*k, w.unit, w.carries) for k, w in zip(kinds, weeks, strict=True)], dtype=np.int64).reshape(-1, 4),
         np.array([person.employee.hourly_cost * timeline.hours for person in people], dtype=np.float64),
         *days,
         np.array([own.opening for own in weeks], dtype=np.int64).reshape(-1, 6),

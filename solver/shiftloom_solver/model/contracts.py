@@ -1,18 +1,17 @@
-"""A contract's rules on days as a small automaton, and its rests as gates."""
+"""A contract's rules on days as a small automaton."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.rules import Contract
 from shiftloom_solver.model.calendar import SATURDAY, weeks_of
 from shiftloom_solver.model.padding import padded
-from shiftloom_solver.pricing.arrays import PAIRED, RESTED, Contracts, Graphs, Ints
-from shiftloom_solver.pricing.bands import FAR
+from shiftloom_solver.pricing.arrays import PAIRED, RESTED, Contracts, Ints
 from shiftloom_solver.timeline import Timeline
 
 
@@ -81,30 +80,26 @@ def _tables(automaton: Automaton) -> tuple[Ints, Ints]:
     return np.array(counts), np.array(numbers)
 
 
-def pack_contracts(
-    used: Sequence[tuple[Contract, int]], graphs: Graphs, problem: Problem, timeline: Timeline
-) -> Contracts:
-    """`used` pairs each contract with the graph of the people who work under it."""
-    tables = [_tables(automaton_of(contract, problem, timeline)) for contract, _ in used]
-    gates = [_gates(contract, graphs, graph, timeline) for contract, graph in used]
-    rests = [[timeline.periods_up(rest) if rest else 0 for rest in (c.rest, c.weekly_rest)] for c, _ in used]
+def pack_contracts(problem: Problem, timeline: Timeline, longest: int) -> Contracts:
+    """All the site's contracts, in its order. `longest` is the most periods in any shift."""
+    contracts = problem.site.contracts.values()
+    tables = [_tables(automaton_of(contract, problem, timeline)) for contract in contracts]
+    rests = [[timeline.periods_up(rest) if rest else 0 for rest in (c.rest, c.weekly_rest)] for c in contracts]
     return Contracts(
         states=np.array([len(counts) for counts, _ in tables], dtype=np.int64),
         state=padded([counts for counts, _ in tables], 0, np.int64, 2),
         follow=padded([follow for _, follow in tables], -1, np.int64, 3),
         rest=padded(rests, 0, np.int64),
-        gate=padded([[*own, FAR] for own in gates], FAR, np.int64),
-        gate_of=padded([np.searchsorted(own, np.arange(timeline.periods + 1)) for own in gates], 0, np.int64),
+        landmark=np.array([_landmarks(contract, timeline, longest) for contract in contracts]),
         weekend_cost=float(problem.site.fairness.weekends),
     )
 
 
-def _gates(contract: Contract, graphs: Graphs, graph: int, timeline: Timeline) -> Ints:
-    """Every start. For a weekly rest, also enough to tell when a shift across the week's first midnight ended."""
-    is_gate = np.isfinite(graphs.shell_cost[graph]).any(axis=0)
-    if contract.weekly_rest:
-        for week in weeks_of(timeline)[1:]:
-            midnight = timeline.day_start[week.days.start]
-            overhang = graphs.shell[graph, :, 0].max() if timeline.open[midnight - 1 : midnight + 1].all() else 0
-            is_gate[midnight + timeline.periods_up(contract.rest) :][: overhang + 1] = True
-    return np.flatnonzero(is_gate)
+def _landmarks(contract: Contract, timeline: Timeline, longest: int) -> NDArray[np.bool_]:
+    """Enough gates to tell when a shift across a week's first midnight ended, since a weekly rest counts from there."""
+    landmarks = np.zeros(timeline.periods + 1, dtype=bool)
+    for week in weeks_of(timeline)[1:] if contract.weekly_rest else ():
+        midnight = timeline.day_start[week.days.start]
+        overhang = longest if timeline.open[midnight - 1 : midnight + 1].all() else 0
+        landmarks[:-1][midnight + timeline.periods_up(contract.rest) :][: overhang + 1] = True
+    return landmarks

@@ -21,15 +21,14 @@ from shiftloom_solver.pricing.arrays import (
     Prices,
     Roster,
     Rules,
-    Tables,
     Workspace,
 )
 from shiftloom_solver.pricing.calls import add_cover
 from shiftloom_solver.pricing.cover import cover_costs
-from shiftloom_solver.pricing.lanes import WIDTH
+from shiftloom_solver.pricing.workspace import allocate
 from shiftloom_solver.timeline import Timeline
 
-_LARGEST_TABLE = 2**27
+SHORTLIST = 3.0  # of `Model.scale`
 
 
 @dataclass(frozen=True)
@@ -108,26 +107,8 @@ class Model:
         return Roster(starts + OFF, starts, word, np.zeros(size), np.full(size[0], np.inf))
 
     def workspace(self, dtype: type = np.float32) -> Workspace:
-        graphs, calendar, contracts, staff = self.rules
-        starts, width = max(1, calendar.window[:, 1].max()), max(calendar.window[:, 2].max(), graphs.length.max())
-        shells, steps, states = graphs.shell.shape[1], len(calendar.step) + 1, contracts.state.shape[1]
-        table = steps * states * min(contracts.gate.shape[1], 9 * starts) * (staff.hours_cost.shape[2] + 2 * WIDTH)
-        tables = Tables(
-            option=np.zeros((self.days, shells * starts, 6), dtype=np.int64),
-            option_cost=np.zeros((self.days, shells * starts)),
-            options=np.zeros((self.days, 3), dtype=np.int64),
-            need=np.zeros((steps, states, 2), dtype=np.int64),
-            block=np.zeros((steps, states, 6), dtype=np.int64),
-            table=np.empty(min(table + WIDTH, _LARGEST_TABLE), dtype=dtype),
-        )
-        return Workspace(
-            values=np.zeros((graphs.length.shape[1] + 1, (width // WIDTH + 3) * WIDTH), dtype=dtype),
-            stack=np.zeros((width + 1, 2), dtype=np.int64),
-            shells=np.full((self.days, shells, starts), np.inf, dtype=dtype),
-            off=np.zeros(self.days),
-            tables=tables,
-            tour=self.roster(1),
-        )
+        """In float64 it prices exactly. In float32 it is quicker, and may shortlist shells."""
+        return allocate(self.rules, self.roster(1), dtype, SHORTLIST * self.scale if dtype is np.float32 else 0.0)
 
     def cover(self, roster: Roster, people: Ints | None = None) -> Floats:
         """[scenario, row, period], fixed shifts included. `people` names the roster's rows, if they are not everyone."""

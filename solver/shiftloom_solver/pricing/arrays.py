@@ -57,14 +57,13 @@ class Calendar(NamedTuple):
 
 
 class Contracts(NamedTuple):
-    """A state counts days worked and what the week still needs. A gate is a time at which rest may end."""
+    """A state counts days worked, and what the week still needs."""
 
     states: Ints  # [contract]
     state: Ints  # [contract, state, (DAYS, IN_A_ROW, WEEKENDS, NEEDS met)]
     follow: Ints  # [contract, kind of step, state, move], the next state or -1
     rest: Ints  # [contract, (between shifts, weekly)]
-    gate: Ints  # [contract, gate], its period
-    gate_of: Ints  # [contract, period + 1], the first gate at or after it
+    landmark: NDArray[np.bool_]  # [contract, period + 1], gates that a weekly rest needs even where nothing starts
     weekend_cost: float
 
 
@@ -130,14 +129,30 @@ class Roster(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """Scratch space of the tour kernel."""
+    """Scratch space of the tour kernel. A gate is a time at which it matters whether rest is over: a start."""
 
+    gate: Ints  # [gate], its period
+    gate_of: Ints  # [period + 1], the first gate at or after it
     option: Ints  # [day, option, (gate in, gate out, units, shell, start, gate out after a long rest or -1)]
     option_cost: Floats  # [day, option]
     options: Ints  # [day, (count, least units, most units)]
     need: Ints  # [step + 1, state, (least units, most units)] from which the tour can still be finished
     block: Ints  # [step + 1, state, (offset, stride, first gate, last gate, least units, most units)]
     table: Values  # flat: for each block, the cheapest way to each [gate, units]
+
+
+class Screen(NamedTuple):
+    """Scratch space for shortlisting shells. Starts and ends count from a day's first open period."""
+
+    reach: float  # how much dearer than the best tour a shortlisted shell's may be; 0 turns shortlists off
+    crowded: NDArray[np.bool_]  # [person], whether they have had enough options to need a shortlist
+    hour: Floats  # [person, week, (price of a paid period, the next price to try, the last change)]
+    onward: Values  # [day + 1, state, first start allowed]
+    from_end: Values  # [day, state, end]
+    so_far: Values  # [today or tomorrow, state, start]
+    to_end: Values  # [state, end]
+    through: Values  # [start]
+    shells: Values  # as `Workspace.shells`, with `inf` for those left out
 
 
 class Workspace(NamedTuple):
@@ -148,4 +163,5 @@ class Workspace(NamedTuple):
     shells: Values  # [day, shell, start - first open period], what each shell costs
     off: Floats  # [day], what a day off costs
     tables: Tables
+    screen: Screen
     tour: Roster  # of one person: the tour last priced

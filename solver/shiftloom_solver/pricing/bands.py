@@ -11,6 +11,7 @@ from shiftloom_solver.pricing.arrays import (
     STAY,
     WORK,
     Floats,
+    Ints,
     Rules,
     Tables,
     Values,
@@ -18,60 +19,95 @@ from shiftloom_solver.pricing.arrays import (
 from shiftloom_solver.pricing.compiled import inline, inner
 
 FAR = 1 << 30
+GATE_IN, GATE_OUT, UNITS, SHELL, START, GATE_LONG = range(6)  # the columns of `Tables.option`
 
 
 @inline
-def gate_at(rules: Rules, contract: int, period: int) -> int:
-    gate_of = rules.contracts.gate_of
-    return gate_of[contract, max(0, min(period, gate_of.shape[1] - 1))]  # type: ignore[no-any-return]
+def gate_at(tables: Tables, period: int) -> int:
+    return tables.gate_of[max(0, min(period, len(tables.gate_of) - 1))]  # type: ignore[no-any-return]
+
+
+@inline
+def _undominated(costs: Values, harmless: int, rested: int, option: Ints, option_cost: Floats) -> int:
+    """List the starts of one kind of shell that no other beats on cost and on both rests. Return how many.
+
+    Starts up to `harmless` leave the next day whole. From `rested` on, no tour is still resting.
+    """
+    count, cheapest, unbeaten = 0, np.inf, np.inf
+    for i in range(harmless, -1, -1):
+        if costs[i] < cheapest:
+            cheapest = costs[i]
+            if i >= rested:
+                count, unbeaten = 0, cheapest
+            option[count, START], option_cost[count] = i, cheapest
+            count += 1
+    for i in range(harmless + 1, len(costs)):
+        if costs[i] < unbeaten:
+            if i >= rested:
+                unbeaten = costs[i]
+            option[count, START], option_cost[count] = i, costs[i]
+            count += 1
+    return count
 
 
 @inner
-def list_options(rules: Rules, person: int, shells: Values, tables: Tables) -> None:
-    """List each day's shells, less those that another of the same kind beats on cost and on both rests."""
+def list_options(rules: Rules, person: int, shells: Values, tables: Tables) -> int:
+    """List each day's shells that are worth trying, with periods in place of gates. Return how many there are."""
     graph, contract, unit = rules.staff.kind[person, 0], rules.staff.kind[person, 1], rules.staff.kind[person, 2]
     calendar, opening = rules.calendar, rules.staff.opening[person]
     rest, weekly = rules.contracts.rest[contract, 0], rules.contracts.rest[contract, 1]
-    top = gate_at(rules, contract, opening[2])  # no tour is still resting at this gate
+    rested, total = FAR if weekly else opening[2], 0
     for day in range(opening[0], len(calendar.window)):
-        first, starts = calendar.window[day, 0], calendar.window[day, 1]
-        floor = gate_at(rules, contract, calendar.day_start[day + 1])
-        week_end = calendar.step[calendar.step_of[day], 3]
-        rested_from = FAR if weekly else rules.contracts.gate[contract, top] - first
-        option, option_cost = tables.option[day], tables.option_cost[day]
-        count, least, most = 0, FAR, -FAR
+        first, starts, midnight = calendar.window[day, 0], calendar.window[day, 1], calendar.day_start[day + 1]
+        tomorrow = calendar.window[day + 1, 0] if day + 1 < len(calendar.window) else FAR
+        option, option_cost, week_end = (
+            tables.option[day],
+            tables.option_cost[day],
+            calendar.step[calendar.step_of[day], 3],
+        )
+        count, least, most, rested_today = 0, FAR, -FAR, rested - first
         for shell in range(rules.graphs.size[graph, 2]):
-            length, paid = rules.graphs.shell[graph, shell, 0], rules.graphs.shell[graph, shell, 2]
-            costs, begun = shells[day, shell], count
-            harmless = (
-                -1
-                if weekly
-                else max(-1, min(starts - 1, rules.contracts.gate[contract, floor] - rest - length - first))
+            length, units = (
+                rules.graphs.shell[graph, shell, 0],
+                rules.graphs.shell[graph, shell, 2] // unit if unit else 0,
             )
-            cheapest = unbeaten = np.inf
-            for i in range(harmless, -1, -1):  # these leave the next day whole, so only a cheaper one may start earlier
-                if costs[i] < cheapest:
-                    cheapest = costs[i]
-                    if i >= rested_from:
-                        count, unbeaten = begun, cheapest
-                    option[count, 4], option_cost[count] = first + i, cheapest
-                    count += 1
-            for i in range(harmless + 1, starts):
-                if costs[i] < unbeaten:
-                    if i >= rested_from:
-                        unbeaten = costs[i]
-                    option[count, 4], option_cost[count] = first + i, costs[i]
-                    count += 1
-            units = paid // unit if unit else 0
-            for n in range(begun, count):
-                end = option[n, 4] + length
-                option[n, 0] = gate_at(rules, contract, option[n, 4])
-                option[n, 1] = max(floor, gate_at(rules, contract, end + rest))
-                option[n, 2], option[n, 3], option[n, 5] = units, shell, -1
-                if weekly and end + weekly <= week_end:
-                    option[n, 5] = max(option[n, 1], gate_at(rules, contract, end + weekly))
-                top, least, most = max(top, option[n, 1]), min(least, units), max(most, units)
+            harmless = -1 if weekly else max(-1, min(starts - 1, tomorrow - rest - length - first))
+            found = _undominated(
+                shells[day, shell, :starts], harmless, rested_today, option[count:], option_cost[count:]
+            )
+            for own in option[count : count + found]:
+                start = first + own[START]
+                own[GATE_IN], own[GATE_OUT] = start, max(midnight, start + length + rest)
+                own[UNITS], own[SHELL], own[START], own[GATE_LONG] = units, shell, start, -1
+                if weekly and start + length + weekly <= week_end:
+                    own[GATE_LONG] = max(own[GATE_OUT], start + length + weekly)
+                rested, least, most = max(rested, own[GATE_OUT]), min(least, units), max(most, units)
+            count += found
         tables.options[day, 0], tables.options[day, 1], tables.options[day, 2] = count, least, most
+        total += count
+    return total
+
+
+@inner
+def number_gates(rules: Rules, person: int, tables: Tables) -> None:
+    """Make a gate of each listed start, and put gates in the options in place of periods."""
+    gate_of, landmark = tables.gate_of, rules.contracts.landmark[rules.staff.kind[person, 1]]
+    days = range(rules.staff.opening[person, 0], len(tables.options))
+    for period in range(len(gate_of)):
+        gate_of[period] = landmark[period]
+    for day in days:
+        for option in tables.option[day, : tables.options[day, 0]]:
+            gate_of[option[START]] = 1
+    gates = 0
+    for period in range(len(gate_of)):
+        tables.gate[gates] = period
+        gates, gate_of[period] = gates + gate_of[period], gates
+    tables.gate[gates] = FAR
+    for day in days:
+        for option in tables.option[day, : tables.options[day, 0]]:
+            option[GATE_IN], option[GATE_OUT] = gate_of[option[GATE_IN]], gate_at(tables, option[GATE_OUT])
+            if option[GATE_LONG] >= 0:
+                option[GATE_LONG] = gate_at(tables, option[GATE_LONG])
 
 
 @inline

@@ -3,6 +3,7 @@
 import numpy as np
 
 from shiftloom_solver.pricing.arrays import OFF, Floats, Ints, Prices, Roster, Rules, Workspace
+from shiftloom_solver.pricing.bands import list_options
 from shiftloom_solver.pricing.compiled import kernel
 from shiftloom_solver.pricing.person import price_person, price_shells, shell_cost, shell_length, take_tour
 from shiftloom_solver.pricing.references import ref
@@ -37,7 +38,9 @@ def price_days(rules: Rules, prices: Prices, person: int, days: Ints, space: Wor
 @kernel
 def join_shells(rules: Rules, person: int, space: Workspace) -> float:
     """Put the cheapest tour over `space.shells` and `space.off` in `space.tour`, unfilled, and return its cost."""
-    return cheapest_tour(ref(rules), person, ref(space))
+    rules, space = ref(rules), ref(space)
+    list_options(rules, person, space.shells, space.tables)
+    return cheapest_tour(rules, person, space)
 
 
 @kernel

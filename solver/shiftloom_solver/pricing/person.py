@@ -3,9 +3,13 @@
 import numpy as np
 
 from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, Ints, Prices, Roster, Rules, Values, Workspace
+from shiftloom_solver.pricing.bands import list_options
 from shiftloom_solver.pricing.compiled import inline, inner
+from shiftloom_solver.pricing.screen import shortlist_shells
 from shiftloom_solver.pricing.shifts import evaluate, load_leaves, trace
 from shiftloom_solver.pricing.tours import cheapest_tour
+
+_CROWD = 150  # options a day
 
 
 @inline
@@ -128,6 +132,25 @@ def _offer_only(rules: Rules, person: int, day: int, roster: Roster, space: Work
 
 
 @inner
+def _join(rules: Rules, person: int, roster: Roster, space: Workspace) -> float:
+    """The tour over a shortlist, for those who need one and if it has any. Otherwise over every shell."""
+    screen, days = space.screen, len(space.off) - rules.staff.opening[person, 0]
+    may_screen = screen.reach > 0 and days > 0 and not rules.contracts.rest[rules.staff.kind[person, 1], 1]
+    if may_screen and not screen.crowded[person]:
+        screen.crowded[person] = list_options(rules, person, space.shells, space.tables) > _CROWD * days
+        if not screen.crowded[person]:
+            return cheapest_tour(rules, person, space)
+    if may_screen:
+        shortlist_shells(rules, person, roster, space)
+        list_options(rules, person, screen.shells, space.tables)
+        cost = cheapest_tour(rules, person, space)
+        if cost < np.inf:
+            return cost
+    list_options(rules, person, space.shells, space.tables)
+    return cheapest_tour(rules, person, space)
+
+
+@inner
 def price_person(rules: Rules, prices: Prices, person: int, roster: Roster, modes: Ints, space: Workspace) -> float:
     """Put in `space.tour` the cheapest tour that differs from `roster`'s only as each day's mode allows.
 
@@ -139,7 +162,7 @@ def price_person(rules: Rules, prices: Prices, person: int, roster: Roster, mode
             price_shells(rules, prices, person, day, space)
         else:
             _offer_only(rules, person, day, roster, space)
-    cost = cheapest_tour(rules, person, space)
+    cost = _join(rules, person, roster, space)
     if cost == np.inf:
         return cost
     for day in range(len(modes)):

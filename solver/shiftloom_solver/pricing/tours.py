@@ -21,7 +21,19 @@ from shiftloom_solver.pricing.arrays import (
     Values,
     Workspace,
 )
-from shiftloom_solver.pricing.bands import FAR, carries_hours, find_needs, gate_at, list_options
+from shiftloom_solver.pricing.bands import (
+    FAR,
+    GATE_IN,
+    GATE_LONG,
+    GATE_OUT,
+    SHELL,
+    START,
+    UNITS,
+    carries_hours,
+    find_needs,
+    gate_at,
+    number_gates,
+)
 from shiftloom_solver.pricing.compiled import inline, inner
 from shiftloom_solver.pricing.lanes import WIDTH, add, load, lower, spread, store
 
@@ -59,16 +71,16 @@ def _relax(table: Values, source: int, target: int, count: int, cost: float) -> 
 
 
 @inline
-def _stay_gate(rules: Rules, person: int, step: int, move: int, gate: int) -> int:
+def _stay_gate(rules: Rules, tables: Tables, person: int, step: int, move: int, gate: int) -> int:
     """The gate after a step with no shift. A closing's LONG_REST opens the next week with its weekly rest."""
     contract, midnight = rules.staff.kind[person, 1], rules.calendar.day_start[rules.calendar.step[step, 1] + 1]
     if move == STAY:
-        return max(gate, gate_at(rules, contract, midnight))
-    free = max(midnight, rules.contracts.gate[contract, gate] - rules.contracts.rest[contract, 0])
+        return max(gate, gate_at(tables, midnight))
+    free = max(midnight, tables.gate[gate] - rules.contracts.rest[contract, 0])
     over = free + rules.contracts.rest[contract, 1]
     if step + 1 == len(rules.calendar.step) or over > rules.calendar.step[step + 1, 3]:
         return -1
-    return max(gate, gate_at(rules, contract, over))
+    return max(gate, gate_at(tables, over))
 
 
 @inline
@@ -106,11 +118,11 @@ def _allocate(tables: Tables, step: int, states: int, used: int) -> int:
 def _open(rules: Rules, person: int, tables: Tables) -> int:
     opening, contract = rules.staff.opening[person], rules.staff.kind[person, 1]
     step, states = rules.calendar.step_of[opening[0]], rules.contracts.states[contract]
-    gate = gate_at(rules, contract, max(opening[2], rules.calendar.day_start[opening[0]]))
+    gate = gate_at(tables, max(opening[2], rules.calendar.day_start[opening[0]]))
     _clear(tables.block[step, :states])
     _widen(tables.block[step, opening[1]], gate, gate, 0, 0)
     if opening[3] >= 0:  # the rested twin of a state is the next one
-        gate = max(gate, gate_at(rules, contract, opening[3]))
+        gate = max(gate, gate_at(tables, opening[3]))
         _widen(tables.block[step, opening[1] + 1], gate, gate, 0, 0)
     used = _allocate(tables, step, states, 0)
     for block in tables.block[step, :states]:
@@ -126,7 +138,11 @@ def _reach(rules: Rules, person: int, step: int, space: Workspace) -> None:
     kind, day, states = rules.calendar.step[step, 0], rules.calendar.step[step, 1], rules.contracts.states[contract]
     first, last, longest = FAR, -FAR, -FAR
     for option in tables.option[day, : tables.options[day, 0]]:
-        first, last, longest = min(first, option[1]), max(last, option[1]), max(longest, option[5])
+        first, last, longest = (
+            min(first, option[GATE_OUT]),
+            max(last, option[GATE_OUT]),
+            max(longest, option[GATE_LONG]),
+        )
     _clear(tables.block[step + 1, :states])
     for state in range(states):
         source = tables.block[step, state]
@@ -143,20 +159,20 @@ def _reach(rules: Rules, person: int, step: int, space: Workspace) -> None:
                 if kind == CLOSING and not carries_hours(rules, person, step):
                     least = most = 0
                 for gate in range(source[FIRST], source[LAST] + 1):
-                    out = _stay_gate(rules, person, step, move, gate)
+                    out = _stay_gate(rules, tables, person, step, move, gate)
                     if out >= 0:
                         _widen(target, out, out, least, most)
 
 
 @inline
 def _work(tables: Tables, day: int, move: int, source: Ints, target: Ints, extra: float) -> None:
-    option, cost, out = tables.option[day], tables.option_cost[day], 1 if move == WORK else 5
+    option, cost, out = tables.option[day], tables.option_cost[day], GATE_OUT if move == WORK else GATE_LONG
     for n in range(tables.options[day, 0]):
-        units = option[n, 2]
+        units = option[n, UNITS]
         least, most = max(source[LEAST], target[LEAST] - units), min(source[MOST], target[MOST] - units)
-        if least <= most and option[n, 0] >= source[FIRST] and option[n, out] >= 0:
+        if least <= most and option[n, GATE_IN] >= source[FIRST] and option[n, out] >= 0:
             into = _cell(target, option[n, out], least + units)
-            _relax(tables.table, _cell(source, option[n, 0], least), into, most - least + 1, cost[n] + extra)
+            _relax(tables.table, _cell(source, option[n, GATE_IN], least), into, most - least + 1, cost[n] + extra)
 
 
 @inner
@@ -178,7 +194,7 @@ def _advance(rules: Rules, person: int, step: int, space: Workspace) -> None:
                 continue
             least, most = max(source[LEAST], target[LEAST]), min(source[MOST], target[MOST])
             for gate in range(source[FIRST], source[LAST] + 1):
-                out = _stay_gate(rules, person, step, move, gate)
+                out = _stay_gate(rules, tables, person, step, move, gate)
                 if out < 0 or stay_cost == np.inf or (gate < source[LAST] and move == STAY and out > gate):
                     continue
                 if closes_hours:
@@ -209,14 +225,14 @@ def _retreat(rules: Rules, person: int, step: int, at: tuple[int, int, int], spa
             if kind != CLOSING and move != STAY:
                 extra, option = _weekend_cost(rules, person, step, state), tables.option[day]
                 for n in range(tables.options[day, 0]):
-                    if 0 <= option[n, 1 if move == WORK else 5] <= at[1]:
-                        units = at[2] - option[n, 2]
-                        cost = _read(table, source, option[n, 0], units) + tables.option_cost[day, n] + extra
+                    if 0 <= option[n, GATE_OUT if move == WORK else GATE_LONG] <= at[1]:
+                        units = at[2] - option[n, UNITS]
+                        cost = _read(table, source, option[n, GATE_IN], units) + tables.option_cost[day, n] + extra
                         if cost < best:
-                            best, origin, chosen, spent = cost, (state, option[n, 0], units), n, extra
+                            best, origin, chosen, spent = cost, (state, option[n, GATE_IN], units), n, extra
                 continue
             gate = source[LAST]
-            while gate >= source[FIRST] and not 0 <= _stay_gate(rules, person, step, move, gate) <= at[1]:
+            while gate >= source[FIRST] and not 0 <= _stay_gate(rules, tables, person, step, move, gate) <= at[1]:
                 gate -= 1
             for units in range(source[LEAST], source[MOST] + 1) if closes_hours else range(at[2], at[2] + 1):
                 extra = hours_cost[units] if closes_hours else 0.0
@@ -225,18 +241,18 @@ def _retreat(rules: Rules, person: int, step: int, at: tuple[int, int, int], spa
                     best, origin, chosen, spent = cost, (state, gate, units), -1, extra
     tour.tour_cost[0] += spent
     if kind != CLOSING:
-        tour.shell[0, day] = OFF if chosen < 0 else tables.option[day, chosen, 3]
-        tour.start[0, day] = 0 if chosen < 0 else tables.option[day, chosen, 4]
+        tour.shell[0, day] = OFF if chosen < 0 else tables.option[day, chosen, SHELL]
+        tour.start[0, day] = 0 if chosen < 0 else tables.option[day, chosen, START]
     return origin
 
 
 @inner
 def cheapest_tour(rules: Rules, person: int, space: Workspace) -> float:
-    """Join `space.shells` and `space.off` into `space.tour`'s shells. Return the cost, or `inf` if no tour is legal."""
+    """Join the listed options and `space.off` into `space.tour`. Return the cost, or `inf` if no tour is legal."""
     tables, steps = space.tables, len(rules.calendar.step)
     first_day, states = rules.staff.opening[person, 0], rules.contracts.states[rules.staff.kind[person, 1]]
     first = rules.calendar.step_of[first_day]
-    list_options(rules, person, space.shells, tables)
+    number_gates(rules, person, tables)
     find_needs(rules, person, space.off, tables)
     used = _open(rules, person, tables)
     for step in range(first, steps):

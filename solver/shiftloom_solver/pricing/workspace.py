@@ -1,0 +1,48 @@
+"""Scratch space, sized for a model."""
+
+import numpy as np
+
+from shiftloom_solver.pricing.arrays import Roster, Rules, Screen, Tables, Workspace
+from shiftloom_solver.pricing.lanes import WIDTH
+
+_LARGEST_TABLE = 2**27
+
+
+def allocate(rules: Rules, tour: Roster, dtype: type, reach: float) -> Workspace:
+    """`reach` is `Screen.reach`."""
+    graphs, calendar, contracts, staff = rules
+    days, steps, states = len(calendar.window), len(calendar.step) + 1, contracts.state.shape[1]
+    periods, shells, longest = contracts.landmark.shape[1], graphs.shell.shape[1], graphs.length.max()
+    starts = -(-max(1, calendar.window[:, 1].max()) // WIDTH) * WIDTH
+    width, ends = max(calendar.window[:, 2].max(), longest), starts + longest + 1
+    table = steps * states * min(periods, 9 * starts + longest) * (staff.hours_cost.shape[2] + 2 * WIDTH)
+    tables = Tables(
+        gate=np.zeros(periods + 1, dtype=np.int64),
+        gate_of=np.zeros(periods, dtype=np.int64),
+        option=np.zeros((days, shells * starts, 6), dtype=np.int64),
+        option_cost=np.zeros((days, shells * starts)),
+        options=np.zeros((days, 3), dtype=np.int64),
+        need=np.zeros((steps, states, 2), dtype=np.int64),
+        block=np.zeros((steps, states, 6), dtype=np.int64),
+        table=np.empty(min(table + WIDTH, _LARGEST_TABLE), dtype=dtype),
+    )
+    screen = Screen(
+        reach=float(reach),
+        crowded=np.zeros(len(staff.wage), dtype=bool),
+        hour=np.zeros((*staff.week_limits.shape[:2], 3)),
+        onward=np.zeros((days + 1, states, ends), dtype=dtype),
+        from_end=np.zeros((days, states, ends), dtype=dtype),
+        so_far=np.zeros((2, states, ends), dtype=dtype),
+        to_end=np.zeros((states, ends), dtype=dtype),
+        through=np.zeros(starts, dtype=dtype),
+        shells=np.zeros((days, shells, starts), dtype=dtype),
+    )
+    return Workspace(
+        values=np.zeros((graphs.length.shape[1] + 1, (width // WIDTH + 3) * WIDTH), dtype=dtype),
+        stack=np.zeros((width + 1, 2), dtype=np.int64),
+        shells=np.full((days, shells, starts), np.inf, dtype=dtype),
+        off=np.zeros(days),
+        tables=tables,
+        screen=screen,
+        tour=tour,
+    )

@@ -121,6 +121,6 @@ def _scales(
     priced = wanted & np.array([not activity.minimum_first for activity in problem.site.activities])[:, None]
     spare = (wages.mean() if len(wages) else 0) + (over[wanted].mean() if wanted.any() else 0)
     short = under[priced].mean() if priced.any() else 4 * spare
-    scale = float(np.sqrt(spare * max(short, spare)) or short / 4 or 1)
+    scale = float(np.sqrt(spare * np.clip(short, spare, 10 * spare)) or short / 4 or 1)
     dearest = max(scale, under[priced].max(initial=0), over.max() + wages.max(initial=0))
     return scale, float(50 * longest * dearest)

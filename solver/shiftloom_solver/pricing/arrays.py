@@ -144,7 +144,7 @@ class Tables(NamedTuple):
 class Screen(NamedTuple):
     """Scratch space for shortlisting shells. Starts and ends count from a day's first open period."""
 
-    reach: float  # how much dearer than the best tour a shortlisted shell's may be; 0 turns shortlists off
+    reach: float  # how much dearer than the best tour a shortlisted shell's may be
     crowded: NDArray[np.bool_]  # [person], whether they have had enough options to need a shortlist
     hour: Floats  # [person, week, (price of a paid period, the next price to try, the last change)]
     onward: Values  # [day + 1, state, first start allowed]
@@ -163,5 +163,5 @@ class Workspace(NamedTuple):
     shells: Values  # [day, shell, start - first open period], what each shell costs
     off: Floats  # [day], what a day off costs
     tables: Tables
-    screen: Screen
+    screen: Screen | None  # none where pricing must be exact
     tour: Roster  # of one person: the tour last priced

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, Ints, Prices, Roster, Rules, Values, Workspace
+from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, Ints, Prices, Roster, Rules, Screen, Values, Workspace
 from shiftloom_solver.pricing.bands import list_options
 from shiftloom_solver.pricing.compiled import inline, inner
 from shiftloom_solver.pricing.screen import shortlist_shells
@@ -132,20 +132,19 @@ def _offer_only(rules: Rules, person: int, day: int, roster: Roster, space: Work
 
 
 @inner
-def _join(rules: Rules, person: int, roster: Roster, space: Workspace) -> float:
+def _join(rules: Rules, person: int, roster: Roster, free: int, space: Workspace, screen: Screen | None) -> float:
     """The tour over a shortlist, for those who need one and if it has any. Otherwise over every shell."""
-    screen, days = space.screen, len(space.off) - rules.staff.opening[person, 0]
-    may_screen = screen.reach > 0 and days > 0 and not rules.contracts.rest[rules.staff.kind[person, 1], 1]
-    if may_screen and not screen.crowded[person]:
-        screen.crowded[person] = list_options(rules, person, space.shells, space.tables) > _CROWD * days
-        if not screen.crowded[person]:
-            return cheapest_tour(rules, person, space)
-    if may_screen:
-        shortlist_shells(rules, person, roster, space)
-        list_options(rules, person, screen.shells, space.tables)
-        cost = cheapest_tour(rules, person, space)
-        if cost < np.inf:
-            return cost
+    if screen is not None:  # noqa: SIM102 (Numba drops the branch only for this very test)
+        if free > 1 and not rules.contracts.rest[rules.staff.kind[person, 1], 1]:
+            if not screen.crowded[person]:
+                if list_options(rules, person, space.shells, space.tables) <= _CROWD * free:
+                    return cheapest_tour(rules, person, space)
+                screen.crowded[person] = True
+            shortlist_shells(rules, person, roster, space, screen)
+            list_options(rules, person, screen.shells, space.tables)
+            cost = cheapest_tour(rules, person, space)
+            if cost < np.inf:
+                return cost
     list_options(rules, person, space.shells, space.tables)
     return cheapest_tour(rules, person, space)
 
@@ -156,13 +155,14 @@ def price_person(rules: Rules, prices: Prices, person: int, roster: Roster, mode
 
     Return what its FREE days, hours and weekends cost less their cover's value, or `inf` if no tour is legal.
     """
-    first_day = rules.staff.opening[person, 0]
+    first_day, free = rules.staff.opening[person, 0], 0
     for day in range(first_day, len(modes)):
         if modes[day] == FREE:
             price_shells(rules, prices, person, day, space)
+            free += 1
         else:
             _offer_only(rules, person, day, roster, space)
-    cost = _join(rules, person, roster, space)
+    cost = _join(rules, person, roster, free, space, space.screen)
     if cost == np.inf:
         return cost
     for day in range(len(modes)):

@@ -8,7 +8,7 @@ enforces every rule, but its tour may not be the cheapest, so bounds never use t
 
 import numpy as np
 
-from shiftloom_solver.pricing.arrays import CLOSING, OFF, STAY, WORK, Roster, Rules, Values, Workspace
+from shiftloom_solver.pricing.arrays import CLOSING, OFF, STAY, WORK, Roster, Rules, Screen, Values, Workspace
 from shiftloom_solver.pricing.bands import may_close
 from shiftloom_solver.pricing.compiled import inline, inner
 from shiftloom_solver.pricing.lanes import WIDTH, add, load, lower, spread, store
@@ -51,9 +51,9 @@ def _first_ready(rules: Rules, person: int) -> int:
 
 
 @inner
-def _backwards(rules: Rules, person: int, space: Workspace) -> None:
+def _backwards(rules: Rules, person: int, space: Workspace, screen: Screen) -> None:
     """Find the cheapest way to the end from each morning's state and first start, and from each end of a shift."""
-    screen, graph, days = space.screen, rules.staff.kind[person, 0], len(space.off)
+    graph, days = rules.staff.kind[person, 0], len(space.off)
     shells, states = (
         rules.graphs.shell[graph, : rules.graphs.size[graph, 2]],
         rules.contracts.states[rules.staff.kind[person, 1]],
@@ -84,9 +84,9 @@ def _backwards(rules: Rules, person: int, space: Workspace) -> None:
 
 
 @inner
-def _reprice_hours(rules: Rules, person: int, space: Workspace) -> bool:
+def _reprice_hours(rules: Rules, person: int, space: Workspace, screen: Screen) -> bool:
     """Follow the best tour, and move the price of hours where they miss their limits. True if they nearly keep them."""
-    screen, graph, unit = space.screen, rules.staff.kind[person, 0], rules.staff.kind[person, 2]
+    graph, unit = rules.staff.kind[person, 0], rules.staff.kind[person, 2]
     state, ready, paid, settled = rules.staff.opening[person, 1], _first_ready(rules, person), 0, True
     shells = rules.graphs.shell[graph, : rules.graphs.size[graph, 2]]
     for day in range(rules.staff.opening[person, 0], len(space.off)):
@@ -134,8 +134,8 @@ def _shortlist(through: Values, costs: Values, limit: float, kept: Values) -> No
 
 
 @inner
-def _forwards(rules: Rules, person: int, limit: float, space: Workspace) -> None:
-    screen, graph, opening = space.screen, rules.staff.kind[person, 0], rules.staff.opening[person]
+def _forwards(rules: Rules, person: int, limit: float, space: Workspace, screen: Screen) -> None:
+    graph, opening = rules.staff.kind[person, 0], rules.staff.opening[person]
     shells, states = (
         rules.graphs.shell[graph, : rules.graphs.size[graph, 2]],
         rules.contracts.states[rules.staff.kind[person, 1]],
@@ -176,16 +176,16 @@ def _forwards(rules: Rules, person: int, limit: float, space: Workspace) -> None
 
 
 @inner
-def shortlist_shells(rules: Rules, person: int, roster: Roster, space: Workspace) -> None:
-    """Fill `space.screen.shells` with the promising part of `space.shells`, and with the person's present shifts."""
-    screen, opening = space.screen, rules.staff.opening[person]
+def shortlist_shells(rules: Rules, person: int, roster: Roster, space: Workspace, screen: Screen) -> None:
+    """Fill `screen.shells` with the promising part of `space.shells`, and with the person's present shifts."""
+    opening = rules.staff.opening[person]
     for _ in range(_TRIES if roster.tour_cost[person] < np.inf else 4 * _TRIES):
         for hour in screen.hour[person]:
             hour[PRICE] = hour[NEXT_PRICE]
-        _backwards(rules, person, space)
-        if _reprice_hours(rules, person, space):
+        _backwards(rules, person, space, screen)
+        if _reprice_hours(rules, person, space, screen):
             break
-    _forwards(rules, person, screen.onward[opening[0], opening[1], _first_ready(rules, person)] + screen.reach, space)
+    _forwards(rules, person, screen.onward[opening[0], opening[1], _first_ready(rules, person)] + screen.reach, space, screen)
     for day in range(opening[0], len(space.off)):
         shell, lane = roster.shell[person, day], roster.start[person, day] - rules.calendar.window[day, 0]
         if shell != OFF and lane >= 0 and lane < rules.calendar.window[day, 1]:

@@ -9,7 +9,7 @@ _LARGEST_TABLE = 2**27
 
 
 def allocate(rules: Rules, tour: Roster, dtype: type, reach: float) -> Workspace:
-    """`reach` is `Screen.reach`."""
+    """`reach` is `Screen.reach`, or 0 for exact pricing."""
     graphs, calendar, contracts, staff = rules
     days, steps, states = len(calendar.window), len(calendar.step) + 1, contracts.state.shape[1]
     periods, shells, longest = contracts.landmark.shape[1], graphs.shell.shape[1], graphs.length.max()
@@ -43,6 +43,6 @@ def allocate(rules: Rules, tour: Roster, dtype: type, reach: float) -> Workspace
         shells=np.full((days, shells, starts), np.inf, dtype=dtype),
         off=np.zeros(days),
         tables=tables,
-        screen=screen,
+        screen=screen if reach else None,
         tour=tour,
     )

@@ -10,7 +10,7 @@ from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.forecast import Forecast
 from shiftloom_solver.model.calendar import build_calendar
 from shiftloom_solver.model.contracts import pack_contracts
-from shiftloom_solver.model.days import DayBuilder, Days, duties_of, fixed_pieces
+from shiftloom_solver.model.days import DayBuilder, duties_of, fixed_pieces
 from shiftloom_solver.model.graphs import Fixed, build_shapes, pack_graphs
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.model.padding import padded
@@ -60,7 +60,7 @@ def build_model(
     )
     days = day_builder.allocate(len(people))
     for n, person in enumerate(people):
-        day_builder.fill(person, duties[n], Days(days.leaf_cost[n], days.day_cost[n], days.day_limits[n]))
+        day_builder.fill(person, duties[n], days.of(n))
     weeks = [week_builder.build(person, shapes[graph]) for person, (graph, _) in zip(people, kinds, strict=True)]
     size = len(people), len(week_builder.weeks)
     hours_cost = padded([cost for own in weeks for cost in own.hours_cost], 0, np.float64)

@@ -30,7 +30,8 @@ def weeks_of(timeline: Timeline) -> list[Week]:
 
 def build_calendar(timeline: Timeline, forecast: Forecast, longest: int) -> Calendar:
     """`longest` is the most periods in any shift."""
-    windows, steps, step_of = [], [], []
+    steps: list[tuple[int, int, int, int]] = []
+    windows, step_of = [], []
     for number, week in enumerate(weeks_of(timeline)):
         week_end = timeline.day_start[week.days.stop]
         for day in week.days:

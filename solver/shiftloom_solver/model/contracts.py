@@ -75,8 +75,9 @@ def _tables(automaton: Automaton) -> tuple[Ints, Ints]:
     ]
     fresh = [State(in_a_row=s.in_a_row, weekends=s.weekends) for s in states]
     closing = [(s, None, automaton.rest(s)) for s in fresh]
+    kinds: list[Sequence[tuple[State | None, ...]]] = [*follow, closing]
     counts = [(s.days, s.in_a_row, s.weekends, RESTED * s.rested + PAIRED * (s.days_off == 2)) for s in states]
-    numbers = [[[automaton.number(after) for after in moves] for moves in kind] for kind in (*follow, closing)]
+    numbers = [[[automaton.number(after) for after in moves] for moves in kind] for kind in kinds]
     return np.array(counts), np.array(numbers)
 
 

@@ -29,13 +29,17 @@ class Days(NamedTuple):
     day_cost: Floats
     day_limits: Ints
 
+    def of(self, person: int) -> "Days":
+        return Days(self.leaf_cost[person], self.day_cost[person], self.day_limits[person])
+
 
 def duties_of(
     person: Person, timeline: Timeline, free: int, dropped: Collection[tuple[str, str]]
 ) -> dict[int, list[Duty]]:
     """The pins and pieces that still bind, by day. `dropped` holds the (person, id) of those given up."""
     by_day: dict[int, list[Duty]] = defaultdict(list)
-    for duty in (*person.pins, *(entry for entry in person.availability if entry.kind == "piece")):
+    duties: list[Duty] = [*person.pins, *(entry for entry in person.availability if entry.kind == "piece")]
+    for duty in duties:
         if isinstance(duty, Pin) and duty.date:
             day = (duty.date - timeline.dates[0]).days
         else:

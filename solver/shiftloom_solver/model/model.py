@@ -111,7 +111,7 @@ class Model:
         return allocate(self.rules, self.roster(1), dtype, SHORTLIST * self.scale if dtype is np.float32 else 0.0)
 
     def cover(self, roster: Roster, people: Ints | None = None) -> Floats:
-        """[scenario, row, period], fixed shifts included. `people` names the roster's rows, if they are not everyone."""
+        """[scenario, row, period], fixed shifts included. `people` names the roster's rows, if not everyone."""
         cover = np.tile(self.fixed_cover, (len(self.forecast.weight), 1, 1))
         add_cover(self.rules, self.everyone if people is None else people, roster, cover)
         return cover

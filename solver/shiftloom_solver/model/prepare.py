@@ -9,7 +9,7 @@ from shiftloom_schemas.schedule import Notice
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.forecast import build_forecast
 from shiftloom_solver.model.build import Concessions, build_model
-from shiftloom_solver.model.days import DayBuilder, Days, Duty, duties_of
+from shiftloom_solver.model.days import DayBuilder, Duty, duties_of
 from shiftloom_solver.model.minima import Reach, worked
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.model.past import first_free_period
@@ -62,7 +62,7 @@ def _without_tour(model: Model, roster: Roster) -> Ints:
     point = calendar._replace(weight=np.ones_like(calendar.weight), scenarios=np.ones_like(calendar.scenarios))
     prices = model.prices_barring_tasks()
     price_tours(model.rules._replace(calendar=point), prices, broken, model.roster(), model.modes(), space, costs)
-    return broken[costs[: len(broken)] == np.inf]
+    return np.compress(costs[: len(broken)] == np.inf, broken)
 
 
 def _excuse_lost_hours(model: Model, roster: Roster, replan: Replan) -> None:
@@ -88,9 +88,10 @@ def _conflicting_duties(model: Model, n: int, free: int, dropped: set[tuple[str,
     conflicts = []
     for day, duties in sorted(duties_of(person, model.timeline, free, dropped).items()):
         pieces = [duty for duty in duties if duty.kind == "piece"]
-        for group in [*([pieces] if pieces else []), *([duty] for duty in duties if duty.kind != "piece")]:
+        groups: list[list[Duty]] = [pieces, *([duty] for duty in duties if duty.kind != "piece")]
+        for group in filter(None, groups):
             trial = {**kept, day: [*kept.get(day, []), *group]}
-            own = Days(*(array[0] for array in builder.allocate(1)))  # type: ignore[arg-type]
+            own = builder.allocate(1).of(0)
             builder.fill(person, trial, own)
             staff.leaf_cost[n], staff.day_cost[n], staff.day_limits[n] = own
             staff.week_limits[n] = model.contract_limits[n]

@@ -48,7 +48,7 @@ class ShiftWriter:
     def shifts(self, scenario: str | None = None) -> list[Shift]:
         """In a scenario, or as published. On a day that lacks the scenario, they are as published."""
         lanes = [1 + names.index(scenario) if scenario in names else 0 for names in self.model.forecast.names]
-        found = []
+        found: list[Shift] = []
         for n, person in enumerate(self.model.people):
             found += person.records.values()
             found += [self._shift(n, day, lanes[day]) for day, length in enumerate(self.lengths[n]) if length]

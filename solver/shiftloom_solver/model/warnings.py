@@ -57,7 +57,7 @@ def _minimum_unmet(model: Model, n: int, week: Week, units: int, in_hours: bool)
 
 def _without_shifts(model: Model) -> Iterator[Notice]:
     """People under rules that allow no shift on any day."""
-    possible = np.isfinite(model.rules.graphs.shell_cost).any(axis=(1, 2))
+    possible = [np.isfinite(costs).any() for costs in model.rules.graphs.shell_cost]
     for person, graph in zip(model.people, model.rules.staff.kind[:, 0], strict=True):
         if not possible[graph] and model.timeline.open.any():
             rules = model.problem.site.contracts[person.employee.contract].shift_rules

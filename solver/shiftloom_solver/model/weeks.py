@@ -42,7 +42,7 @@ class Weeks:
     unit: int
     carries: bool
     opening: tuple[int, ...]
-    limits: list[tuple[int, ...]]
+    limits: list[tuple[int, int, int, int, int]]
     hours_cost: list[Floats]
 
 
@@ -96,7 +96,9 @@ class WeekBuilder:
             least_days = max(0, (contract.days.min or 0) - days) if week.whole else 0
             most_days = 7 if contract.days.max is None else max(0, contract.days.max - days)
             limits.append((least, most, least_days, most_days, self._needs(contract, week, stints, person.first_day)))
-            hours = (sum(stint.paid for stint in own) + unit * np.arange(most + 1)) * self.timeline.hours
+            hours = (
+                sum(stint.paid for stint in own) + unit * np.arange(most + 1, dtype=np.float64)
+            ) * self.timeline.hours
             costs.append(self._hours_cost(person, contract, hours, self.shares[number]))
         return Weeks(unit, carries, self._opening(person, contract, stints), limits, costs)
 

@@ -4,6 +4,7 @@ Axes: `graph`, `contract`, `person`, `day`, `week`, `scenario`, `period`, `lette
 start it is one shell) and `row` (something whose cover is priced: an activity, a task's start, or a head count).
 """
 
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,11 +122,11 @@ class Roster(NamedTuple):
     tour_cost: Floats  # [person], of hours and weekends
 
     def copy(self) -> "Roster":
-        return Roster(*(array.copy() for array in self))  # type: ignore[arg-type]
+        return Roster._make(map(copy, self))
 
     def take(self, person: int | slice | Ints, source: "Roster", theirs: int | slice | Ints) -> None:
-        for own, other in zip(self, source, strict=True):
-            own[person] = other[theirs]
+        for field in self._fields:
+            getattr(self, field)[person] = getattr(source, field)[theirs]
 
 
 class Tables(NamedTuple):

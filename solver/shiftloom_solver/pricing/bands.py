@@ -113,7 +113,7 @@ def number_gates(rules: Rules, person: int, tables: Tables) -> None:
 @inline
 def carries_hours(rules: Rules, person: int, step: int) -> bool:
     """Whether hours count on past this closing, as they do under a limit on the whole horizon."""
-    return rules.staff.kind[person, 3] != 0 and step + 1 < len(rules.calendar.step)  # type: ignore[no-any-return]
+    return rules.staff.kind[person, 3] != 0 and step + 1 < len(rules.calendar.step)
 
 
 @inline

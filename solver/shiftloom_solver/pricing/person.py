@@ -2,7 +2,19 @@
 
 import numpy as np
 
-from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, Ints, Prices, Roster, Rules, Screen, Values, Workspace
+from shiftloom_solver.pricing.arrays import (
+    ADAPT,
+    FREE,
+    KEEP,
+    OFF,
+    Ints,
+    Prices,
+    Roster,
+    Rules,
+    Screen,
+    Values,
+    Workspace,
+)
 from shiftloom_solver.pricing.bands import list_options
 from shiftloom_solver.pricing.compiled import inline, inner
 from shiftloom_solver.pricing.screen import shortlist_shells

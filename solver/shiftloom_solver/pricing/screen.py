@@ -23,7 +23,7 @@ def _after(rules: Rules, person: int, day: int, state: int, move: int) -> int:
     step, follow = rules.calendar.step_of[day], rules.contracts.follow[rules.staff.kind[person, 1]]
     state = follow[rules.calendar.step[step, 0], state, move]
     if state < 0 or rules.calendar.step[step + 1, 0] != CLOSING:
-        return state
+        return state  # type: ignore[no-any-return]
     return follow[CLOSING, state, STAY] if may_close(rules, person, step + 1, state) else -1
 
 
@@ -47,7 +47,7 @@ def _span_of(rules: Rules, person: int, day: int) -> int:
 @inline
 def _first_ready(rules: Rules, person: int) -> int:
     window = rules.calendar.window[rules.staff.opening[person, 0]]
-    return max(0, min(rules.staff.opening[person, 2] - window[0], window[1]))  # type: ignore[no-any-return]
+    return max(0, min(rules.staff.opening[person, 2] - window[0], window[1]))
 
 
 @inner
@@ -185,7 +185,9 @@ def shortlist_shells(rules: Rules, person: int, roster: Roster, space: Workspace
         _backwards(rules, person, space, screen)
         if _reprice_hours(rules, person, space, screen):
             break
-    _forwards(rules, person, screen.onward[opening[0], opening[1], _first_ready(rules, person)] + screen.reach, space, screen)
+    _forwards(
+        rules, person, screen.onward[opening[0], opening[1], _first_ready(rules, person)] + screen.reach, space, screen
+    )
     for day in range(opening[0], len(space.off)):
         shell, lane = roster.shell[person, day], roster.start[person, day] - rules.calendar.window[day, 0]
         if shell != OFF and lane >= 0 and lane < rules.calendar.window[day, 1]:

@@ -1,5 +1,6 @@
 """A contract's rules on days as a small automaton."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple

@@ -36,3 +36,4 @@ def configure_logs(settings: Settings) -> None:
     logging.basicConfig(handlers=[handler], level=level, force=True)
     for name in CHATTY:  # at lower levels these print message bodies, addresses and credentials
         logging.getLogger(name).setLevel(max(level, logging.WARNING))
+    logging.getLogger("aiohttp.server").setLevel(logging.CRITICAL)  # it quotes a malformed header, token and all

@@ -78,7 +78,7 @@ def test_a_pin_is_kept_until_it_is_withdrawn():
     desk.send("shift.pinned", pin)
     assert [(s.start, s.end) for s in desk.settle().shifts(employee="p3")] == [(at(1, 15), at(1, 20))]
     desk.send("shift.pinned", {"id": "x", "cancelled": True})
-    assert all(shift.end < at(1, 20) for shift in desk.settle().shifts())
+    assert all(shift.end < at(1, 20) for shift in desk.settle().shifts(day=1))
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,8 @@ class Ledger:
         for part in parts:
             self.schedules[site] |= {shift["id"]: shift for shift in part["upserted"]}
             for shift in part["removed"]:
-                del self.schedules[site][shift]
+                if self.schedules[site].pop(shift, None) is None:
+                    self.faults.append(f"{shift} was removed, and had not been added")
 
     def _take_shift(self, record: Any) -> None:
         key, shift = record.key.decode(), record.value and json.loads(record.value)["data"]

@@ -180,7 +180,7 @@ def test_offsets_are_committed_up_to_the_end_and_lag_falls_to_nothing(shared):
         return found and found.offset == place.offset + 1
 
     wait_until(committed, "the commit")
-    none = dict.fromkeys(["workforce", "availability", "forecasts", "punches", "site-log"], 0)
+    none = dict.fromkeys(["workforce", "availability", "forecasts", "punches", "site-log", "site-state"], 0)
     wait_until(lambda: shared.workers[0].metric("shiftloom_consumer_lag", "topic") == none, "no lag")
 
 

@@ -3,6 +3,9 @@
 import json
 
 import pytest
+from kafka import TopicPartition
+from kafka.admin import ConfigResource
+from kafka.errors import PolicyViolationError
 
 from tests.support.ledger import Ledger
 from tests.support.settling import settle
@@ -21,6 +24,13 @@ def shops(shared):
     shared.start()
     wait_until(shared.workers[0].ready, "the first worker")
     return made
+
+
+def deleted(cluster, offsets):
+    try:
+        return cluster.admin.delete_records(offsets)
+    except PolicyViolationError:  # the topic is still a compacted one
+        return None
 
 
 def test_a_sites_gauges_leave_with_its_partition(shared, shops):
@@ -50,9 +60,18 @@ def test_events_posted_to_another_worker_reach_the_update_stream_that_it_relays(
     assert served["shifts"][0]["id"] in update["data"]["removed"]
 
 
-def test_sigterm_drains_and_the_other_worker_goes_on_without_repeating_anything(shared, shops):
+def test_sigterm_drains_and_the_standby_goes_on_without_the_changelogs_past_or_any_repeat(shared, shops):
     leaving, staying = shared.workers
+    with Ledger(shared, ("site-state",)) as changelog:
+        changelog.read_to_end()
+    past = {TopicPartition(record.topic, record.partition): record.offset for record in changelog.records["site-state"]}
     with Ledger(shared) as ledger:
+        shared.send(shop.absence("p3", 0) for shop in shops)
+        settle(shops, staying, ledger)
+        wait_until(lambda: staying.metric("shiftloom_consumer_lag", "topic")["site-state"] == 0, "the standby")
+        shared.admin.alter_configs([ConfigResource("topic", shared.topic("site-state"), {"cleanup.policy": "delete"})])
+        wait_until(lambda: deleted(shared, past), "the changelog's past to go")
+
         assert leaving.request("/v1/events", [shop.forecast(0, 2) for shop in shops])[0] == 202
         assert leaving.stop() == 0
         settle(shops, staying, ledger)

@@ -1,7 +1,11 @@
 """Real TLS and SASL handshakes, by the worker's four clients and by `send`."""
 
 import pytest
+from kafka import KafkaAdminClient
 
+from shiftloom_schemas.loading import InputError
+from shiftloom_service.runtime.kafka.client import connected
+from shiftloom_service.settings import Settings
 from tests.support.broker import PASSWORD, USERNAME
 from tests.support.ledger import Ledger
 from tests.support.shop import Shop
@@ -40,12 +44,21 @@ def test_events_pass_through_a_secured_listener(cluster, tmp_path, listener, mec
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"kafka_sasl_password": "wrong-horse"}, "uthentication"),
-        ({"kafka_ssl_ca_file": ""}, "certificate"),
+        ({"kafka_sasl_password": "wrong-horse"}, "refused the login"),
+        ({"kafka_ssl_ca_file": None}, "certificate that is not trusted"),
+        ({"kafka_security_protocol": "SASL_PLAINTEXT", "kafka_ssl_ca_file": None}, "is its protocol SASL_PLAINTEXT"),
     ],
 )
-def test_a_wrong_password_or_an_untrusted_broker_is_named_and_the_worker_is_never_ready(cluster, change, cause):
-    worker = cluster.start(wait=False, **secured(cluster.broker, "SASL_SSL", "SCRAM-SHA-256") | change)
-    wait_until(lambda: cause in worker.log, "the refusal")
-    assert worker.request("/readyz")[0] != 200
+def test_a_handshake_that_fails_says_why_and_shows_no_password(broker, change, cause):
+    settings = Settings(**secured(broker, "SASL_SSL", "SCRAM-SHA-256") | change)
+    with pytest.raises(InputError, match=cause) as refusal, connected(KafkaAdminClient, settings):
+        pass
+    assert "horse" not in str(refusal.value)
+
+
+def test_a_worker_with_a_wrong_password_stops(cluster):
+    settings = secured(cluster.broker, "SASL_SSL", "PLAIN") | {"kafka_sasl_password": "wrong-horse"}
+    worker = cluster.start(wait=False, **settings)
+    assert worker.process.wait(240) == 2
+    assert "refused the login" in worker.log
     assert "horse" not in worker.log

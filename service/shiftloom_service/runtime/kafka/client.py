@@ -1,14 +1,20 @@
 """How every client here connects to Kafka."""
 
+import asyncio
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from aiokafka.conn import create_conn
+from aiokafka.errors import IllegalSaslStateError, SaslAuthenticationFailed, UnsupportedSaslMechanismError
+from aiokafka.errors import KafkaError as AsyncKafkaError
 from kafka.errors import KafkaError, KafkaTimeoutError
 
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.settings import Settings
+
+HANDSHAKE_SECONDS = 10
 
 
 class BrokerAbsentError(InputError):
@@ -33,10 +39,12 @@ def client_options(settings: Settings) -> dict[str, Any]:
 
 
 @contextmanager
-def connected(client_class: Any, settings: Settings, patience: int = 10, **options: Any) -> Iterator[Any]:
-    """A kafka-python client, given `patience` seconds to connect. Its errors become `InputError`."""
+def connected(client_class: Any, settings: Settings, **options: Any) -> Iterator[Any]:
+    """A kafka-python client, outside any event loop. Its errors become `InputError`."""
+    connection = client_options(settings)
+    asyncio.run(_knock(**connection))
     try:
-        client = client_class(**client_options(settings), bootstrap_timeout_ms=1000 * patience, **options)
+        client = client_class(**connection, **options)
         try:
             yield client
         finally:
@@ -44,6 +52,28 @@ def connected(client_class: Any, settings: Settings, patience: int = 10, **optio
     except KafkaError as error:
         absent = error.retriable or isinstance(error, KafkaTimeoutError)
         raise (BrokerAbsentError if absent else InputError)(f"Kafka at {settings.broker}: {error}") from error
+
+
+async def _knock(bootstrap_servers: list[str], **options: Any) -> None:
+    """Shake hands once, to learn why that fails. kafka-python would keep trying, and then only say that it gave up."""
+    for server in bootstrap_servers:
+        host, _, port = server.rpartition(":")
+        try:
+            async with asyncio.timeout(HANDSHAKE_SECONDS):
+                (await create_conn(host.strip("[]"), int(port), **options)).close()
+        except ssl.SSLCertVerificationError as error:
+            cause = f"{error.verify_message}; see SHIFTLOOM_KAFKA_SSL_CA_FILE"
+            raise InputError(f"Kafka at {server} has a certificate that is not trusted: {cause}") from None
+        except (SaslAuthenticationFailed, UnsupportedSaslMechanismError, IllegalSaslStateError) as error:
+            raise InputError(f"Kafka at {server} refused the login: {error}") from None
+        except ConnectionRefusedError:
+            absence = f"nothing listens at {server}"
+        except (OSError, AsyncKafkaError) as error:
+            hint = f"is it Kafka, and is its protocol {options['security_protocol']}?"
+            absence = f"no handshake with {server} ({str(error) or type(error).__name__}); {hint}"
+        else:
+            return
+    raise BrokerAbsentError(f"cannot reach Kafka: {absence}")
 
 
 def _servers(broker: str) -> list[str]:

@@ -19,7 +19,11 @@ STALL_SECONDS = 30
 def read_dead_letters(settings: Settings, limit: int) -> list[EventRejected]:
     """The latest `limit` letters, newest first."""
     topic = settings.topic("dead-letters")
-    options = {"auto_offset_reset": "earliest", "allow_auto_create_topics": False, "fetch_max_wait_ms": 50}
+    options: dict[str, Any] = {
+        "auto_offset_reset": "earliest",
+        "allow_auto_create_topics": False,
+        "fetch_max_wait_ms": 50,
+    }
     letters: list[EventRejected] = []
     with connected(KafkaConsumer, settings, **options) as consumer:
         if topic not in consumer.topics():

@@ -45,6 +45,8 @@ class Partition:
     def write_state(self) -> None:
         for site in self._touched:
             self.checkpoints.note(site, self._engine.take_records(site))
+            if site not in self._engine.sites:  # it had nothing to keep
+                self._sites.discard(site)
         self._touched.clear()
         self.checkpoints.write(self.folded)
 
@@ -57,12 +59,14 @@ class Partition:
             self._engine.drop(site)
 
     def _fold(self, record: Any) -> None:
-        if not (record.key and _ENTRY.match(record.value or b"")):
-            reason = "only Shiftloom writes to the site log; send events to an input topic"
-            reject(record, reason, self._engine, self._publisher, {})
+        try:
+            if not (record.key and _ENTRY.match(record.value or b"")):
+                raise ValueError("only Shiftloom writes to the site log; send events to an input topic")
+            site, entry = record.key.decode(), decode_entry(record.value)
+        except ValueError as error:  # a newer format is a FormatError, and stops the worker
+            reject(record, str(error), self._engine, self._publisher, {})
             return
-        site = record.key.decode()
-        effects = self._engine.fold(site, decode_entry(record.value))
+        effects = self._engine.fold(site, entry)
         self._sites.add(site)
         self._touched.add(site)
         self._publisher.publish(effects.messages(), self.number)

@@ -32,46 +32,51 @@ class Progress:
         owned = self._delivery.partitions.get(number)
         return owned is None or owned.folded + 1 < self._ends.get(TP(self._topics.log, number), 0)
 
-    async def catch_up(self, numbers: Collection[int], seconds: float) -> None:
-        """Wait, for `seconds` at most, until these partitions have folded what their logs hold now."""
-        term, deadline = self._delivery.term, time.monotonic() + seconds
-        owned = [self._delivery.partitions[number] for number in numbers]
-        ends = await self._measure([TP(self._topics.log, number) for number in numbers], seconds)
-        while ends and term and term.live:
+    async def catch_up(self, numbers: Collection[int], seconds: float) -> bool:
+        """Wait, for `seconds` at most, until these partitions have folded what their logs hold now.
+
+        Returns whether they may be served: the broker answered, and none is behind what an earlier owner served.
+        """
+        term, owned = self._delivery.term, [self._delivery.partitions[number] for number in numbers]
+        ends = await self._measure([TP(self._topics.log, number) for number in numbers])
+        deadline, late = time.monotonic() + seconds, owned
+        while term and term.live and len(ends) == len(owned):
+            late = [one for one in late if one.folded + 1 < ends[TP(self._topics.log, one.number)]]
             for partition in owned:
-                partition.caught_up |= partition.folded + 1 >= ends[TP(self._topics.log, partition.number)]
-            owned = [late for late in owned if late.folded + 1 < ends[TP(self._topics.log, late.number)]]
-            if not owned or time.monotonic() > deadline:
-                return
+                partition.caught_up |= partition not in late
+            if not late or time.monotonic() > deadline:
+                return all(partition.caught_up for partition in owned)
             await asyncio.sleep(0.005)
+        return False
 
     async def run(self, metrics: Metrics) -> None:
+        delivery, topics = self._delivery, self._topics
+        names: dict[str, str] = {**topics.inputs, topics.log: "site-log", topics.state: "site-state"}
         while True:
-            term = self._delivery.term
-            read = [tp for tp in (term.starts if term else ()) if tp.topic != self._topics.shifts]
-            await self._measure(read or [TP(self._topics.log, 0)], SILENCE_SECONDS)
-            if any(not owned.caught_up for owned in self._delivery.partitions.values()):
-                await self.catch_up(list(self._delivery.partitions), PROBE_SECONDS)
-            lags = dict.fromkeys([*self._topics.inputs.values(), "site-log"], 0)
-            for tp in read:
-                lags[self._topics.inputs.get(tp.topic, "site-log")] += self._lag(tp)
-            for topic, lag in lags.items():
-                metrics.consumer_lag.labels(topic).set(lag)
+            assignor = delivery.app.assignor
+            followed = [tp for tp in assignor.assigned_actives() if tp.topic not in (topics.shifts, topics.state)]
+            followed += [tp for tp in assignor.assigned_standbys() if tp.topic == topics.state]
+            await self._measure(followed or [TP(topics.log, 0)])
+            for topic, name in names.items():
+                metrics.consumer_lag.labels(name).set(sum(self._lag(tp) for tp in followed if tp.topic == topic))
+            await self.catch_up([n for n, owned in delivery.partitions.items() if not owned.caught_up], PROBE_SECONDS)
             await asyncio.sleep(PROBE_SECONDS)
 
     def _lag(self, tp: TP) -> int:
-        end = self._ends.get(tp, 0)
-        if tp.topic != self._topics.log:
-            fetched = self._delivery.app.consumer.fetched_to(tp)
-            return 0 if fetched is None else max(0, end - fetched)
-        owned = self._delivery.partitions.get(tp.partition)
-        return max(0, end - owned.folded - 1) if owned else 0
+        app, owned = self._delivery.app, self._delivery.partitions.get(tp.partition)
+        if tp.topic == self._topics.state:
+            position = app.table.data.persisted_offset(tp) + 1
+        elif tp.topic == self._topics.log and owned:
+            position = owned.folded + 1
+        else:
+            position = app.consumer.fetched_to(tp)
+        return 0 if position is None else max(0, self._ends.get(tp, 0) - int(position))
 
-    async def _measure(self, tps: list[TP], seconds: float) -> dict[TP, int]:
+    async def _measure(self, tps: list[TP]) -> dict[TP, int]:
         if not tps:
             return {}
         try:
-            async with asyncio.timeout(seconds):
+            async with asyncio.timeout(SILENCE_SECONDS):
                 found = await self._probe.end_offsets([TopicPartition(*tp) for tp in tps])
         except (KafkaError, TimeoutError):
             return {}

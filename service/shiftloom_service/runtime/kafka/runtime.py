@@ -5,6 +5,8 @@ import time
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from aiokafka import AIOKafkaProducer
+
 from shiftloom_schemas.envelope import Event
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.served import EventRejected
@@ -28,6 +30,7 @@ class Connection:
     """The parts that exist once the broker has answered."""
 
     topics: Topics
+    producer: AIOKafkaProducer
     publisher: Publisher
     delivery: Delivery
     progress: Progress
@@ -43,8 +46,13 @@ class KafkaRuntime:
     async def submit(self, events: Sequence[Event]) -> None:
         if self.stopping:
             raise UnavailableError("this worker is stopping")
-        now = self.engine.clock.now()
-        await self._store([(event.site, Arrival(now, event)) for event in events])
+        publisher, now = self._connected().publisher, self.engine.clock.now()
+        for event in events:
+            publisher.append(event.site, Arrival(now, event))
+        try:
+            await asyncio.wait_for(publisher.outbox.flushed(), WRITE_SECONDS)
+        except TimeoutError:
+            raise UnavailableError("Kafka has not confirmed the write, and may yet take it") from None
 
     def not_ready(self) -> str | None:
         if self.stopping:
@@ -78,16 +86,11 @@ class KafkaRuntime:
             raise UnavailableError("Kafka does not answer") from error
 
     async def _append(self, site: str, entry: Entry) -> None:
-        await self._store([(site, entry)])
-
-    async def _store(self, entries: Sequence[tuple[str, Entry]]) -> None:
-        publisher = self._connected().publisher
-        for site, entry in entries:
-            publisher.append(site, entry)
-        try:
-            await asyncio.wait_for(publisher.outbox.flushed(), WRITE_SECONDS)
-        except TimeoutError:
-            raise UnavailableError("Kafka has not confirmed the write, and may yet take it") from None
+        """A result or a tick waits out any outage. Its sender waits too, so they cannot pile up."""
+        if self.connection is None:
+            raise UnavailableError("Kafka does not answer")
+        self.connection.publisher.append(site, entry)
+        await self.connection.publisher.outbox.flushed()
 
     def _connected(self) -> Connection:
         if self.connection is None or self.connection.progress.broker_silent:
@@ -109,11 +112,8 @@ class KafkaRuntime:
 
     async def _catch_up(self, connection: Connection, numbers: Collection[int]) -> None:
         """So that a read reflects every 202 before it, and a new owner serves no version below the old owner's."""
-        delivery, term = connection.delivery, connection.delivery.term
-        if not connection.progress.broker_silent:
-            await connection.progress.catch_up(numbers, CATCH_UP_SECONDS)
-        if not (term and term.live and all(delivery.partitions[number].caught_up for number in numbers)):
-            raise UnavailableError("this worker is catching up with the log")
+        if not await connection.progress.catch_up(numbers, CATCH_UP_SECONDS):
+            raise UnavailableError(self.not_ready() or "this worker is catching up with the log")
 
     def _url_of(self, connection: Connection, number: int) -> str:
         app = connection.delivery.app

@@ -116,17 +116,17 @@ class Consumer(driver.Consumer):
             return False
         return True
 
-    async def leave(self) -> None:
-        """Stop fetching, and tell the group that this worker has gone."""
+    async def leave(self, seconds: float) -> None:
+        """Stop fetching, and tell the group that this worker has gone, if that can be done in `seconds`."""
         self.stop_flow()
         self._stopped.set()
         if self._thread._consumer is not None:
             leaving = asyncio.run_coroutine_threadsafe(self._thread._consumer.stop(), self._thread.thread_loop)
-            await asyncio.wrap_future(leaving)
+            await asyncio.wait([asyncio.wrap_future(leaving)], timeout=seconds)
 
     def fetched_to(self, tp: TP) -> int | None:
         """The next offset to be fetched, if it is known."""
-        subscription = self._thread._ensure_consumer()._subscription.subscription
+        subscription = self._thread._consumer and self._thread._consumer._subscription.subscription
         state = subscription and subscription.assignment and subscription.assignment.state_value(TopicPartition(*tp))
         return state._position if state else None
 

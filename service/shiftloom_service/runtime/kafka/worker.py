@@ -1,12 +1,13 @@
 """`shiftloom serve --broker`: starting a worker, and stopping it."""
 
 import asyncio
+import gc
+import logging
 import os
 import signal
 import socket
 import sys
 from collections.abc import Coroutine
-from contextlib import suppress
 from typing import Any, NoReturn
 
 import structlog
@@ -18,6 +19,7 @@ from shiftloom_schemas.loading import InputError
 from shiftloom_service.runtime.kafka.app import App
 from shiftloom_service.runtime.kafka.client import BrokerAbsentError, client_options, connected
 from shiftloom_service.runtime.kafka.delivery import Delivery
+from shiftloom_service.runtime.kafka.library_logs import LibraryNoise
 from shiftloom_service.runtime.kafka.outbox import RefusedError
 from shiftloom_service.runtime.kafka.progress import Progress
 from shiftloom_service.runtime.kafka.publisher import Publisher
@@ -30,14 +32,18 @@ from shiftloom_service.web.server import serving
 
 log = structlog.get_logger(__name__)
 
-RETRY_SECONDS = 1
+RETRY_SECONDS = 2
 LEAVE_SECONDS = 5
 BATCH_BYTES = 2**18
+YOUNG_OBJECTS = 50_000  # at the default, collections would keep walking the sites' state, which has no garbage
 
 
 def serve(settings: Settings) -> NoReturn:
     """Work until SIGTERM or SIGINT. A fault that could lose data ends the process, for its supervisor to restart."""
     client_options(settings)
+    for handler in logging.getLogger().handlers:
+        handler.addFilter(LibraryNoise())
+    gc.set_threshold(YOUNG_OBJECTS)
     status, loop = 0, asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
     try:
@@ -45,7 +51,7 @@ def serve(settings: Settings) -> NoReturn:
     except (InputError, FormatError) as error:
         status = 2
         log.error("cannot go on", cause=str(error))
-    except Exception as error:
+    except (Exception, asyncio.CancelledError) as error:
         status = 1
         cause = str(error) if isinstance(error, RefusedError) else type(error).__name__
         log.error("stopping, so that nothing is lost", cause=cause, trace=trace_of(error))
@@ -75,7 +81,7 @@ async def _work(runtime: KafkaRuntime, settings: Settings, url: str) -> None:
     app, publisher = App(settings, topics, url), Publisher(settings, topics)
     delivery = Delivery(app, topics, runtime.engine, publisher)
     progress = Progress(probe, topics, delivery)
-    runtime.connection = Connection(topics, publisher, delivery, progress)
+    runtime.connection = Connection(topics, producer, publisher, delivery, progress)
     await _first_of(
         app.run(),
         publisher.outbox.run(producer),
@@ -91,13 +97,12 @@ async def _drain(runtime: KafkaRuntime, stop: asyncio.Event) -> None:
     runtime.stopping = True
     if runtime.connection:
         await runtime.connection.delivery.hand_over()
-        with suppress(TimeoutError):
-            await asyncio.wait_for(runtime.connection.delivery.app.consumer.leave(), LEAVE_SECONDS)
+        await runtime.connection.delivery.app.consumer.leave(LEAVE_SECONDS)
 
 
 async def _wait_for_broker(settings: Settings) -> Topics:
     def prepare() -> Topics:
-        with connected(KafkaAdminClient, settings, patience=3) as admin:
+        with connected(KafkaAdminClient, settings) as admin:
             return ensure_topics(admin, settings)
 
     while True:

@@ -41,6 +41,8 @@ def fit_published(search: Search, dates: Collection[date] | None = None) -> None
     They have no weight in the expected cost, so the search does not judge them. Tasks stay as the search left them.
     """
     model, best = search.model, search.best
+    if (model.cover(best)[0] > np.maximum(model.heads.most, model.fixed_cover)).any():  # a limit on heads is broken
+        dates = None
     days = np.array([dates is None or day in dates for day in model.timeline.dates]) & (model.forecast.weight[0] == 0)
     if model.problem.tasks or not days.any():
         return

@@ -17,7 +17,7 @@ class Batches(NamedTuple):
 
     batch: Ints  # [batch, (person, day, first shell, the shell after its last)]
     shell: Ints  # [shell in use, (kind of shell, start - first open period)]
-    count: Floats  # [shell in use]
+    people: Floats  # [shell in use]
     cover: Floats  # [batch, scenario, row, period - first open period]
     cost: Floats  # [batch, scenario], `inf` before the first filling
     target: Floats  # scratch: [row, period - first open period]
@@ -55,8 +55,8 @@ def _aim(rules: Rules, batches: Batches, batch: int, space: Workspace) -> float:
         for i in range(shell[0]):
             filling += leaf_cost[word[i], first + at + i]
             for side in range(2):
-                target[graphs.rows[word[i], side], at + i] += batches.count[n]
-        cost += batches.count[n] * filling
+                target[graphs.rows[word[i], side], at + i] += batches.people[n]
+        cost += batches.people[n] * filling
     return cost
 
 

@@ -98,15 +98,15 @@ class LShaped:
 
     def _price(self, cutoff: float) -> tuple[float, Point, bool]:
         """Add tours. Return a bound, the master's solution, and whether no tour could improve that."""
-        best = -math.inf
-        for _ in range(PRICINGS_A_ROUND):
+        best, rounds = -math.inf, 0
+        while True:
             if next(self._ticks, None) is None or (point := self.master.solve(self._stop)) is None:
                 raise OutOfBudgetError
             self.point, (bound, tours) = point, self.master.price()
-            best = max(best, bound)
-            if best >= cutoff or not self.master.add_tours(tours):
-                return best, point, True
-        return best, point, False
+            best, rounds = max(best, bound), rounds + 1
+            complete = best >= cutoff or not self.master.add_tours(tours)
+            if complete or rounds == PRICINGS_A_ROUND:
+                return best, point, complete
 
     def _prove(self) -> None:
         search, multipliers = self.search, self.master.multipliers()

@@ -16,6 +16,7 @@ from shiftloom_solver.search.plan import first_roster, plan
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.warm import recall
 from shiftloom_solver.stochastic.carry import recall_cuts, recall_tours, save_master
+from shiftloom_solver.stochastic.certain import fit_published
 from shiftloom_solver.stochastic.cuts import make_cuts
 from shiftloom_solver.stochastic.l_shaped import LShaped, OutOfBudgetError
 from shiftloom_solver.stochastic.recourse import Recourse, is_small
@@ -99,6 +100,7 @@ def solve_cold(problem: Problem, stop: Stop) -> Result:
     search = Search(model, budget, 0, recall(None, model), Statistics(method="l-shaped"))
     first_roster(search)
     cold(search)
+    fit_published(search)
     gap = budget.objective - budget.bound
     schedule = audited_schedule(search, gap if gap < float("inf") else None, None, recourse=True)
     search.statistics.seconds, search.statistics.iterations = budget.seconds, budget.iterations

@@ -61,7 +61,7 @@ class Recourse:
         key = block, integer, np.flatnonzero(own).tobytes(), own[own != 0].tobytes()
         if key in self._solved:
             return self._solved[key]
-        model, solved = ImplicitModel(self.stages, block, counts), {}
+        model, solved = ImplicitModel(self.stages, block, counts), dict[Part, Filled]()
         for part in (Part(block, own) for own in self.stages.blocks[block].scenarios.tolist()):
             if self._stop() or (filled := model.solve(part, integer=integer, stop=self._stop)) is None:
                 return model, solved
@@ -112,7 +112,7 @@ class Recourse:
         return Batches(
             batch=np.column_stack([stages.crews[crew[firsts]], firsts, np.append(firsts, len(crew))[1:]]),
             shell=np.column_stack(np.divmod(choice, stages.starts)),
-            count=counts[crew, choice + 1],
+            people=counts[crew, choice + 1],
             cover=np.zeros((len(firsts), scenarios, rows, width)),
             cost=np.full((len(firsts), scenarios), np.inf),
             target=np.zeros((rows, width)),

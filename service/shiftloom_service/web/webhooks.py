@@ -13,5 +13,5 @@ def install(app: web.Application) -> None:
 
 
 async def _deliver(app: web.Application) -> AsyncIterator[None]:
-    async with delivering(app[RUNTIME].engine):
+    async with delivering(app[RUNTIME]):
         yield

@@ -8,27 +8,30 @@ Nothing that schedules ever waits for this module.
 import asyncio
 import json
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from itertools import count
+from weakref import WeakSet
 
 import aiohttp
 import structlog
 
 from shiftloom_service.connectors.webhooks.endpoint import Endpoint
 from shiftloom_service.connectors.webhooks.request import back_off, new_session, post
-from shiftloom_service.runtime.base import UnavailableError
-from shiftloom_service.runtime.engine import Engine
+from shiftloom_service.runtime.base import Runtime, UnavailableError
 from shiftloom_service.site.effects import cloud_event
 from shiftloom_service.site.state import SiteState
 
 log = structlog.get_logger(__name__)
 
+OWNER_SECONDS = 0.5
+
 
 class Dispatcher:
     """One receiver's deliveries: a task for each site that it is behind on."""
 
-    def __init__(self, engine: Engine, endpoint: Endpoint, session: aiohttp.ClientSession) -> None:
-        self._engine, self._endpoint, self._session = engine, endpoint, session
+    def __init__(self, runtime: Runtime, endpoint: Endpoint, session: aiohttp.ClientSession) -> None:
+        self._runtime, self._engine, self._endpoint, self._session = runtime, runtime.engine, endpoint, session
+        self._replayed: WeakSet[SiteState] = WeakSet()
         self._tasks: dict[str, asyncio.Task[None]] = {}
         self._delivered: dict[str, int] = {}  # ahead of the cursor, until that has come back through the log
         self._stopped = False
@@ -54,11 +57,19 @@ class Dispatcher:
     async def _run(self, site_id: str) -> None:
         try:
             while site := self._behind(site_id):
-                await self._advance(site)
+                await (self._advance(site) if site in self._replayed else self._await_replay(site))
         except Exception:
             log.exception("webhook delivery stopped until the site's next change", site=site_id)
         finally:
             del self._tasks[site_id]
+
+    async def _await_replay(self, site: SiteState) -> None:
+        """A site that was just taken over may have later cursors in its log. Finding its owner waits for them."""
+        with suppress(UnavailableError):
+            if await self._runtime.owner(site.id) is None:
+                self._replayed.add(site)
+                return
+        await asyncio.sleep(OWNER_SECONDS)
 
     async def _advance(self, site: SiteState) -> None:
         version, parts = self._next(site)
@@ -97,11 +108,12 @@ class Dispatcher:
 
 
 @asynccontextmanager
-async def delivering(engine: Engine) -> AsyncIterator[None]:
+async def delivering(runtime: Runtime) -> AsyncIterator[None]:
     """Each receiver has connections of its own, so a dead one holds up no other."""
+    engine = runtime.engine
     async with AsyncExitStack() as stack:
         for endpoint in engine.settings.webhooks:
-            dispatcher = Dispatcher(engine, endpoint, await stack.enter_async_context(new_session()))
+            dispatcher = Dispatcher(runtime, endpoint, await stack.enter_async_context(new_session()))
             stack.push_async_callback(dispatcher.stop)
             engine.subscribe(dispatcher.wake)
             for site_id in list(engine.sites):

@@ -9,7 +9,7 @@ import numpy as np
 from shiftloom_schemas import Problem
 from shiftloom_schemas.base import CountLimits
 from shiftloom_schemas.demand import Series, Task
-from shiftloom_schemas.people import Availability, Pin, Worked
+from shiftloom_schemas.people import Pin, Worked
 from shiftloom_schemas.problem import Horizon
 from shiftloom_schemas.rules import Contract
 from shiftloom_schemas.site import Fairness, Staffing
@@ -38,9 +38,6 @@ def one_day(standing: Standing, team: Team, pin: Pin, day: int) -> Problem:
     }
     pins = [other for other in place.pins.get(name, ()) if place.pin_day(other) == day]
     entries = [*place.absences.get(name, ()), *place.wishes.get(name, ()), *place.pieces.get(name, {}).get(day, ())]
-    if standing.excuses.fixed_until > first:
-        start, end = timeline.time(first), timeline.time(ceil(standing.excuses.fixed_until))
-        entries.append(Availability(id=pin.id, employee=name, kind="unavailable", start=start, end=end))
     return Problem.model_construct(
         site=place.site.model_copy(update=site),
         horizon=Horizon(start=place.date_of(day), days=1),
@@ -94,12 +91,16 @@ def _left_over(standing: Standing, others: Heads, periods: range) -> Iterator[Se
 
 
 def _own_tasks(standing: Standing, own: list[Duty]) -> Iterator[Task]:
-    """A task that the person does stays at its time, for the sake of its team and of the tasks after it."""
+    """A task that the person does stays at its time. One that others depend on is dropped only if it must be."""
     place = standing.place
+    awaited = {name for task in place.tasks.values() for name in task.after}
+    dear = 24 * (float(place.forecast.under_cost.max()) + max(one.hourly_cost for one in place.problem.employees))
     for kind, name, start, end in (run for duty in own for run in duty.placed()):
         if kind == TASK and name in place.tasks:
             window = {"start": place.timeline.time(start), "end": place.timeline.time(end)}
-            yield place.tasks[name].model_copy(update={**window, "staff": 1, "after": []})
+            task = place.tasks[name]
+            undone_cost = task.undone_cost + dear * (task.staff > 1 or name in awaited)
+            yield task.model_copy(update={**window, "staff": 1, "after": [], "undone_cost": undone_cost})
 
 
 def _full_periods(team: Team, others: Heads, periods: range) -> Iterator[Staffing]:

@@ -15,11 +15,11 @@ from shiftloom_solver.answers.standing import Standing, cause_of
 from shiftloom_solver.audit.assessment import Outcome
 from shiftloom_solver.audit.duty import WORK, Duty, Fault
 from shiftloom_solver.audit.pin_conflict import pin_faults
-from shiftloom_solver.audit.plan import Plan
+from shiftloom_solver.audit.plan import Plan, count_heads
 from shiftloom_solver.audit.team import Team
 from shiftloom_solver.audit.tour import maximum_faults
-from shiftloom_solver.errors import ProblemError
-from shiftloom_solver.options import Stop
+from shiftloom_solver.errors import AuditError, ProblemError
+from shiftloom_solver.options import Replan, Stop
 
 PRICED = 100  # people, as each takes a small solve
 EFFORT = Stop(iterations=2)
@@ -58,14 +58,14 @@ class _Inquiry:
     def reasons(self) -> list[Reason]:
         """Those whom only cost stops come first, and those who lack the skill last."""
         people = sorted(self.place.people, key=lambda name: self.place.people[name].hourly_cost)
-        found = [self._reason(name) for name in people if not self._covers(name)]
+        found = [self._reason(name) for name in people if not self._covers(self._duty(name))]
         return sorted(found, key=lambda one: (one.cost is None, one.cost, one.rule == "skills", one.rule, one.employee))
 
     def _duty(self, name: str) -> Duty | None:
         return next((duty for duty in self.standing.plan.by_person[name] if duty.start <= self.period < duty.end), None)
 
-    def _covers(self, name: str) -> bool:
-        runs = duty.placed() if (duty := self._duty(name)) else ()
+    def _covers(self, duty: Duty | None) -> bool:
+        runs = duty.placed() if duty else ()
         return any(
             (kind, job) == (WORK, self.activity) and start <= self.period < end for kind, job, start, end in runs
         )
@@ -83,7 +83,8 @@ class _Inquiry:
         timeline = self.place.timeline
         day = int(timeline.day_of[self.period])
         eve = int(timeline.day_start[day]) - 1
-        near = day > 0 and self.period - eve < timeline.periods_up(self.place.rules(name).longest)
+        free = eve >= max(0, self.standing.excuses.fixed_until)
+        near = free and self.period - eve < timeline.periods_up(self.place.rules(name).longest)
         return [day, day - 1] if near and all(self.place.open[eve : self.period]) else [day]
 
     def _on_day(self, name: str, day: int) -> Reason:
@@ -95,21 +96,41 @@ class _Inquiry:
         if len(self._priced) >= PRICED and name not in self._priced:
             return Reason(employee=name, rule="untried", message=f"only the {PRICED} lowest paid who might are tried")
         self._priced.add(name)
+        schedule, timeline = self.standing.schedule, self.place.timeline
+        old = [one for one in schedule.shifts if one.employee == name and timeline.day(one.start) == day][:1]
+        alone = one_day(self.standing, self.team, pin, day)
         try:
-            best = solve(one_day(self.standing, self.team, pin, day), EFFORT).schedule
+            best = solve(alone, EFFORT, replan=self._from(old)).schedule
         except ProblemError as error:
             return Reason(employee=name, rule="shift_rules", message=error.cause)
-        if not best.shifts or any(notice.code == "pin_dropped" for notice in best.warnings):
+        except AuditError:
+            if not alone.site.staffing:
+                raise
+            message = "no shift that holds the period was found within the limits on heads"  # the pin overrode them
+            return Reason(employee=name, rule="staffing", message=message)
+        if not any(map(self._covers, self.place.reader.read_all(best.shifts)[0])):
             message = "no shift that holds the period fits their hours left, rests and absences"
             return Reason(employee=name, rule="shift_rules", message=message)
-        return self._with(name, day, best.shifts[0])
+        return self._with(name, old, best.shifts[0])
+
+    def _from(self, old: list[Shift]) -> Replan | None:
+        """Fixed time stays as it is, though the rest of a shift under way may change."""
+        fixed_until = self.standing.schedule.fixed_until
+        if fixed_until is None:
+            return None
+        begun = [shift for shift in old if shift.start < fixed_until]
+        return Replan(previous=Schedule(site=self.place.site.id, cost=0, shifts=begun), fixed_until=fixed_until)
 
     def _hard_rule(self, pin: Pin, day: int) -> Fault | None:
         """What even the least shift that holds the period would break."""
         place, name, fixed_until = self.place, pin.employee, self.standing.excuses.fixed_until
         duties = self.standing.plan.by_person[name]
-        if self.period < fixed_until or any(duty.day == day and duty.start < fixed_until for duty in duties):
-            return "freeze", "that time is fixed" if self.period < fixed_until else "their shift that day has begun"
+        if self.period < fixed_until or day <= place.last_recorded(name):
+            return "freeze", "that time is fixed" if self.period < fixed_until else "that day is in their history"
+        if any(duty.day == day and duty.end <= fixed_until for duty in duties):
+            return "one_shift_a_day", "has already worked that day"
+        if self._is_full(duties):
+            return "at_work", "as many are at work as `staffing` allows"
         if fault := next(pin_faults(place, name, pin, day), None):
             return ("pins", "a pin of theirs rules it out") if fault[0] == "pins" else fault
         paid = place.timeline.periods_up(place.rules(name).work.min)
@@ -125,9 +146,12 @@ class _Inquiry:
             None,
         )
 
-    def _with(self, name: str, day: int, shift: Shift) -> Reason:
-        standing, timeline = self.standing, self.place.timeline
-        old = [one for one in standing.schedule.shifts if one.employee == name and timeline.day(one.start) == day]
+    def _is_full(self, own: list[Duty]) -> bool:
+        heads, limits = self.standing.plan.heads + self.team.history - count_heads(self.place, own), self.team.limits
+        return any(one.counted(heads)[self.period] >= one.most[self.period] for one in limits if not one.on_break)
+
+    def _with(self, name: str, old: list[Shift], shift: Shift) -> Reason:
+        standing = self.standing
         plan = Plan(self.place, [*(one for one in standing.schedule.shifts if not old or one is not old[0]), shift])
         known = set(self.team.violations(standing.plan, standing.excuses.fixed_until))
         joint = (one for one in self.team.violations(plan, standing.excuses.fixed_until) if one not in known)

@@ -28,7 +28,8 @@ def conflict_in(place: Workplace, pin: Pin) -> str | None:
         return cause
     if 0 <= (day := place.pin_day(pin)) < len(place.timeline.dates):
         for name, person in place.people.items():
-            for rule, cause in pin_faults(place, name, pin, day) if pin.employee in (name, person.id) else ():
+            binds = pin.employee in (name, person.id) and day > place.last_recorded(name)
+            for rule, cause in pin_faults(place, name, pin, day) if binds else ():
                 return f"pin {pin.id} breaks `{rule}` for {name} on {place.date_of(day)}: {cause}"
     return None
 

@@ -77,12 +77,15 @@ def blame(place: Workplace, name: str, day: int, fault: Fault) -> Violation:
 
 
 def promise_violations(place: Workplace, name: str, duties: Sequence[Duty], excuses: Excuses) -> Iterator[Violation]:
-    """Pins and pieces that a person's shifts do not keep."""
-    by_day = {duty.day: duty for duty in duties}
+    """Pins and pieces that a person's shifts do not keep. Dates up to their last in `history` are past."""
+    by_day, days = {duty.day: duty for duty in duties}, len(place.timeline.dates)
+    past = place.last_recorded(name)
 
     def binds(day: int, start: float) -> bool:
-        begins = by_day[day].start if day in by_day else start
-        return 0 <= day < len(place.timeline.dates) and min(start, begins) >= excuses.fixed_until
+        if not past < day < days:
+            return False
+        latest_start = by_day[day].start if day in by_day else int(place.timeline.day_start[day + 1]) - 1
+        return min(start, latest_start) >= excuses.fixed_until
 
     for pin in place.pins.get(name, ()):
         day, start = place.pin_day(pin), place.position(pin.start) if pin.start else float("inf")

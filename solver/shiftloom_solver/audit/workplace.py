@@ -112,6 +112,11 @@ class Workplace:
             return self.timeline.day(pin.start)
         return ((pin.date or date.min) - self.timeline.dates[0]).days
 
+    def last_recorded(self, name: str) -> int:
+        """The last day of the horizon that a person's history reaches, or -1."""
+        days = (self.timeline.day(worked.start) for worked in self.history.get(name, ()))
+        return max([-1, *(day for day in days if day < len(self.timeline.dates))])
+
     def stints(self, name: str, duties: Iterable[Duty], fixed_until: float = float("-inf")) -> list[Stint]:
         """A person's history and shifts in order. History replaces the shift of its date."""
         found = []

@@ -86,6 +86,22 @@ def test_why_keeps_a_weekly_minimum_a_break_cap_and_fixed_time():
     assert [reason.rule for reason in why_short(problem, late, "till", NINE).reasons] == ["freeze"]
 
 
+def test_why_may_extend_a_shift_under_way_but_not_move_its_start():
+    problem = kiosk(demand=[need("06:00", [1, 1, 0, 2], 1)])
+    shifts = [shift("06:00", "till 2h", 1), shift("05:00", "floor 1h", 1, "ben")]
+    ana, ben = why_short(problem, scheduled(problem, shifts, fixed_until=at("07:00", 1)), "till", NINE).reasons
+    assert (ana.shift.start.isoformat(), ana.shift.end.isoformat()) == (at("06:00", 1), at("10:00", 1))
+    assert (ana.cost, ben.rule) == (2 * 10 - 60, "one_shift_a_day")
+
+
+def test_why_names_a_limit_on_heads():
+    problem = kiosk(
+        site={"staffing": [{"hours": "09:00-10:00", "at_work": {"max": 1}}]}, demand=[need("09:00", [2], 1)]
+    )
+    answer = why_short(problem, scheduled(problem, [shift("09:00", "till 1h", 1)]), "till", NINE)
+    assert [(reason.employee, reason.rule) for reason in answer.reasons] == [("ben", "at_work")]
+
+
 def test_why_about_a_covered_period_or_an_unknown_one():
     problem = kiosk()
     schedule = scheduled(problem, [])

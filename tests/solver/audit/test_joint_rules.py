@@ -61,6 +61,18 @@ def test_history_inside_the_horizon_replaces_the_planned_shift():
     assert broken(problem, *days(0, 1, 2)) == ["week"]
 
 
+def test_pins_up_to_the_last_date_in_history_are_past():
+    history = [worked("08:00", "12:00", 1)]
+    assert broken(kiosk(history=history, pins=[entry("shift", "08:00", "12:00", 1)])) == []
+    assert broken(kiosk(history=history, pins=[entry("shift", "08:00", "12:00", 2)])) == ["pins"]
+
+
+def test_a_pin_is_past_once_no_shift_can_start_on_its_date():
+    problem = kiosk(pins=[entry("activity", "02:00", "03:00", 1, activity="till", date="2027-03-01")])
+    assert broken(problem, fixed_until=at("23:45")) == ["pins"]
+    assert broken(problem, fixed_until=at("00:00", 1)) == []
+
+
 def test_a_maximum_that_the_past_has_exceeded_forbids_only_more():
     problem = kiosk(contract={"week": {"max": "8h"}, "days": {"max": 1}, "rest": "20h", "max_consecutive_days": 1})
     assert broken(problem, *days(0, 1), fixed_until=at("00:00", 2)) == []

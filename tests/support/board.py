@@ -39,6 +39,11 @@ def shop(**fields):
     }
 
 
+def shift(employee, start, end, activity="till"):
+    span = {"start": start, "end": end}
+    return {"id": employee, "employee": employee, **span, "segments": [{"kind": "work", "activity": activity, **span}]}
+
+
 @asynccontextmanager
 async def service(folder, **settings):
     """The embedded service in this process, with its clock a week before the shop's. Gives the runtime and the URL."""

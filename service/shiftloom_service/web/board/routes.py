@@ -52,6 +52,7 @@ async def get_week(request: web.Request) -> web.Response:
         failures = [notice.message for one in unplanned for notice in warnings_of(site, one)]
         return json_response(document | {"view": None, "failures": failures})
     problem, schedule = views.week_problem(site, week), views.served_json(site, week)
+    document["reported"] = [entry.id for entry in problem.availability if entry.id in site.inputs.availability]
     updates = site.history.since(max(site.history.oldest - 1, site.version - VERSIONS)) or []
 
     def draw() -> bytes:

@@ -8,7 +8,7 @@ from playwright.async_api import expect
 
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_service.web.board.page import standalone_page
-from tests.support.board import MARKUP, MONDAY, TUESDAY, shop, slot
+from tests.support.board import MARKUP, MONDAY, TUESDAY, shift, shop, slot
 from tests.support.browser import open_page
 from tests.support.cluster import SHIFTLOOM
 
@@ -23,6 +23,12 @@ def address(tmp_path_factory):
         [SHIFTLOOM, "solve", "shop.json", "--iterations", "30", "--html", "week.html"], cwd=folder, check=True
     )
     return (folder / "week.html").as_uri()
+
+
+def saved(folder, problem, *shifts):
+    text = standalone_page(Problem.model_validate(problem), Schedule(site="shop", cost=0, shifts=shifts))
+    (folder / "page.html").write_text(text, "utf-8")
+    return (folder / "page.html").as_uri()
 
 
 async def test_it_needs_nothing_else_and_shows_site_local_times_and_names_as_text(address):
@@ -54,11 +60,8 @@ async def test_the_keyboard_reaches_a_shift_opens_it_and_comes_back(address):
 
 async def test_a_large_site_draws_only_the_rows_in_sight_and_the_keyboard_reaches_the_rest(tmp_path):
     crowd = {"id": "temp", "count": 500, "contract": "flexible", "skills": ["till"], "hourly_cost": 12}
-    page_file = tmp_path / "crowd.html"
-    text = standalone_page(Problem.model_validate(shop(employees=[crowd])), Schedule(site="shop", cost=0, shifts=[]))
-    page_file.write_text(text, "utf-8")
     async with open_page() as page:
-        await page.goto(page_file.as_uri())
+        await page.goto(saved(tmp_path, shop(employees=[crowd])))
         await slot(page, "temp#1", MONDAY).focus()
         for _ in range(5):
             await page.keyboard.press("PageDown")
@@ -67,6 +70,18 @@ async def test_a_large_site_draws_only_the_rows_in_sight_and_the_keyboard_reache
         await page.locator(".grid").evaluate("grid => grid.scrollTo(0, grid.scrollHeight)")
         await expect(slot(page, "temp#500", MONDAY)).to_be_in_viewport()
         assert await page.locator(".rows .row").count() < 40
+
+
+async def test_a_night_across_a_change_of_clocks_shows_on_both_days_with_its_elapsed_hours(tmp_path):
+    problem = shop(horizon={"start": "2027-03-27", "days": 2}, demand=[])
+    problem["site"]["opening_hours"] = {"sat": ["22:00-06:00"]}
+    night = shift("ana", "2027-03-27T22:00+01:00", "2027-03-28T06:00+02:00")
+    async with open_page() as page:
+        await page.goto(saved(tmp_path, problem, night) + "#day=2027-03-27")
+        await expect(page.locator(".hour-row span")).to_have_text([f"{hour:02}:00" for hour in (22, 23, 0, 1, 3, 4, 5)])
+        await page.get_by_role("link", name="Sun 28").click()
+        await expect(page.locator(".hour-row span").first).to_have_text("00:00")
+        await expect(page.locator(".rows .who")).to_have_text(["Ana22:00–06:00 · 7 h"])
 
 
 async def test_it_fits_a_phone_and_finds_a_person(address):

@@ -2,18 +2,13 @@
 
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_service.web.board.view import board_view
-from tests.support.board import shop
+from tests.support.board import shift, shop
 
 NINE = 18  # the period that opens at 09:00 on Monday
 
 
 def view(problem, *shifts, **fields):
     return board_view(Problem.model_validate(problem), Schedule(site="shop", cost=100, shifts=shifts, **fields))
-
-
-def shift(employee, start, end, activity="till"):
-    span = {"start": start, "end": end}
-    return {"id": employee, "employee": employee, **span, "segments": [{"kind": "work", "activity": activity, **span}]}
 
 
 def series(activity, staff, **fields):

@@ -117,10 +117,11 @@ export class Actions {
     });
   }
 
-  withdrawAbsence = (person, { id }) =>
-    this.#withdraw("availability.changed", id, "Withdraw", `${person.name} can be given shifts in this time again.`);
-  unpin = (person, { id }) =>
-    this.#withdraw("shift.pinned", id, "Unpin", `Planning may change this day for ${person.name} again.`);
+  /** A no-show or a departure looks like an absence, but is no entry that an event could withdraw. */
+  canWithdraw = ({ id }) => this.page.live.reported.includes(id);
+  withdrawAbsence = ({ id }) =>
+    this.#withdraw("availability.changed", id, "Withdraw", "Shifts may be planned in this time again.");
+  unpin = ({ id }) => this.#withdraw("shift.pinned", id, "Unpin", "Planning may change this day again.");
 
   #withdraw(kind, id, verb, effect) {
     this.#ask(`${verb}?`, effect, verb, { event: () => [kind, { id, cancelled: true }], done: () => effect });

@@ -17,7 +17,7 @@ export function changeList(plan, live) {
 const entries = new Map(); // by version, so that one that was unfolded stays so
 
 function entry(plan, update) {
-  const key = `${plan.site.id}/${update.version}`;
+  const key = `${plan.site.id}/${update.version}/${update.time}/${plan.today}`;
   if (!entries.has(key)) entries.set(key, buildEntry(plan, update));
   if (entries.size > 200) entries.delete(entries.keys().next().value);
   return entries.get(key);
@@ -31,13 +31,10 @@ function buildEntry(plan, update) {
   const lines = changes.map((change) => changeLine(plan, change, cause_count > 1));
   const more = change_count > changes.length && el("li.quiet", `and ${number(change_count - changes.length)} more`);
   const at = plan.clock.minutes(update.time);
+  const when = plan.clock.date(at) === plan.today ? plan.clock.time(at) : mediumDate(plan.clock.date(at));
   return el(
     "li.update",
-    el(
-      "header",
-      el("b", title),
-      el("small", { title: `${mediumDate(plan.clock.date(at))}, version ${update.version}` }, plan.clock.time(at)),
-    ),
+    el("header", el("b", title), el("small", { title: `Version ${update.version}` }, when)),
     !first && cause_count > 1 && el("p", { title: causes.join("\n") }, `with ${count(cause_count - 1, "other event")}`),
     (first || !change_count) && el("p", first ? count(change_count, "shift") : "No shift had to change."),
     !first && el("ul", lines.slice(0, SHOWN)),

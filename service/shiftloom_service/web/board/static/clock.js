@@ -2,6 +2,8 @@
 
 import { mediumDate } from "./format.js";
 
+const A_DAY = 23 * 60; // the shortest
+
 export class Clock {
   #known = new Map();
 
@@ -21,7 +23,9 @@ export class Clock {
   time = (minutes) => this.local(minutes).slice(11);
   date = (minutes) => this.local(minutes).slice(0, 10);
   span = ({ start, end }) => `${this.time(start)}–${this.time(end)}`;
-  datedSpan = (span) => `${mediumDate(this.date(span.start))}, ${this.span(span)}`;
+  dated = (minutes) => `${mediumDate(this.date(minutes))}, ${this.time(minutes)}`;
+  datedSpan = ({ start, end }) =>
+    `${this.dated(start)}${end - start < A_DAY ? `–${this.time(end)}` : ` to ${this.dated(end)}`}`;
   instant = (minutes) => new Date(this.origin + minutes * 60_000).toISOString();
   minutes = (instant) => Math.floor((Date.parse(instant) - this.origin) / 60_000);
 }

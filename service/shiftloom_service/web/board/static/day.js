@@ -92,8 +92,9 @@ function shortMark(plan, short, span, board) {
 }
 
 function hourRow(plan, span) {
+  const every = span.end - span.start > 16 * 60 ? 2 : 1;
   const marks = Array.from({ length: (span.end - span.start) / 60 }, (_, n) =>
-    el("span", plan.clock.time(span.start + 60 * n)),
+    el("span", n % every === 0 && plan.clock.time(span.start + 60 * n)),
   );
   return el(".row.hour-row", { "aria-hidden": "true" }, el(".who"), el(".track", marks));
 }

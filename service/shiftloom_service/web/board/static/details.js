@@ -5,45 +5,19 @@ import { el } from "./dom.js";
 import { hours, mediumDate, words } from "./format.js";
 import { overlaps, paidMinutes } from "./plan.js";
 
+const line = (colour, text, note, undo) =>
+  el("li", el("i.swatch", { class: colour }), el("span", text), el("small", note), undo);
+const button = (text, onclick) => el("button.button", { onclick }, text);
+const undo = (text, onclick) => el("button.link", { onclick }, text);
+
 export function showDetails(plan, person, index, actions) {
-  const day = plan.days[index];
-  const shift = person.shifts.find((shift) => shift.day === index);
+  const shift = person.shifts.find(({ day }) => day === index);
   const was = plan.changes.get(person.id)?.[index]?.was;
-  const line = (colour, text, note, undo) =>
-    el("li", el("i.swatch", { class: colour }), el("span", text), el("small", note), undo);
-  const undo = (text, withdraw) => actions && el("button.link", { onclick: withdraw }, text);
-  const button = (text, onclick) => el("button.button", { onclick }, text);
+  const summary = shift ? `${plan.clock.span(shift)} · ${hours(paidMinutes(shift))} paid` : "No shift";
   openDialog(
     person.name,
-    [mediumDate(day.date), shift ? `${plan.clock.span(shift)} · ${hours(paidMinutes(shift))} paid` : "No shift"].join(
-      " · ",
-    ),
-    el(
-      "ul.lines",
-      shift?.segments.map((segment) =>
-        line(plan.look(segment).colour, plan.look(segment).name, plan.clock.span(segment)),
-      ),
-      person.away
-        .filter((absence) => overlaps(absence, day))
-        .map((absence) =>
-          line(
-            "absence",
-            "Away",
-            plan.clock.datedSpan(absence),
-            undo("Withdraw", () => actions.withdrawAbsence(person, absence)),
-          ),
-        ),
-      person.pins
-        .filter((pin) => pin.day === index)
-        .map((pin) =>
-          line(
-            "pin",
-            `Pinned: ${words(pin.kind).toLowerCase()}`,
-            "",
-            undo("Unpin", () => actions.unpin(person, pin)),
-          ),
-        ),
-    ),
+    `${mediumDate(plan.days[index].date)} · ${summary}`,
+    el("ul.lines", lines(plan, person, index, shift, actions)),
     was && el("p.quiet", `Before the last change: ${plan.clock.span(was)}.`),
     el("p.quiet", `${words(person.contract)}. Skills: ${person.skills.map(plan.activityName).join(", ") || "none"}.`),
     actions &&
@@ -54,4 +28,19 @@ export function showDetails(plan, person, index, actions) {
         button("Report absence…", () => actions.reportAbsence(person, index)),
       ),
   );
+}
+
+function lines(plan, person, index, shift, actions) {
+  const segmentLine = (segment) => line(plan.look(segment).colour, plan.look(segment).name, plan.clock.span(segment));
+  const absenceLine = (absence) => {
+    const withdraw = actions?.canWithdraw(absence) && undo("Withdraw", () => actions.withdrawAbsence(absence));
+    return line("absence", "Away", plan.clock.datedSpan(absence), withdraw);
+  };
+  const pinLine = (pin) =>
+    line("pin", `Pinned: ${words(pin.kind).toLowerCase()}`, "", actions && undo("Unpin", () => actions.unpin(pin)));
+  return [
+    shift?.segments.map(segmentLine),
+    person.away.filter((absence) => overlaps(absence, plan.days[index])).map(absenceLine),
+    person.pins.filter(({ day }) => day === index).map(pinLine),
+  ];
 }

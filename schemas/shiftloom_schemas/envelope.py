@@ -3,7 +3,7 @@
 import base64
 import binascii
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -15,6 +15,7 @@ from pydantic_core import from_json, to_json
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import Place, unknown
 from shiftloom_schemas.events import INBOUND, Cancellation, Data, Envelope, Topic, full_type
+from shiftloom_schemas.loading.faults import faults_of, field_path
 from shiftloom_schemas.site import Site
 
 STRUCTURED = "application/cloudevents+json"
@@ -115,11 +116,6 @@ def parse_event(document: object, raw: bytes | None = None) -> Event:
     return Event(envelope.id, envelope.source, kind, envelope.subject, envelope.time, data, raw, ignored)
 
 
-def field_path(place: Iterable[str | int]) -> str:
-    """A place as `data.demand[0].staff`."""
-    return "".join(f"[{part}]" if isinstance(part, int) else f".{part[:80]}" for part in place).removeprefix(".")
-
-
 def encode_event(document: Mapping[str, Any]) -> bytes:
     return json.dumps(document, separators=(",", ":"), ensure_ascii=False).encode()
 
@@ -159,10 +155,7 @@ def _parse_data(kind: str, data: dict[str, Any]) -> tuple[Data, tuple[str, ...]]
 
 
 def _refusal(prefix: Place, error: ValidationError) -> EventError:
-    faults = error.errors(include_url=False, include_input=False, include_context=False)[: limits.FAULTS_REPORTED]
-    return EventError(
-        *((field_path((*prefix, *fault["loc"])), fault["msg"].removeprefix("Value error, ")[:500]) for fault in faults)
-    )
+    return EventError(*((field_path((*prefix, *place)), cause[:500]) for place, cause in faults_of(error)))
 
 
 def _check_size(body: bytes) -> None:

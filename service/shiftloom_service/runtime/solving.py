@@ -9,6 +9,7 @@ from datetime import date
 from shiftloom_schemas import Schedule
 from shiftloom_schemas.schedule import Shift
 from shiftloom_service.site.entries import Effort, Failed, Outline, Solved
+from shiftloom_service.site.grid import fits, grid_of
 from shiftloom_service.site.jobs import Job
 from shiftloom_service.site.plan import shift_text
 from shiftloom_service.site.problems import OWN_WARNINGS
@@ -82,10 +83,13 @@ def _replan(job: Job, published: dict[bytes, Shift]) -> Replan | None:
     basis, outline, people = job.basis, job.outline or Outline(0), job.problem.people
     if basis.afresh and not job.begun:
         return None
+    site, shifts = job.problem.site, [shift for shift in published.values() if shift.employee in people]
+    if outline.grid != grid_of(site):
+        shifts = [shift for shift in shifts if fits(site, shift)]
     previous = Schedule.model_construct(
-        site=job.problem.site.id,
+        site=site.id,
         cost=outline.cost,
-        shifts=[shift for shift in published.values() if shift.employee in people],
+        shifts=shifts,
         warnings=[notice for notice in outline.warnings if notice.code not in OWN_WARNINGS],
     )
     return Replan(
@@ -110,4 +114,5 @@ def _outline(job: Job, result: Result) -> Outline:
         short_hours=float(figures.short_hours),
         pool_size=int(figures.pool_size),
         cuts=int(figures.cuts),
+        grid=grid_of(job.problem.site),
     )

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import Model
 from shiftloom_schemas.demand import Series, Task
-from shiftloom_schemas.envelope import Event, EventError, field_path
+from shiftloom_schemas.envelope import Event, EventError
 from shiftloom_schemas.events import Data, ForecastUpdate, Punch
+from shiftloom_schemas.loading.faults import field_path
 from shiftloom_schemas.people import Availability, Employee, Pin
 from shiftloom_schemas.references import precedence_cycle, time_faults
 from shiftloom_schemas.site import Site
@@ -16,6 +17,7 @@ from shiftloom_schemas.times import monday_of
 from shiftloom_service.site import bounds
 from shiftloom_service.site.facts import local
 from shiftloom_service.site.forecasts import dates_of
+from shiftloom_service.site.grid import keeps_date
 from shiftloom_service.site.inputs import Inputs, present
 from shiftloom_service.site.problems import build_problem
 from shiftloom_solver.audit import pin_conflict
@@ -87,6 +89,15 @@ def check_site(inputs: Inputs, site: Site) -> None:
     skills = {*inputs.activities, *inputs.skills, *site.skills, *(activity.id for activity in site.activities)}
     if max(len(skills), len({*inputs.terms, *site.contracts})) > bounds.NAMES:
         raise EventError(("data", f"the site has had more than {bounds.NAMES} contracts, or activities and skills"))
+
+
+def check_zone(state: "SiteState", site: Site) -> None:
+    """A shift's id holds its date, so a new time zone cannot be taken while it would move a fixed shift to another."""
+    for week in filter(state.is_open, state.plan.weeks):
+        for _, shift in sorted(state.plan.shifts_in(week).items()):
+            if shift.start < state.fixed_until() and not keeps_date(site, shift.shift()):
+                cause = f"the fixed shift {shift.id} would fall on another date; change the zone between two weeks"
+                raise EventError(("data.timezone", cause))
 
 
 def check_employee(inputs: Inputs, employee: Employee) -> None:

@@ -70,6 +70,8 @@ class Outline:
     short_hours: float = 0
     pool_size: int = 0
     cuts: int = 0
+    grid: str | None = None
+    """The time zone and the period in which it was planned."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -70,14 +70,17 @@ def _check_room(table: Table[Any], key: str) -> None:
 def _configure(site: "SiteState", event: Event, data: Site) -> Taken:
     inputs, stamp = site.inputs, stamp_of(event)
     admission.check_site(inputs, data)
-    inputs.learn_names(data, stamp, site.now)
     before = inputs.configuration.get(CURRENT)
+    rezoned = before is not None and before.stamp < stamp and inputs.site.timezone != data.timezone
+    if rezoned:
+        admission.check_zone(site, data)
+    inputs.learn_names(data, stamp, site.now)
     if before and before.stamp >= stamp:
         return Taken("stale", None, admission.SITE)
     inputs.configure(Fact(stamp, site.now, data))
     if before and before.value == data:
         return Taken("unchanged")
-    if before and before.value and before.value.timezone != data.timezone:
+    if rezoned:
         inputs.forecasts.move_to(data.zone)
     cosmetic = {"name", "replanning"}
     if before and before.value and before.value.model_dump(exclude=cosmetic) == data.model_dump(exclude=cosmetic):

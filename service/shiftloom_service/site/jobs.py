@@ -71,7 +71,7 @@ def build_job(site: SiteState, want: Want, now: datetime) -> Job:
         weight=todo.weight,
         afresh=want.afresh,
     )
-    problem, notices = build_problem(site, week)
+    problem, notices = build_problem(site, week, now=now)
     shifts = [shift.text for _, shift in sorted(site.plan.shifts_in(week).items())]
     begun = basis.fixed_until > midnight(week, site.inputs.site.zone)
     return Job(now, basis, problem, notices, row.outline if row else None, shifts, begun)

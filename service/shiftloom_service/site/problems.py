@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from pydantic_core import to_json
@@ -18,6 +18,7 @@ from shiftloom_schemas.times import DAY, MINUTE, monday_of
 from shiftloom_service.site import bounds
 from shiftloom_service.site.attendance import actuals_of, spell_no_show
 from shiftloom_service.site.facts import local, midnight
+from shiftloom_service.site.grid import common_period, grid_of
 from shiftloom_service.site.inputs import present
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.forecast import check_probabilities
@@ -36,17 +37,20 @@ class WeekProblem(NamedTuple):
     """The warnings that come from the inputs, not from the solver."""
 
 
-def build_problem(site: "SiteState", week: date, only: set[str] | None = None) -> WeekProblem:
+def build_problem(
+    site: "SiteState", week: date, only: set[str] | None = None, now: datetime | None = None
+) -> WeekProblem:
     """The week from the Monday `week`. With `only`, just those people's part of it, and no demand."""
-    return _Builder(site, week, only).build()
+    return _Builder(site, week, only, site.fixed_until(now)).build()
 
 
 class _Builder:
     """Every entry was checked on arrival, so the problem is put together without checking it all again."""
 
-    def __init__(self, state: "SiteState", week: date, only: set[str] | None) -> None:
+    def __init__(self, state: "SiteState", week: date, only: set[str] | None, fixed_until: datetime) -> None:
         self.inputs, self.plan, self.week, self.only = state.inputs, state.plan, week, only
         self.site, self.notices = state.inputs.site, list[Notice]()
+        self.fixed_until = fixed_until
         self.days = [week + n * DAY for n in range(7 + state.inputs.overnight)]
         self.start, self.end = midnight(week, self.site.zone), midnight(self.days[-1] + DAY, self.site.zone)
         self.activities = [activity.id for activity in self.site.activities]
@@ -101,7 +105,16 @@ class _Builder:
             self._warn("contract_dropped", f"the site has dropped the contract {name}; those on it keep its last terms")
         dropped = [name for name in sorted(self.inputs.activities) if name not in self.skills and self._is_worked(name)]
         activities = [*self.site.activities, *(Activity(id=name, under_cost=0) for name in dropped)]
-        return self.site.model_copy(update={"contracts": contracts, "shift_rules": rules, "activities": activities})
+        changes = {"contracts": contracts, "shift_rules": rules, "activities": activities, "period": self._period()}
+        return self.site.model_copy(update=changes)
+
+    def _period(self) -> timedelta:
+        """The site's period, or a finer one if the shifts that are fixed were planned on another grid."""
+        row = self.plan.week(self.week)
+        if row is None or row.outline.grid == grid_of(self.site):
+            return self.site.period
+        shifts = self.plan.shifts_in(self.week).values()
+        return common_period(self.site, (shift.shift() for shift in shifts if shift.start < self.fixed_until))
 
     def _is_worked(self, activity: str) -> bool:
         mention, weeks = b'"activity":' + to_json(activity), (self.week - WEEK, self.week, self.week + WEEK)

@@ -203,3 +203,20 @@ def test_with_scenarios_a_sharper_forecast_leaves_other_days_alone():
     before = desk.shifts(day=2)
     desk.forecast(series(1, [3] * 8))
     assert (desk.settle().updates[-1].changes, desk.shifts(day=2)) == ([], before)
+
+
+@pytest.mark.parametrize("change", [{"period": "1h"}, {"timezone": "Asia/Kathmandu"}])
+def test_a_new_period_or_zone_in_mid_week_keeps_the_past_and_blocks_nothing(change):
+    desk = Desk().open(days=[6], site=SITE | {"period": "30m"})
+    desk.forecast(*(series(day, [1] * 9, step="30m") for day in range(3)))
+    desk.settle().go_to(at(0, 20))
+    monday = desk.shifts(day=0)
+    assert monday[0].end == at(0, 12, 30)
+    desk.send("site.configured", SITE | {"period": "30m"} | change)
+    assert (desk.settle().shifts(day=0), desk.served.pending, desk.violations()) == (monday, False, [])
+
+
+def test_a_zone_that_would_move_a_fixed_shift_to_another_date_is_rejected(released):
+    released.go_to(at(0, 12))
+    assert released.send("site.configured", SITE | {"timezone": "Pacific/Honolulu"}) == "rejected"
+    assert released.rejections[0].reason.startswith("data.timezone: the fixed shift shop/")

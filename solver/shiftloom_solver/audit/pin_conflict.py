@@ -10,6 +10,7 @@ from shiftloom_solver.audit.duty import Duty, Fault
 from shiftloom_solver.audit.placement import presence_faults, start_faults, within_faults
 from shiftloom_solver.audit.shape import break_lengths, span_faults, tiers_for, work_faults
 from shiftloom_solver.audit.stretch import misfit
+from shiftloom_solver.audit.team import head_limits
 from shiftloom_solver.audit.tour import maximum_faults
 from shiftloom_solver.audit.workplace import Workplace
 
@@ -35,7 +36,9 @@ def conflict_in(place: Workplace, pin: Pin) -> str | None:
 
 
 def _periods(place: Workplace, pin: Pin) -> range:
-    return range(place.timeline.floor(pin.start), place.timeline.ceil(pin.end)) if pin.start and pin.end else range(0)
+    if pin.kind == "day_off" or pin.start is None or pin.end is None:
+        return range(0)
+    return range(place.timeline.floor(pin.start), place.timeline.ceil(pin.end))
 
 
 def pin_faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Fault]:
@@ -60,8 +63,32 @@ def pin_faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Faul
         yield from start_faults(place, name, periods.start)
     if pin.kind == "activity" and pin.activity not in place.people[name].skills:
         yield "skills", f"lacks the skill {pin.activity}"
+    yield from _head_faults(place, pin)
     before = set(_tour_faults(place, name, others))
     yield from (fault for fault in _tour_faults(place, name, [*others, pin]) if fault not in before)
+
+
+def _head_faults(place: Workplace, pin: Pin) -> Iterator[Fault]:
+    """Whether the pins alone put more people at work, or on break, than the site allows."""
+    names = [name for name, person in place.people.items() if pin.employee in (name, person.id)]
+    for limit in (limit for limit in head_limits(place) if limit.on_break == (pin.kind == "break")):
+        held = {name: _certain(place, name, pin) for name in names}
+        periods = sorted(set().union(*held.values()))
+        for name, pins in place.pins.items():
+            for other in (one for one in pins if one.id != pin.id and (one.kind == "break") == limit.on_break):
+                held.setdefault(name, set()).update(_certain(place, name, other))
+        for period in (period for period in periods if period < len(limit.most)):
+            if (heads := sum(period in own for own in held.values())) > limit.most[period]:
+                cause = f"pins put {heads} {limit.doing} at {place.clock(period)}"
+                yield limit.rule, f"{cause}, over the maximum of {limit.most[period]:g}"
+
+
+def _certain(place: Workplace, name: str, pin: Pin) -> set[int]:
+    """The periods in which a pin leaves no doubt whether the person is at work or on break."""
+    periods, rules = _periods(place, pin), place.rules(name)
+    if pin.kind != "shift" or not (rules.breaks or rules.grammar or name in place.pieces):
+        return set(periods)
+    return set() if rules.grammar else {periods[0], periods[-1]}
 
 
 def _clash(place: Workplace, one: Pin, other: Pin) -> bool:

@@ -30,7 +30,7 @@ class HeadLimit(NamedTuple):
 class Team:
     def __init__(self, place: Workplace) -> None:
         self.place, self.history = place, history_heads(place)
-        self.limits = list(_head_limits(place))
+        self.limits = list(head_limits(place))
 
     def unmet_minimum(self, plan: Plan) -> str | None:
         """The first staffing minimum that a plan misses."""
@@ -57,7 +57,7 @@ class Team:
                 yield Violation(rule, None, f"task {name} {cause}")
 
 
-def _head_limits(place: Workplace) -> Iterator[HeadLimit]:
+def head_limits(place: Workplace) -> Iterator[HeadLimit]:
     timeline = place.timeline
     if place.site.max_on_break is not None:
         most = np.full(timeline.periods, float(place.site.max_on_break))

@@ -73,6 +73,15 @@ def test_a_pin_is_past_once_no_shift_can_start_on_its_date():
     assert broken(problem, fixed_until=at("00:00", 1)) == []
 
 
+def test_pins_cannot_exceed_a_limit_on_heads_together():
+    site = {"max_on_break": 1, "staffing": [{"hours": "08:00-10:00", "at_work": {"max": 1}}]}
+    pins = [entry("shift", "08:00", "12:00"), entry("break", "11:00", "11:15")]
+    problem = kiosk(site=site, pins=pins, rules={"breaks": [{"over": "0m", "take": ["15m"]}]})
+    assert "`at_work`" in pin_conflict(problem, Pin(**entry("shift", "08:00", "14:00", employee="ben")))
+    assert "`max_on_break`" in pin_conflict(problem, Pin(**entry("break", "11:00", "11:15", employee="ben")))
+    assert pin_conflict(problem, Pin(**entry("shift", "10:00", "14:00", employee="ben"))) is None
+
+
 def test_a_maximum_that_the_past_has_exceeded_forbids_only_more():
     problem = kiosk(contract={"week": {"max": "8h"}, "days": {"max": 1}, "rest": "20h", "max_consecutive_days": 1})
     assert broken(problem, *days(0, 1), fixed_until=at("00:00", 2)) == []

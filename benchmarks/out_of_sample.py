@@ -21,6 +21,7 @@ WEEKS_REMEMBERED = 16
 class Outcome(NamedTuple):
     cost: float
     short_hours: float
+    gap: float  # of the plan, in percent
 
 
 def run(data: Path, quick: bool = False) -> None:
@@ -36,19 +37,20 @@ def run(data: Path, quick: bool = False) -> None:
         for index in planned:
             number, actual = weeks[index]
             earlier = [week["demand"] for _, week in weeks[index - WEEKS_REMEMBERED : index]]
-            hedged, mean = _compare(data, actual, earlier, seconds=3 if quick else 6)
+            hedged, mean = _compare(data, actual, earlier, seconds=2 if quick else 12)
             savings.append(100 * (1 - hedged.cost / mean.cost))
-            yield [number, mean.cost, hedged.cost, savings[-1], mean.short_hours, hedged.short_hours]
+            pairs = (f"{mean.short_hours:.0f} / {hedged.short_hours:.0f}", f"{mean.gap:.2f} / {hedged.gap:.2f}")
+            yield [number, mean.cost, hedged.cost, savings[-1], *pairs]
 
     costs = ["realised cost, planned for the mean", "realised cost, hedged", "saving %"]
-    print_table(["week", *costs, "hours short, mean", "hours short, hedged"], rows())
+    print_table(["week", *costs, "hours short, mean / hedged", "plan's gap %, mean / hedged"], rows())
     error = stdev(savings) / len(savings) ** 0.5
     wins = sum(saving > 0 for saving in savings)
     print(f"Hedging saved {fmean(savings):.2f}% (standard error {error:.2f}), and won {wins} of {len(savings)} weeks.")
 
 
 def _compare(data: Path, actual: Document, earlier: list[list[Document]], seconds: float) -> tuple[Outcome, Outcome]:
-    """The hedged plan and the plan for the mean get the same time."""
+    """The plan for the mean has one demand to price, not sixteen, and gets a quarter of the time."""
     scenarios = [
         series | {"scenario": f"week-{n}", "probability": 1 / len(earlier)}
         for n, week in enumerate(earlier)
@@ -59,9 +61,9 @@ def _compare(data: Path, actual: Document, earlier: list[list[Document]], second
         for days in zip(*earlier, strict=True)
     ]
     outcomes = []
-    for demand in (mean + scenarios, mean):
-        plan = solve(Problem.model_validate(actual | {"demand": demand}), Stop(time_limit=seconds)).schedule
-        outcomes.append(_realised(data, actual, plan, seconds / 4))
+    for demand, limit in ((mean + scenarios, seconds), (mean, seconds / 4)):
+        plan = solve(Problem.model_validate(actual | {"demand": demand}), Stop(time_limit=limit)).schedule
+        outcomes.append(_realised(data, actual, plan, seconds / 10))
     return outcomes[0], outcomes[1]
 
 
@@ -78,7 +80,7 @@ def _realised(data: Path, actual: Document, plan: Schedule, seconds: float) -> O
     result = solve(Problem.model_validate(actual | {"pins": pins}), Stop(time_limit=seconds))
     if _shells(result.schedule) != _shells(plan):
         raise RuntimeError("the recourse changed a start, an end or the hours worked")
-    return Outcome(judged(data, actual, result.schedule), result.statistics.short_hours)
+    return Outcome(judged(data, actual, result.schedule), result.statistics.short_hours, 100 * (plan.gap or 0))
 
 
 def _shells(schedule: Schedule) -> set[tuple[object, ...]]:

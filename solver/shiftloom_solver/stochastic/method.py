@@ -25,6 +25,7 @@ from shiftloom_solver.stochastic.tree import Tree
 
 SEEDING_SWEEPS = 60  # of each phase of the search, where the master is to do the rest
 LARGEST_MASTER = 2_500  # parts times teams
+MOST_SLOPES = 4_000_000  # in one round of cuts
 BOUND_SHARE = 0.3  # of the seeding
 RECOURSE_SHARE = 0.06
 STIFFEST, STEP = 1.0, 0.3  # of the descent, which with scenarios gets few sweeps
@@ -40,6 +41,7 @@ def benders(search: Search) -> None:
 
 def hedge(search: Search) -> None:
     """The default with scenarios: L-shaped, with integer cuts where the problem is small enough to be closed."""
+    search.statistics.method = "l-shaped"
     _seeded(search, integer_cuts=is_small(Stages(search.model)))
 
 
@@ -69,7 +71,8 @@ def _master_share(stages: Stages, *, integer_cuts: bool) -> float:
     """
     if is_small(stages):
         return 0.5
-    if len(stages.parts) * len(stages.model.classes) > LARGEST_MASTER:
+    slopes = len(stages.crews) * stages.choices * max(len(block.scenarios) for block in stages.blocks)
+    if len(stages.parts) * len(stages.model.classes) > LARGEST_MASTER or slopes > MOST_SLOPES:
         return 0
     return 0.5 if integer_cuts else 0.1
 

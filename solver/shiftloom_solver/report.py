@@ -1,5 +1,10 @@
 """From the best roster to a schedule that the auditor has accepted."""
 
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
 from shiftloom_schemas import Schedule
 from shiftloom_solver.audit import assess, audit
 from shiftloom_solver.errors import AuditError
@@ -7,12 +12,12 @@ from shiftloom_solver.model.changes import change_cost
 from shiftloom_solver.model.published import ShiftWriter
 from shiftloom_solver.model.warnings import tour_warnings
 from shiftloom_solver.options import Replan
+from shiftloom_solver.search.bound import lagrangian_bound
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.tasks.impossible import impossible_tasks
 
 
-def audited_schedule(search: Search, gap: float | None, replan: Replan | None, *, recourse: bool) -> Schedule:
-    """`gap` is the most by which any legal schedule can be cheaper than the search's best."""
+def audited_schedule(search: Search, replan: Replan | None = None, *, recourse: bool) -> Schedule:
     model, writer = search.model, ShiftWriter(search.model, search.best)
     problem, timeline, forecast = model.problem, model.timeline, model.forecast
     shifts, plans = writer.shifts(), writer.recourse() or None
@@ -20,7 +25,7 @@ def audited_schedule(search: Search, gap: float | None, replan: Replan | None, *
     schedule = Schedule(
         site=problem.site.id,
         cost=facts.cost,
-        bound=None if gap is None else facts.cost - max(gap, 0.0),
+        bound=_bound(search, facts.cost),
         shifts=shifts,
         shortfalls=facts.shortfalls,
         warnings=[*tour_warnings(model, search.best), *impossible_tasks(search), *facts.warnings],
@@ -34,3 +39,29 @@ def audited_schedule(search: Search, gap: float | None, replan: Replan | None, *
         raise AuditError("; ".join(violation.message for violation in report.violations[:5]))
     search.statistics.demand_hours, search.statistics.short_hours = facts.demand_hours, facts.short_hours
     return schedule if recourse else schedule.model_copy(update={"recourse": None})
+
+
+def _bound(search: Search, cost: float) -> float | None:
+    """The objective and the cost differ by a constant, among schedules that miss no more minima than this one."""
+    model, gap = search.model, search.budget.objective - search.budget.bound
+    if gap == np.inf:
+        return None
+    if model.timeline.charged < model.timeline.periods:
+        weight = model.penalties.weight * (np.arange(model.timeline.periods) < model.timeline.charged)
+        charged = replace(model, penalties=model.penalties._replace(weight=weight))
+        gap = search.on(charged).objective(search.best) - lagrangian_bound(
+            charged, search.multipliers, search.exact_space
+        )
+    rewards = (
+        any(entry.kind == "preferred" for entry in model.problem.availability) or model.rules.graphs.cost.min() < 0
+    )
+    return max(cost - max(gap, 0.0), -np.inf if rewards else 0.0)
+
+
+def widened(replan: Replan, schedule: Schedule) -> list[date]:
+    """The dates that no event touched, on which a shift changed."""
+    if replan.days is None:
+        return []
+    old, new = ({shift.id: shift for shift in own.shifts} for own in (replan.previous, schedule))
+    changed = (old.get(name) or new[name] for name in old.keys() | new.keys() if old.get(name) is not new.get(name))
+    return sorted({shift.start.date() for shift in changed} - replan.days)

@@ -125,3 +125,19 @@ class Model:
         costs = np.empty_like(cover)
         cover_costs(self.penalties, cover, costs)
         return self.expected(costs)
+
+    @cached_property
+    def _minima(self) -> Floats | None:
+        """[scenario, row, period]: the cover that comes before cost, if any does."""
+        first = np.array([activity.minimum_first for activity in self.problem.site.activities])
+        if not first.any() and not self.heads.least.any():
+            return None
+        minima = np.tile(self.heads.least, (len(self.forecast.weight), 1, 1))
+        minima[:, : len(first)] = self.forecast.staff * first[:, None]
+        return minima
+
+    def unmet_cost(self, cover: Floats) -> float:
+        """The `hard_cost` terms of the objective."""
+        if self._minima is None:
+            return 0.0
+        return float(self.hard_cost * self.expected(np.maximum(self._minima - cover, 0)).sum())

@@ -29,11 +29,18 @@ def published_roster(model: Model) -> Roster:
                 lost.append((n, day))
             else:
                 roster.shell[n, day], roster.start[n, day], roster.word[n, day, :, : len(word)] = shell, start, word
-    cost_shifts(model.rules, model.everyone, roster, model.workspace(np.float64))
     for place in lost:
         roster.cost[place] = np.inf
-    roster.cost[np.arange(model.days) < model.rules.staff.opening[:, :1]] = 0
-    return roster
+    return recost(model, roster)
+
+
+def recost(model: Model, roster: Roster) -> Roster:
+    """A copy with each day's cost in `model`. A day that was not legal stays so."""
+    costed = roster.copy()
+    cost_shifts(model.rules, model.everyone, costed, model.workspace(np.float64))
+    costed.cost[roster.cost == np.inf] = np.inf
+    costed.cost[np.arange(model.days) < model.rules.staff.opening[:, :1]] = 0
+    return costed
 
 
 class ShiftWriter:

@@ -7,15 +7,15 @@ come from block-coordinate Frank-Wolfe on the augmented Lagrangian, which needs 
 import numpy as np
 
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.pricing.arrays import Floats, Workspace
+from shiftloom_solver.pricing.arrays import FREE, KEEP, Floats, Ints, Roster, Workspace
 from shiftloom_solver.pricing.calls import price_tours
 from shiftloom_solver.pricing.cover import cover_bounds, set_prices
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.sweeps import Blend, Market, blend_tours
 from shiftloom_solver.search.tasks.prices import TaskPrices
 
-STIFFNESS = 0.25  # of `Model.scale`
-STEP = 0.3
+STIFFNESS = 0.12  # of `Model.scale`
+STEP = 1.0
 SWEEPS_A_PROOF = 10
 
 
@@ -35,15 +35,30 @@ def lagrangian_bound(model: Model, multipliers: Floats, exact_space: Workspace) 
     return float(tasks + model.expected(cells).sum() + tours @ [len(group) for group in model.classes])
 
 
+def _split(model: Model, pieces: int) -> list[Ints]:
+    splits = [min(len(own), -(-pieces * len(own) // len(model.people))) for own in model.classes]
+    return [group for own, n in zip(model.classes, splits, strict=True) for group in np.array_split(own, n)]
+
+
 class Relaxation:
     """The linear relaxation, in which each class of people works a mix of tours."""
 
-    def __init__(self, search: Search, stiffness: float = STIFFNESS, step: float = STEP, pieces: int = 1) -> None:
-        """Large classes are split until there are about `pieces`, since a whole class can only take short steps."""
+    def __init__(
+        self,
+        search: Search,
+        stiffness: float = STIFFNESS,
+        step: float = STEP,
+        pieces: int = 1,
+        around: tuple[Roster, Ints] | None = None,
+    ) -> None:
+        """Large classes are split until there are about `pieces`, since a whole class can only take short steps.
+
+        `around` is a legal roster and its modes: only its FREE days are relaxed, and only their multipliers move.
+        """
         self.search, self.step, model = search, step, search.model
-        splits = [min(len(own), -(-pieces * len(own) // len(model.people))) for own in model.classes]
-        groups = [group for own, n in zip(model.classes, splits, strict=True) for group in np.array_split(own, n)]
-        self.tours, self.modes = model.roster(), model.modes()  # the tours that were last priced
+        groups = list(model.everyone[:, None]) if around else _split(model, pieces)
+        self.tours, self.modes = around or (model.roster(), model.modes())  # the tours that were last priced
+        self.moving = (self.modes == FREE).any(axis=0)[model.timeline.day_of]
         leaders = np.array([group[0] for group in groups], dtype=np.int64)
         self.blend = Blend(
             person=leaders,
@@ -52,7 +67,7 @@ class Relaxation:
             cost=np.full(len(leaders), np.inf),
             touched=np.zeros((len(leaders), len(model.rows)), dtype=bool),
         )
-        cover, multipliers = model.cover(self.tours), search.multipliers.copy()
+        cover, multipliers = model.cover(model.roster()), search.multipliers.copy()
         stiffness *= model.scale
         self.market = Market(model.penalties, cover, multipliers, cover.copy(), 0 * search.noise, stiffness, 0.0)
         self.tasks = TaskPrices(model, multipliers) if model.tasks else None
@@ -61,13 +76,19 @@ class Relaxation:
             self.tasks.update(self.market)
         self.average = multipliers.copy()
         self.sweeps = 0
+        if around:
+            self._blend(model.modes(KEEP))
 
-    def sweep(self) -> None:
+    def _blend(self, modes: Ints) -> None:
         search, market = self.search, self.market
         set_prices(market.penalties, market.cover, market.multipliers, (market.stiffness, 0.0), market.price)
         turns = search.turns(np.arange(len(self.blend.person)))
-        blend_tours(search.model.rules, market, turns, self.blend, self.tours, self.modes, search.space)
-        market.multipliers[:] += self.step * (market.price - market.multipliers)
+        blend_tours(search.model.rules, market, turns, self.blend, self.tours, modes, search.space)
+
+    def sweep(self) -> None:
+        market = self.market
+        self._blend(self.modes)
+        market.multipliers[:] += self.step * self.moving * (market.price - market.multipliers)
         if self.tasks:
             self.tasks.update(market)
         self.sweeps += 1
@@ -80,6 +101,12 @@ class Relaxation:
         if bound > search.lagrangian:
             search.lagrangian, search.multipliers = bound, self.average.copy()
             search.offer_bound(bound)
+
+    def settle(self, share: float, iterations: int) -> None:
+        """Sweep, and give the search the multipliers without proving anything."""
+        for _ in self.search.budget.phase("bounding", share, iterations):
+            self.sweep()
+        self.search.multipliers = self.average
 
     def run(self, share: float, iterations: int | None = None) -> None:
         """Sweep for a share of the limit that is left, or until the multipliers settle."""

@@ -1,5 +1,7 @@
 """Descent: each person in turn takes their cheapest whole tour. Every iterate obeys each person's rules."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from shiftloom_solver.pricing.arrays import Ints, Roster
@@ -10,7 +12,7 @@ from shiftloom_solver.search.tasks.plan import TaskPlan
 
 SOFTEST, STIFFEST = 0.06, 1.8  # of `Model.scale`
 STEP = 0.12
-NOISE = 0.05  # of the stiffness
+NOISE = 0.01  # of the stiffness
 
 
 class Descent:
@@ -51,18 +53,26 @@ class Descent:
             if not self.improve(least_gain=least_gain):
                 return
 
-    def anneal(
+    def anneal(self, share: float, iterations: int | None = None, **schedule: float) -> None:
+        for _ in self.annealing(share, iterations, **schedule):
+            pass
+
+    def annealing(
         self,
         share: float,
         iterations: int | None = None,
         start: float = 0.0,
         stiffest: float = STIFFEST,
         step: float = STEP,
-    ) -> None:
-        """Go from prices that follow the multipliers to prices that follow the cover, from `start` of the way on."""
-        for done in self.search.budget.phase("descending", share, iterations):
+    ) -> Iterator[int]:
+        """Go from prices that follow the multipliers to prices that follow the cover, from `start` of the way on.
+
+        Yield the number of each sweep, once it is done.
+        """
+        for sweep, done in enumerate(self.search.budget.phase("descending", share, iterations)):
             stiffness = self.model.scale * SOFTEST * (stiffest / SOFTEST) ** (start + (1 - start) * done)
             self.sweep(stiffness, NOISE * stiffness)
             self.offer()
             set_prices(self.model.penalties, self.cover, self.multipliers, (stiffness, 0.0), self.price)
             self.multipliers += step * (self.price - self.multipliers)
+            yield sweep

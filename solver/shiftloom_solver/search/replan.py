@@ -2,20 +2,96 @@
 
 import numpy as np
 
+from shiftloom_solver.model.changes import with_change_prices
+from shiftloom_solver.model.published import recost
 from shiftloom_solver.options import Replan
-from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, Roster
+from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, Ints, Roster
+from shiftloom_solver.search.bound import Relaxation, lagrangian_bound
 from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.plan import plan
+from shiftloom_solver.search.pool import Mask
+from shiftloom_solver.search.recombine import recombine
 from shiftloom_solver.search.state import Search
 
+BOUNDING_SWEEPS = 12
+STIFFNESS = 0.04  # of `Model.scale`; soft, since the multipliers are already close
+DESCENT_SWEEPS = 24
+WIDENING_SWEEPS = 3
+WIDENING_GAIN = 2.0  # of `Model.scale`: what one person's change on an untouched day must save, beyond its price
+RECOMBINED_DAYS = 2  # with more days touched than this, the masters would take longer than they are worth
 
-def replan(search: Search, roster: Roster, request: Replan) -> None:
-    model = search.model
-    touched = np.array([request.days is None or day in request.days for day in model.timeline.dates])
-    modes = np.where(touched | (roster.cost == np.inf), FREE, ADAPT if model.forecast.uncertain else KEEP)
-    descent = Descent(search, roster, modes)
-    descent.improve(np.flatnonzero(roster.tour_cost == np.inf))
-    stuck = np.flatnonzero(roster.tour_cost == np.inf)
-    modes[stuck] = FREE
-    descent.improve(stuck)
-    descent.polish()
-    Descent(search, search.best.copy()).polish(least_gain=4 * model.scale)
+
+def replan(search: Search, published: Roster, request: Replan) -> None:
+    """Leave in `search` the new roster, with its cost and a bound that leave the price of changes out."""
+    plain, budget = search.model, search.budget
+    priced = search.on(with_change_prices(plain, request.now)) if request.released else search
+    replanner = Replanner(priced, recost(priced.model, published) if request.released else published, request)
+    replanner.repair()
+    candidates = []
+    if not request.released and (replanner.modes == FREE).mean() > 0.5:
+        plan(search)
+    else:
+        if search.memory.multipliers is None:  # the warm start was lost
+            Relaxation(search).settle(0.3, 3 * BOUNDING_SWEEPS)
+        candidates.append(search.multipliers)
+        around = recost(plain, priced.best), replanner.modes
+        Relaxation(search, STIFFNESS, around=around).settle(0.25, BOUNDING_SWEEPS)
+        priced.multipliers = search.multipliers
+        replanner.descend()
+        replanner.recombine()
+        replanner.widen()
+    budget.objective, budget.bound = np.inf, -np.inf
+    search.offer(recost(plain, priced.best) if request.released else search.best)
+    proofs = [(lagrangian_bound(plain, own, search.exact_space), own) for own in (*candidates, search.multipliers)]
+    budget.bound, search.multipliers = max(proofs, key=lambda proof: proof[0])
+
+
+class Replanner:
+    def __init__(self, search: Search, roster: Roster, request: Replan) -> None:
+        self.search, self.roster, model = search, roster, search.model
+        self.touched: Mask = np.array([request.days is None or day in request.days for day in model.timeline.dates])
+        self.modes: Ints = np.where(self.touched | (roster.cost == np.inf), FREE, KEEP)
+        self.pool = search.memory.pool
+        search.statistics.pool_reused = self.pool.reprice(model, self.touched)
+        if model.forecast.uncertain:
+            self._restore_recourse()
+
+    def _restore_recourse(self) -> None:
+        """A published schedule has no recourse. It comes from the pool, or else is found again."""
+        restored = self.roster.copy()
+        where = self.pool.restore_recourse(restored)
+        restored = recost(self.search.model, restored)
+        where &= restored.cost < np.inf
+        self.roster.word[where], self.roster.cost[where] = restored.word[where], restored.cost[where]
+        self.modes[~where & (self.modes == KEEP)] = ADAPT
+
+    def repair(self) -> None:
+        """Give everyone a legal tour, whatever the limit, on other days too for those who have none without."""
+        descent = Descent(self.search, self.roster, self.modes)
+        descent.improve(np.flatnonzero(self.roster.tour_cost == np.inf))
+        stuck = np.flatnonzero(self.roster.tour_cost == np.inf)
+        self.modes[stuck] = FREE
+        descent.improve(stuck)
+        descent.polish(0.2)
+
+    def descend(self) -> None:
+        """Let people trade work, which none of them would start alone."""
+        descent = Descent(self.search, self.search.best.copy(), self.modes)
+        for sweep in descent.annealing(0.6, DESCENT_SWEEPS):
+            if sweep % 3 == 0:
+                self.pool.add(descent.roster, self.modes == FREE)
+        descent.polish(0.3)
+        self.pool.add(descent.roster, self.modes == FREE)
+
+    def recombine(self) -> None:
+        days = np.flatnonzero(self.touched).tolist()
+        if len(days) <= RECOMBINED_DAYS and not self.search.model.forecast.uncertain:
+            for day, _ in zip(days, self.search.budget.phase("recombining"), strict=False):
+                recombine(self.search, self.pool, day, 0.15)
+
+    def widen(self) -> None:
+        descent = Descent(self.search, self.search.best.copy())
+        for _ in self.search.budget.phase("widening", iterations=WIDENING_SWEEPS):
+            if not descent.improve(least_gain=WIDENING_GAIN * self.search.model.scale):
+                break
+        Descent(self.search, self.search.best.copy(), self.modes).polish()

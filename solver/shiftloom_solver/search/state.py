@@ -40,6 +40,12 @@ class Search:
         """Any two rosters' objectives differ by a multiple of this. 0 if no such amount is known."""
         return cost_granule(self.model)
 
+    def on(self, model: Model) -> "Search":
+        """A search of another model of the same people and days, with the same limit and memory."""
+        other = Search(model, self.budget, int(self.random.integers(2**32)), self.memory, self.statistics)
+        other.multipliers = self.multipliers
+        return other
+
     def turns(self, people: Ints) -> Ints:
         """`people` in random order, each with an offset into the noise."""
         return np.column_stack([self.random.permutation(people), self.random.integers(NOISE_OFFSETS, size=len(people))])
@@ -54,12 +60,12 @@ class Search:
 
     def offer(self, roster: Roster, cover: Floats | None = None) -> float:
         """Keep a copy of `roster` if it is the best so far. Return its objective."""
+        cover = self.model.cover(roster) if cover is None else cover
         objective = self.objective(roster, cover)
         if objective < self.budget.objective - 1e-9 * self.model.scale:
-            if self.budget.objective == np.inf:
-                self.statistics.first_schedule_seconds = self.budget.seconds
+            self.statistics.first_schedule_seconds = self.statistics.first_schedule_seconds or self.budget.seconds
             self.best.take(slice(None), roster, slice(None))
-            self.budget.objective = objective
+            self.budget.objective, self.budget.offset = objective, self.model.unmet_cost(cover)
             self.offer_bound(self.budget.bound)
         return objective
 
@@ -69,3 +75,9 @@ class Search:
         if -np.inf < bound < best < np.inf and self.granule:
             bound = best - self.granule * np.floor((best - bound) / self.granule + 1e-6 + 1e-10 * abs(best))
         self.budget.bound = max(self.budget.bound, float(bound))
+
+    def remember(self) -> None:
+        """Leave the multipliers and the best roster for the next solve."""
+        self.memory.multipliers = self.multipliers
+        self.memory.pool.remember(self.best)
+        self.statistics.pool_size = int(self.memory.pool.held.sum())

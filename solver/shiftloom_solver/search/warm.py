@@ -9,6 +9,7 @@ import numpy as np
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.options import WarmStart
 from shiftloom_solver.pricing.arrays import Floats
+from shiftloom_solver.search.pool import Pool
 
 Layout = tuple[str, date, int, timedelta, int, tuple[str, ...]]
 
@@ -24,6 +25,7 @@ class Memory(WarmStart):
     """Nothing here is trusted: any multipliers give a valid bound, and columns are checked against each new model."""
 
     layout: Layout
+    pool: Pool
     multipliers: Floats | None = None
     kept: dict[str, Any] = field(default_factory=dict)  # what each method wants back next time, by its name
 
@@ -40,5 +42,5 @@ def recall(warm_start: WarmStart | None, model: Model) -> Memory:
     """A memory for this solve to fill. It starts from `warm_start` if that fits, and leaves it as it is."""
     layout = layout_of(model)
     if isinstance(warm_start, Memory) and warm_start.layout == layout:
-        return Memory(layout, warm_start.multipliers, dict(warm_start.kept))
-    return Memory(layout)
+        return Memory(layout, warm_start.pool.carried_to(model), warm_start.multipliers, dict(warm_start.kept))
+    return Memory(layout, Pool.empty(model))

@@ -10,8 +10,8 @@ from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.sweeps import Market, descend
 from shiftloom_solver.search.tasks.plan import TaskPlan
 
-SOFTEST, STIFFEST = 0.06, 1.8  # of `Model.scale`
-STEP = 0.12
+SOFTEST, STIFFEST = 0.08, 1.2  # of `Model.scale`
+STEP = 0.25
 NOISE = 0.01  # of the stiffness
 
 

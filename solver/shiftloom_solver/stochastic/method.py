@@ -104,7 +104,8 @@ def solve_cold(problem: Problem, stop: Stop) -> Result:
     first_roster(search)
     cold(search)
     fit_published(search)
-    schedule = audited_schedule(search, recourse=True)
+    gap = budget.objective - budget.bound
+    schedule = audited_schedule(search, gap if gap < float("inf") else None, None, recourse=True)
     search.statistics.seconds, search.statistics.iterations = budget.seconds, budget.iterations
     return Result(schedule=schedule, statistics=search.statistics, warm_start=search.memory)
 

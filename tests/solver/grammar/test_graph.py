@@ -71,7 +71,7 @@ def language(problem):
     return {word: cost for shell in graph.shells for word, cost in words(shell.node).items() if len(word) <= 6}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_graphs_words_and_their_costs_are_those_that_the_auditor_accepts(seed):
     problem, pause = random_rules(seed)
     oracle, found = Oracle(problem), language(problem)

@@ -67,9 +67,8 @@ def _between(midnight, first, last):
 
 def _free_hours(rng, day, starts):
     early, late = (24 * day + int(start[:2]) for start in starts)
-    return rng.choice(
-        [[*range(early, early + 3)], [*range(late, late + 6)], [*range(early, early + 3), *range(late, late + 3)], []]
-    )
+    both = [*range(early, early + 3), *range(late, late + 3)]
+    return rng.choice([range(early, early + 3), range(late, late + 3), range(late, late + 6), both, []])
 
 
 def cheapest_legal_tour(problem):

@@ -1,0 +1,100 @@
+"""How much sooner Shiftloom, on one core, reaches the cost that CP-SAT has after a minute on all of them."""
+
+import math
+import os
+import statistics
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from benchmarks import cp_sat
+from benchmarks.common import RejectedError, judged, load, print_table
+from benchmarks.records import judged_penalty
+from benchmarks.solving import MONDAY
+from shiftloom_schemas import Problem, Schedule
+from shiftloom_solver import Stop, solve, warm_up
+from shiftloom_solver.formats import read_instance
+
+SECONDS = 60
+STORES = [(4, 1), (8, 2), (12, 2), (20, 3), (50, 5)]
+INSTANCES = ["1_7_10_1", "5_7_10_2", "9_7_20_2", "17_7_40_2", "77_14_10_1"]
+LIMITS = [0.025 * 2**n for n in range(9)]
+WORKERS = 8  # the fewest with which CP-SAT runs its whole portfolio, neighbourhood search included
+
+
+class Case(NamedTuple):
+    name: str
+    problem: Problem
+    program: Callable[[], cp_sat.Program]
+    judge_words: Callable[[Any], tuple[list[str], float]]
+    judge_schedule: Callable[[Schedule], float]
+
+
+def _store(data: Path, staff: int, activities: int) -> Case:
+    document = load(data, "sites/make.py").store(staff, activities, MONDAY)
+    place = load(data, "judge/workplace.py").Workplace(document)
+    return Case(
+        f"store, {staff} staff",
+        Problem.model_validate(document),
+        partial(cp_sat.store, place),
+        lambda roster: (place.faults(roster, {}, ()), place.cost(roster, place.demand())),
+        partial(judged, data, document),
+    )
+
+
+def _instance(data: Path, name: str) -> Case:
+    path, judge = data / "data" / "qu-curtois" / f"{name}.txt.gz", load(data, "judge/qu_curtois.py")
+    instance = judge.read_instance(path)
+    program = partial(cp_sat.qu_curtois, instance, judge.STARTS)
+    return Case(
+        name,
+        read_instance(path, "qu-curtois"),
+        program,
+        partial(judge.judge, instance),
+        partial(judged_penalty, data, path),
+    )
+
+
+def _baseline(data: Path, case: Case, seconds: float) -> float:
+    """Building the program is not timed."""
+    words = case.program().solve(seconds, max(WORKERS, os.cpu_count() or 1))
+    if words is None:
+        return math.inf
+    shift = load(data, "judge/roster.py").Shift
+    broken, cost = case.judge_words({name: [shift(*word) for word in own] for name, own in words.items()})
+    if broken:
+        raise RejectedError(f"the baseline on {case.name}: {broken[:5]}")
+    return cost
+
+
+def _time_to(case: Case, cost: float) -> tuple[float, float | None]:
+    """The whole time of the shortest solve, among doubling limits, whose judged cost is no higher."""
+    for limit in LIMITS:
+        result = solve(case.problem, Stop(time_limit=limit))
+        try:
+            ours = case.judge_schedule(result.schedule)
+        except RejectedError:
+            continue
+        if ours <= cost + 1e-6:
+            return result.statistics.seconds, float(ours)
+    return math.inf, None
+
+
+def run(data: Path, quick: bool = False) -> None:
+    warm_up()
+    count, seconds = (1, 5) if quick else (None, SECONDS)
+    cases = [*(_store(data, *size) for size in STORES[:count]), *(_instance(data, n) for n in INSTANCES[:count])]
+    ratios: list[float] = []
+
+    def rows() -> Iterator[list[object]]:
+        for case in cases:
+            theirs = _baseline(data, case, seconds)
+            taken, ours = _time_to(case, theirs)
+            ratios.append(seconds / taken)
+            found = theirs if theirs < math.inf else "no schedule"
+            yield [case.name, found, "not reached" if ours is None else ours, f"{taken:.3f}", round(ratios[-1])]
+
+    print_table(["problem", f"CP-SAT at {seconds} s", "our cost", "our seconds", "times sooner"], rows())
+    median = statistics.median(ratios)
+    print_table(["median times sooner", "target", "met"], [[round(median), 100, median >= 100]])

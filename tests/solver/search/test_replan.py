@@ -1,0 +1,163 @@
+from datetime import datetime, timedelta
+
+import pytest
+
+from shiftloom_solver import Replan, Stop, solve
+from shiftloom_solver.model.changes import change_cost, with_change_prices
+from shiftloom_solver.model.prepare import prepare
+from shiftloom_solver.model.published import ShiftWriter
+from shiftloom_solver.options import Statistics
+from shiftloom_solver.search.budget import Budget
+from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.recombine import recombine
+from shiftloom_solver.search.state import Search
+from shiftloom_solver.search.warm import recall
+from tests.support.kiosk import MONDAY, ZONE, at, during, entry, kiosk, need, person, scheduled, shift
+from tests.support.store import store
+
+STOP = Stop(iterations=100)
+TUESDAY = MONDAY + timedelta(days=1)
+EARLY = datetime.fromisoformat(at("00:00", -14))
+
+
+def replanned(problem, *shifts, now=None, days=(MONDAY,), released=True):
+    moment = datetime.fromisoformat(at(now)) if now else None
+    fixed_until = moment + timedelta(minutes=30) if moment else None
+    previous = scheduled(problem, list(shifts))
+    replan = Replan(
+        previous=previous, days=frozenset(days), released=released, now=moment or EARLY, fixed_until=fixed_until
+    )
+    return solve(problem, STOP, replan=replan)
+
+
+def outline(result):
+    return [(s.employee, f"{s.start:%a %H:%M}-{s.end.astimezone(ZONE):%H:%M}") for s in result.schedule.shifts]
+
+
+def search_of(model):
+    return Search(model, Budget(STOP), 0, recall(None, model), Statistics())
+
+
+@pytest.fixture(scope="module")
+def week():
+    return solve(store(), Stop(iterations=200))
+
+
+def test_the_cheapest_substitute_takes_a_sick_persons_shift_and_nobody_makes_up_hours():
+    problem = kiosk(
+        employees=[person("ana"), person("cy", hourly_cost=18), person("ben", hourly_cost=15)],
+        availability=[entry("unavailable", "00:00", "23:00")],
+        demand=[need("08:00", [1] * 6)],
+    )
+    result = replanned(problem, shift("08:00", "till 6h"))
+    assert outline(result) == [("ben", "Mon 08:00-14:00")]
+    assert result.schedule.cost == 90
+    assert result.schedule.change_cost == (2 + 6 * 0.25) * (10 + 15)
+
+
+def test_an_absence_in_a_released_week_leaves_the_person_under_their_minimum():
+    sick = {
+        "employees": [person("ana")],
+        "contract": {"week": {"min": "6h"}},
+        "availability": [entry("unavailable", "00:00", "00:00")],
+    }
+    released, draft = (replanned(kiosk(**sick), shift("08:00", "till 6h"), released=flag) for flag in (True, False))
+    assert (outline(released), [w.code for w in released.schedule.warnings]) == ([], ["contract_minimum_unmet"])
+    assert (draft.schedule.cost, draft.schedule.warnings) == (60, [])
+    assert draft.statistics.widened
+
+
+def test_a_released_shift_moves_only_when_the_saving_beats_the_price():
+    def after(demand):
+        return outline(replanned(kiosk(demand=[need("08:00", demand)]), shift("08:00", "till 6h")))
+
+    assert after([1] * 5) == [("ana", "Mon 08:00-14:00")]
+    assert after([1] * 3) == [("ana", "Mon 08:00-11:00")]
+
+
+def test_prices_rise_as_notice_shortens():
+    problem, published = kiosk(demand=[need("08:00", [1] * 8)]), shift("08:00", "till 6h")
+    early, late = (replanned(problem, published, now=now).schedule.change_cost for now in (None, "00:00"))
+    assert (early, late) == (15, 30)
+
+
+def test_a_shift_under_way_changes_only_in_its_remainder():
+    problem = kiosk(employees=[person("ana")], demand=[need("06:00", [1] * 10, activity="floor")])
+    [kept] = replanned(problem, shift("08:00", "till 6h"), now="10:05").schedule.shifts
+    assert [(s.activity, f"{s.start:%H:%M}-{s.end:%H:%M}") for s in kept.segments] == [
+        ("till", "08:00-10:45"),
+        ("floor", "10:45-16:00"),
+    ]
+
+
+def test_an_absence_cuts_a_shift_short_and_the_substitute_starts_after_the_fixed_window():
+    problem = kiosk(
+        rules={"work": {"min": "3h", "max": "8h"}},
+        availability=[entry("unavailable", "10:00", "23:00")],
+        demand=[need("08:00", [1] * 8)],
+    )
+    result = replanned(problem, shift("08:00", "till 8h"), now="10:00")
+    assert outline(result) == [("ana", "Mon 08:00-10:00"), ("ben", "Mon 10:30-16:00")]
+    assert [warning.code for warning in result.schedule.warnings] == ["shift_cut_short"]
+
+
+def test_a_late_punch_out_moves_the_next_start_for_rest():
+    problem = kiosk(
+        employees=[person("ana")],
+        contract={"rest": "11h"},
+        history=[{"employee": "ana", **during("14:00", "22:50")}],
+        demand=[need("14:00", [1] * 6), need("08:00", [1] * 6, 1)],
+    )
+    result = replanned(problem, shift("14:00", "till 6h"), shift("08:00", "till 6h", 1), now="23:00")
+    assert outline(result) == [("ana", "Mon 14:00-20:00"), ("ana", "Tue 10:00-14:00")]
+    assert result.statistics.widened == [TUESDAY]
+
+
+@pytest.mark.parametrize("released", [True, False])
+def test_untouched_days_keep_their_very_shifts_unless_the_result_says_that_it_widened(week, released):
+    sick = next(shift for shift in week.schedule.shifts if shift.start.date() == TUESDAY).employee
+    problem = store(availability=[entry("unavailable", "00:00", "23:00", 1, sick)])
+    replan = Replan(previous=week.schedule, days=frozenset([TUESDAY]), released=released, now=EARLY)
+    for warm_start in (week.warm_start, None):
+        result = solve(problem, STOP, replan=replan, warm_start=warm_start)
+        changed = {TUESDAY, *result.statistics.widened}
+        before, after = ([s for s in r.schedule.shifts if s.start.date() not in changed] for r in (week, result))
+        assert before
+        assert list(map(id, before)) == list(map(id, after))
+        assert result.statistics.pool_reused == (7 if warm_start else 0)  # the sick person's column is dropped
+        assert 0.8 * result.schedule.cost < result.schedule.bound <= solve(problem, STOP).schedule.cost
+
+
+def test_the_change_prices_that_the_kernels_see_are_those_that_are_reported(week):
+    replan = Replan(previous=week.schedule, released=True, now=datetime.fromisoformat(at("00:00", -2)))
+    plain = prepare(store(people=9), replan).model
+    priced = search_of(with_change_prices(plain, replan.now))
+    descent = Descent(priced, plain.roster())
+    for _ in range(3):
+        descent.sweep(plain.scale, noise=plain.scale)
+        shifts = ShiftWriter(plain, descent.roster).shifts()
+        expected = scheduled(plain.problem, shifts).cost + change_cost(plain, shifts, replan.now)
+        assert descent.offer() == pytest.approx(expected)
+
+
+def test_the_master_over_the_pool_makes_a_trade_that_neither_person_would_start():
+    problem = kiosk(days=1, employees=[person("ana", hourly_cost=20), person("ben")], demand=[need("08:00", [1] * 4)])
+    dear, cheap = (
+        prepare(problem, Replan(previous=scheduled(problem, [shift("08:00", "till 4h", employee=name)])))
+        for name in ("ana", "ben")
+    )
+    search = search_of(dear.model)
+    Descent(search, dear.roster).polish()
+    assert search.budget.objective == 80
+    search.memory.pool.add(cheap.roster, cheap.roster.cost < 1e9)
+    recombine(search, search.memory.pool, 0, 1.0)
+    assert search.budget.objective == 40
+
+
+def test_the_pool_is_bounded_however_many_solves_feed_it(week):
+    result, sizes = week, []
+    for people in (9, 10, 8, 9, 10, 8):
+        replan = Replan(previous=week.schedule, released=True, now=EARLY)
+        result = solve(store(people), Stop(iterations=40), replan=replan, warm_start=result.warm_start)
+        sizes.append(result.statistics.pool_size / (7 * people))
+    assert 1 < max(sizes) <= 6

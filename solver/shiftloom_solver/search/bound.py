@@ -94,13 +94,23 @@ class Relaxation:
         self.sweeps += 1
         self.average += (market.multipliers - self.average) * 6 / (self.sweeps + 5)
 
-    def prove(self) -> None:
-        """Offer the search the bound at the multipliers' running average."""
-        search = self.search
-        bound = lagrangian_bound(search.model, self.average, search.exact_space)
+    def prove(self, multipliers: Floats | None = None) -> None:
+        """Offer the search the bound at these multipliers, or at their running average."""
+        search, multipliers = self.search, self.average.copy() if multipliers is None else multipliers
+        bound = lagrangian_bound(search.model, multipliers, search.exact_space)
         if bound > search.lagrangian:
-            search.lagrangian, search.multipliers = bound, self.average.copy()
+            search.lagrangian, search.multipliers = bound, multipliers
             search.offer_bound(bound)
+
+    def prove_flat(self) -> None:
+        """Try one price for all work. Where hours are the only scarce thing, that is the limit which sweeps near."""
+        model, flat = self.search.model, np.zeros_like(self.average)
+        wanted = model.forecast.max_staff > 0
+        if wanted.any():
+            activities = slice(model.rows.letters.activities)
+            typical, slopes = np.median(self.average[:, activities][wanted]), np.unique(model.penalties.price)
+            flat[:, activities] = slopes[np.abs(slopes - typical).argmin()]
+            self.prove(flat)
 
     def settle(self, share: float, iterations: int) -> None:
         """Sweep, and give the search the multipliers without proving anything."""

@@ -25,7 +25,10 @@ def plan(search: Search, share: float = 1.0) -> None:
     def left() -> float:
         return (end - budget.spent) / max(1 - budget.spent, 1e-9)
 
-    Relaxation(search).run(BOUND_SHARE * share, BOUND_SWEEPS)
+    relaxation = Relaxation(search)
+    relaxation.run(BOUND_SHARE * share, BOUND_SWEEPS)
+    if not budget.over:
+        relaxation.prove_flat()
     Descent(search, search.best.copy()).anneal(0.8 * left(), DESCENT_SWEEPS)
     Descent(search, search.best.copy()).polish(0.5 * left())
     while budget.spent < end and not budget.over:

@@ -66,12 +66,13 @@ class Replanner:
         self.modes[~where & (self.modes == KEEP)] = ADAPT
 
     def repair(self) -> None:
-        """Give everyone a legal tour, whatever the limit, on other days too for those who have none without."""
+        """Whatever the limit, give everyone a legal tour, on other days too if need be, and a turn to fill gaps."""
         descent = Descent(self.search, self.roster, self.modes)
         descent.improve(np.flatnonzero(self.roster.tour_cost == np.inf))
         stuck = np.flatnonzero(self.roster.tour_cost == np.inf)
         self.modes[stuck] = FREE
         descent.improve(stuck)
+        descent.improve()
         descent.polish(0.2)
 
     def descend(self) -> None:

@@ -87,7 +87,7 @@ class Desk:
         """The result of the next job, not yet folded, or `None`."""
         if (job := next_job(self.site, self.now)) is None:
             return None
-        entry, trace = run_job(job, Stop(iterations=30), False, lambda: False)
+        entry, trace = run_job(job, Stop(iterations=60), False, lambda: False)
         assert trace is None, f"{entry.cause}\n{trace}"
         return entry
 

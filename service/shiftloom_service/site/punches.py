@@ -36,12 +36,15 @@ def _stints(punches: list[Punch]) -> Iterator[Stint]:
     paused: datetime | None = None
     breaks = timedelta(0)
     for punch in sorted(punches, key=lambda punch: (punch.at, ORDER[punch.kind])):
-        if punch.kind == "in" and (start is None or punch.at - start > REPEAT):
-            start, paused, breaks = punch.at, None, timedelta(0)
+        is_repeat = start is not None and punch.at - start <= REPEAT
+        if punch.kind == "in" and not is_repeat:
+            start, breaks = punch.at, timedelta(0)
+            paused = None
         elif punch.kind == "break_start":
             paused = paused or punch.at
         elif paused:
-            paused, breaks = None, breaks + (punch.at - paused)
+            breaks += punch.at - paused
+            paused = None
         if punch.kind == "out" and start:
             if punch.at - start <= DAY:
                 yield Stint(punch.employee, start, punch.at, breaks)

@@ -14,7 +14,7 @@ from tests.support.embedded import embedded, environment, settled
 from tests.support.shop import Shop
 from tests.support.waiting import wait_until
 
-QUICK = {"solve_iterations": 30, "solver_processes": 1}
+QUICK = {"solve_iterations": 60, "solver_processes": 1}
 
 
 def run(*arguments, text=None, folder=None):

@@ -49,7 +49,7 @@ def run(request: Request) -> Result:
     search.remember()
     if carried:
         carried.save()
-        fit_published(search, previous.days if previous and previous.previous.shifts else None)
+        fit_published(search, previous)
     schedule = audited_schedule(search, previous, recourse=request.recourse)
     statistics.widened = widened(previous, schedule) if previous else []
     statistics.seconds, statistics.iterations = budget.seconds, budget.iterations

@@ -1,17 +1,16 @@
 """A model with scenarios, seen with one demand only: the point forecast, or the mean."""
 
-from collections.abc import Collection
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 
 from shiftloom_solver.model.calendar import build_calendar
+from shiftloom_solver.model.changes import with_change_prices
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.model.penalties import build_penalties
-from shiftloom_solver.options import Statistics, Stop
+from shiftloom_solver.model.published import recost
+from shiftloom_solver.options import Replan, Statistics, Stop
 from shiftloom_solver.pricing.arrays import KEEP, REFILL, Floats
-from shiftloom_solver.pricing.calls import cost_shifts
 from shiftloom_solver.search.budget import Budget
 from shiftloom_solver.search.descent import Descent
 from shiftloom_solver.search.state import Search
@@ -35,17 +34,21 @@ def side_search(model: Model, stop: Stop, parent: Search) -> Search:
     return Search(model, Budget(stop), int(parent.random.integers(2**32)), recall(None, model), Statistics())
 
 
-def fit_published(search: Search, dates: Collection[date] | None = None) -> None:
-    """Fit the published activities and breaks to the point forecast, on those of `dates` that have scenarios.
+def fit_published(search: Search, replan: Replan | None = None) -> None:
+    """Fit the published activities and breaks to the point forecast, on the days to plan that have scenarios.
 
     They have no weight in the expected cost, so the search does not judge them. Tasks stay as the search left them.
+    In a released week, each change to them has to pay its price.
     """
     model, best = search.model, search.best
+    dates = replan.days if replan and replan.previous.shifts else None
     if (model.cover(best)[0] > np.maximum(model.heads.most, model.fixed_cover)).any():  # a limit on heads is broken
         dates = None
     days = np.array([dates is None or day in dates for day in model.timeline.dates]) & (model.forecast.weight[0] == 0)
     if model.problem.tasks or not days.any():
         return
+    if replan and replan.released:
+        model = with_change_prices(model, replan.now)
     weight = np.zeros_like(model.penalties.weight)
     weight[0] = 1
     stop = Stop(time_limit=PUBLISHING_SHARE * search.budget.time_limit, iterations=PUBLISHING_SWEEPS)
@@ -55,9 +58,7 @@ def fit_published(search: Search, dates: Collection[date] | None = None) -> None
     for scenario in (0, 1):  # a scenario's fillings keep the limits on heads, which the published ones may not yet
         roster = best._replace(word=best.word[:, :, :1]).copy()
         roster.word[:, days, 0] = best.word[:, days, scenario]
-        cost_shifts(point.model.rules, model.everyone, roster, point.exact_space)
-        roster.cost[np.arange(model.days) < model.rules.staff.opening[:, :1]] = 0
-        point.offer(roster)
+        point.offer(recost(point.model, roster))
     Descent(point, point.best.copy(), modes).anneal(0.9)
     descent = Descent(point, point.best.copy(), modes)
     for _ in range(3):

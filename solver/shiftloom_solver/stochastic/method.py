@@ -7,7 +7,6 @@ import numpy as np
 from shiftloom_schemas import Problem
 from shiftloom_solver.model.prepare import prepare
 from shiftloom_solver.options import Result, Statistics, Stop
-from shiftloom_solver.pricing.arrays import REFILL
 from shiftloom_solver.report import audited_schedule
 from shiftloom_solver.search.bound import Relaxation
 from shiftloom_solver.search.budget import Budget
@@ -20,6 +19,7 @@ from shiftloom_solver.stochastic.certain import fit_published
 from shiftloom_solver.stochastic.cuts import make_cuts
 from shiftloom_solver.stochastic.l_shaped import LShaped, OutOfBudgetError
 from shiftloom_solver.stochastic.recourse import Recourse, is_small
+from shiftloom_solver.stochastic.settling import STEP, STIFFEST, settle_recourse
 from shiftloom_solver.stochastic.stages import Stages, Tour
 from shiftloom_solver.stochastic.tree import Tree
 
@@ -27,8 +27,7 @@ SEEDING_SWEEPS = 60  # of each phase of the search, where the master is to do th
 LARGEST_MASTER = 2_500  # parts times teams
 MOST_SLOPES = 4_000_000  # in one round of cuts
 BOUND_SHARE = 0.3  # of the seeding
-RECOURSE_SHARE = 0.06
-STIFFEST, STEP = 1.0, 0.3  # of the descent, which with scenarios gets few sweeps
+RECOURSE_SHARE = 0.08
 
 
 def l_shaped(search: Search) -> None:
@@ -104,8 +103,7 @@ def solve_cold(problem: Problem, stop: Stop) -> Result:
     first_roster(search)
     cold(search)
     fit_published(search)
-    gap = budget.objective - budget.bound
-    schedule = audited_schedule(search, gap if gap < float("inf") else None, None, recourse=True)
+    schedule = audited_schedule(search, recourse=True)
     search.statistics.seconds, search.statistics.iterations = budget.seconds, budget.iterations
     return Result(schedule=schedule, statistics=search.statistics, warm_start=search.memory)
 
@@ -130,19 +128,6 @@ def _decompose(method: LShaped, share: float, *, integer_cuts: bool) -> None:
     with suppress(OutOfBudgetError):
         method.begin("branching", of_the_rest(1))
         Tree(method, integer_cuts=integer_cuts).run()
-
-
-def settle_recourse(search: Search) -> None:
-    """The final whole recourse: hold the best roster's shells, and spend what is left on filling them."""
-    model, budget = search.model, search.budget
-    if budget.over:
-        return
-    stages = Stages(model)
-    if is_small(stages) and not model.problem.tasks:
-        Recourse(search, stages, lambda: budget.over).optimise(search.best.copy())
-    else:
-        Descent(search, search.best.copy(), model.modes(REFILL)).anneal(0.9, start=0.4, stiffest=STIFFEST, step=STEP)
-        Descent(search, search.best.copy(), model.modes(REFILL)).polish()
 
 
 def exercise(search: Search) -> None:

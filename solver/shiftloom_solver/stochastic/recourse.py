@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shiftloom_solver.model.published import recost
 from shiftloom_solver.pricing.arrays import REFILL, Floats, Ints, Roster
-from shiftloom_solver.pricing.calls import cost_shifts
 from shiftloom_solver.pricing.cover import set_prices
 from shiftloom_solver.search.descent import Descent
 from shiftloom_solver.search.state import Search
@@ -141,8 +141,5 @@ class Recourse:
                     for person in np.flatnonzero(choices[:, day]):
                         word = model.take_word(flows, int(stages.crew_of[person, day]), int(choices[person, day]))
                         roster.word[person, day, part.scenario, : len(word)] = word
-        fixed_days = np.arange(self.model.days) < self.model.rules.staff.opening[:, :1]
-        cost_shifts(self.model.rules, self.model.everyone, roster, stages.space)
-        roster.cost[fixed_days] = 0
-        self.search.offer(roster)
+        self.search.offer(recost(self.model, roster))
         return bounds

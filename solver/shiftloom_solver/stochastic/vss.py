@@ -7,7 +7,8 @@ from shiftloom_solver.search.descent import Descent
 from shiftloom_solver.search.plan import first_roster
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.stochastic.certain import certain_model, side_search
-from shiftloom_solver.stochastic.method import hedge, settle_recourse
+from shiftloom_solver.stochastic.method import hedge
+from shiftloom_solver.stochastic.settling import settle_recourse
 
 PLANNING_SHARE = 0.4  # of the second limit; the rest is for the recourse
 

@@ -143,3 +143,12 @@ def test_a_second_solve_starts_from_the_first_masters_cuts_and_tours():
     assert (first.statistics.cuts_reused, first.statistics.pool_reused) == (0, 0)
     assert second.statistics.cuts_reused > 6
     assert second.statistics.pool_reused > 0
+
+
+def test_a_released_activity_is_not_changed_to_save_less_than_its_price():
+    scenarios = [need(2 * (a == b), a, 0.5, b) for a in ("till", "floor") for b in ("till", "floor")]
+    before = solve(shop([need(2), need(0, activity="floor"), *scenarios]), STOP).schedule
+    point = [need(1.995), need(0.005, activity="floor") | {"under_cost": [10_000]}]  # a move would save 0.25 an hour
+    for released, expected in ((True, ["till", "till"]), (False, ["floor", "till"])):
+        after = solve(shop([*point, *scenarios]), STOP, replan=Replan(previous=before, released=released)).schedule
+        assert activities(after) == expected

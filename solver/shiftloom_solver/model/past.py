@@ -11,6 +11,8 @@ from shiftloom_schemas.times import resolve
 from shiftloom_solver.options import Replan
 from shiftloom_solver.timeline import Timeline
 
+CUT = "shift_cut_short"
+
 
 @dataclass
 class Person:
@@ -63,17 +65,15 @@ def settle_past(people: list[Person], timeline: Timeline, replan: Replan | None,
             person.warnings.append(was_cut[person.name])
 
 
-CUT = "shift_cut_short"
-
-
 def _settle(person: Person, timeline: Timeline, free: int, now: datetime, frozen: bool) -> None:
     days = len(timeline.dates)
-    punched = max((day for entry in person.history if (day := timeline.day(entry.start)) < days), default=-1)
+    on_record = {timeline.day(entry.start) for entry in person.history}
+    punched = max((day for day in on_record if day < days), default=-1)
     person.first_day = max(punched + 1, days if free >= timeline.end else int(timeline.day_of[free]))
     fixed_until = timeline.time(free)
     for day, shift in sorted(person.published.items()):
-        if shift.start >= fixed_until and day > punched:
-            break
+        if shift.start >= fixed_until and day not in on_record:
+            continue
         kept = _until_absent(shift, person, timeline, now)
         if kept is shift and shift.end > fixed_until and day > punched and not frozen:
             person.under_way = person.first_day = day

@@ -19,16 +19,16 @@ from tests.support.cluster import Cluster, Worker
 from tests.support.ledger import Ledger
 from tests.support.waiting import wait_until
 
-STAFF, ACTIVITIES, ROUNDS = 20, 3, 5
+STAFF, ACTIVITIES, ROUNDS, BUSIEST = 20, 3, 5, 10
 SHORT_SOLVES = {"solve_seconds": 0.1, "solve_seconds_per_person": 0, "replan_seconds": 0.1}
 """It is the worker that is measured, not the plans. Every other setting is the default."""
 
 Json = dict[str, Any]
-Row = tuple[str, str, str, bool]
+Row = tuple[str, str, str, bool | None]
 
 
 def run(data: Path, quick: bool = False) -> None:
-    sites, events = (10, 5_000) if quick else (200, 50_000)
+    sites, events = (12, 2_500) if quick else (200, 50_000)
     stores = [_store(data, number) for number in range(sites)]
     with (
         Broker() as broker,
@@ -46,14 +46,21 @@ def _measure(cluster: Cluster, worker: Worker, stores: list[Json], events: int) 
     total = _megabytes(worker, with_solvers=True)
     yield f"{len(stores)} sites of {STAFF} staff: worker and solvers", f"{total:,.0f} MB", "2,000 MB", total < 2000
 
-    stream, seconds, sizes = _changes(stores), 0.0, []
-    for _ in range(ROUNDS):
-        seconds += _take_backlog(cluster, worker, list(islice(stream, events // ROUNDS)))
-        sizes.append(_megabytes(worker, with_solvers=False))
-    rate = events / seconds
-    yield f"{events:,} absences and forecasts, while re-planning", f"{rate:,.0f} a second", "2,000", rate >= 2000
-    trend, flat = ", ".join(f"{size:,.0f}" for size in sizes), sizes[-1] < 1.1 * sizes[1]
-    yield "the worker's memory after each fifth of them", f"{trend} MB", "within 10% of the second", flat
+    for busy in (stores, stores[:BUSIEST]):
+        stream, seconds, sizes = _changes(busy), 0.0, []
+        for _ in range(ROUNDS):
+            seconds += _take_backlog(cluster, worker, list(islice(stream, events // ROUNDS)))
+            sizes.append(_megabytes(worker, with_solvers=False))
+        rate, what = events / seconds, f"{events:,} absences and forecasts for {len(busy)} sites, while re-planning"
+        yield what, f"{rate:,.0f} a second", "2,000", rate >= 2000
+        what, trend = (
+            "the worker's memory after each fifth of them",
+            ", ".join(f"{size:,.0f}" for size in sizes) + " MB",
+        )
+        if busy is stores:
+            yield what, trend, "none: each site's bounded ids, causes and updates are still filling", None
+        else:
+            yield what, trend, "the last within 5% of the second", sizes[-1] < 1.05 * sizes[1]
 
     failover = _failover(cluster, worker, stores)
     yield "from kill -9 until all its sites are served and updates flow", f"{failover:.1f} s", "20 s", failover <= 20

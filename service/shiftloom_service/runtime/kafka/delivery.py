@@ -41,6 +41,7 @@ class Delivery:
     def __init__(self, app: App, topics: Topics, engine: Engine, publisher: Publisher) -> None:
         self.app, self._topics, self._engine, self._publisher = app, topics, engine, publisher
         self.partitions: dict[int, Partition] = {}
+        publisher.owned = self.partitions
         self.term: Term | None = None
         self._admitted: dict[TP, int] = {}
         """For each input partition, the offset after the last record queued for the log in this term."""

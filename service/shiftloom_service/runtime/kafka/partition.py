@@ -11,7 +11,6 @@ from shiftloom_service.runtime.kafka.checkpoints import Checkpoints
 from shiftloom_service.runtime.kafka.ingress import reject
 from shiftloom_service.runtime.kafka.publisher import Publisher
 from shiftloom_service.runtime.kafka.shift_watch import ShiftWatch
-from shiftloom_service.site.entries import decode_entry
 
 log = structlog.get_logger(__name__)
 
@@ -62,7 +61,7 @@ class Partition:
         try:
             if not (record.key and _ENTRY.match(record.value or b"")):
                 raise ValueError("only Shiftloom writes to the site log; send events to an input topic")
-            site, entry = record.key.decode(), decode_entry(record.value)
+            site, entry = record.key.decode(), self._publisher.entry_of(record.value)
         except ValueError as error:  # a newer format is a FormatError, and stops the worker
             reject(record, str(error), self._engine, self._publisher, {})
             return

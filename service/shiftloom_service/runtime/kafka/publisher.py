@@ -1,22 +1,37 @@
 """Addressing what a worker writes: entries to the site log, and messages to the output topics."""
 
-from collections.abc import Iterable
+from collections import OrderedDict
+from collections.abc import Container, Iterable
 
 from shiftloom_service.runtime.kafka.outbox import Outbox, Record
 from shiftloom_service.runtime.kafka.topics import Topics
 from shiftloom_service.settings import Settings
 from shiftloom_service.site.effects import Message
-from shiftloom_service.site.entries import Entry, encode_entry
+from shiftloom_service.site.entries import Arrival, Entry, decode_entry, encode_entry
+
+REMEMBERED_EVENTS, REMEMBERED_BYTES = 10_000, 2_000
 
 
 class Publisher:
     def __init__(self, settings: Settings, topics: Topics) -> None:
         self._settings, self._topics = settings, topics
         self.outbox = Outbox()
+        self.owned: Container[int] = ()
+        """The partitions whose entries come back to this worker."""
+        self._on_their_way: OrderedDict[bytes, Arrival] = OrderedDict()
 
     def append(self, site: str, entry: Entry) -> None:
-        for value in encode_entry(entry):
-            self.outbox.put(Record(self._topics.log, site.encode(), value, self._topics.partition(site)))
+        partition, values = self._topics.partition(site), encode_entry(entry)
+        for value in values:
+            self.outbox.put(Record(self._topics.log, site.encode(), value, partition))
+        if isinstance(entry, Arrival) and partition in self.owned and len(values[0]) <= REMEMBERED_BYTES:
+            self._on_their_way[values[0]] = entry
+            if len(self._on_their_way) > REMEMBERED_EVENTS:
+                self._on_their_way.popitem(last=False)
+
+    def entry_of(self, value: bytes) -> Entry:
+        """Decode a record of the log. An event that this worker has just checked is not checked again."""
+        return self._on_their_way.pop(value, None) or decode_entry(value)
 
     def publish(self, messages: Iterable[Message], partition: int | None = None) -> None:
         """Shifts go to their site's `partition`, where its owner watches them. The rest go by key."""

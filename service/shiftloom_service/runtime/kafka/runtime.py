@@ -5,8 +5,6 @@ import time
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from aiokafka import AIOKafkaProducer
-
 from shiftloom_schemas.envelope import Event
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.served import EventRejected
@@ -14,6 +12,7 @@ from shiftloom_service.runtime.base import UnavailableError
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.kafka.dead_letters import read_dead_letters
 from shiftloom_service.runtime.kafka.delivery import Delivery
+from shiftloom_service.runtime.kafka.outbox import Producer
 from shiftloom_service.runtime.kafka.progress import Progress
 from shiftloom_service.runtime.kafka.publisher import Publisher
 from shiftloom_service.runtime.kafka.topics import Topics
@@ -30,7 +29,7 @@ class Connection:
     """The parts that exist once the broker has answered."""
 
     topics: Topics
-    producer: AIOKafkaProducer
+    producer: Producer
     publisher: Publisher
     delivery: Delivery
     progress: Progress

@@ -11,7 +11,7 @@ from collections.abc import Coroutine
 from typing import Any, NoReturn
 
 import structlog
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
+from aiokafka import AIOKafkaConsumer
 from kafka import KafkaAdminClient
 from yarl import URL
 
@@ -20,7 +20,7 @@ from shiftloom_service.runtime.kafka.app import App
 from shiftloom_service.runtime.kafka.client import BrokerAbsentError, client_options, connected
 from shiftloom_service.runtime.kafka.delivery import Delivery
 from shiftloom_service.runtime.kafka.library_logs import LibraryNoise
-from shiftloom_service.runtime.kafka.outbox import RefusedError
+from shiftloom_service.runtime.kafka.outbox import Producer, RefusedError
 from shiftloom_service.runtime.kafka.progress import Progress
 from shiftloom_service.runtime.kafka.publisher import Publisher
 from shiftloom_service.runtime.kafka.runtime import Connection, KafkaRuntime
@@ -74,7 +74,7 @@ async def _serve(settings: Settings) -> None:
 
 async def _work(runtime: KafkaRuntime, settings: Settings, url: str) -> None:
     topics = await _wait_for_broker(settings)
-    producer = AIOKafkaProducer(**client_options(settings), enable_idempotence=True, max_batch_size=BATCH_BYTES)
+    producer = Producer(**client_options(settings), enable_idempotence=True, max_batch_size=BATCH_BYTES)
     probe = AIOKafkaConsumer(**client_options(settings))
     await producer.start()
     await probe.start()

@@ -4,7 +4,10 @@ Each row is a cell's equation less that of the period before. A run of any lengt
 makes the program several times sparser and quicker.
 """
 
+from itertools import pairwise
+
 import numpy as np
+from numpy.typing import NDArray
 
 from shiftloom_solver.master.columns import Atoms
 from shiftloom_solver.master.lp import Program
@@ -12,10 +15,8 @@ from shiftloom_solver.model.model import Model
 from shiftloom_solver.pricing.arrays import Floats, Ints
 from shiftloom_solver.pricing.cover import cover_costs
 
-NDBool = np.typing.NDArray[np.bool_]
 
-
-def priced_cells(model: Model) -> NDBool:
+def priced_cells(model: Model) -> NDArray[np.bool_]:
     """[scenario, row, period]: where someone could add cover, and it would count."""
     priced = (model.penalties.weight > 0)[:, None] & (model.capacity > 0)
     priced[:, model.tasks.rows] = priced[:, model.rows.none] = False
@@ -49,9 +50,9 @@ class Cells:
             following, prices = self.following[cell], self.weight[cell] * penalties.price[shape]
             short = [(cell, 1.0), (following, -1.0)][: 1 + (following < self.size)]
             program.add_column(prices[0], terms=short)
-            knots = penalties.knot[shape, : penalties.knots[shape]]
-            for price, width in zip(prices[1:], np.diff(knots, append=np.inf), strict=False):
-                program.add_column(-price, high=width, terms=[(row, -sign) for row, sign in short])
+            knots = [*penalties.knot[shape, : penalties.knots[shape]].tolist(), np.inf]
+            for price, (low, high) in zip(prices[1:], pairwise(knots), strict=False):
+                program.add_column(-price, high=high - low, terms=[(row, -sign) for row, sign in short])
 
     def terms(self, atoms: Ints) -> tuple[Ints, Floats]:
         """The rows and coefficients of a column."""

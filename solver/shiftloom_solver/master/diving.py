@@ -3,45 +3,58 @@
 Tasks are settled first here, since a column fixed too soon can rule out its task's whole family.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from shiftloom_solver.master.branching import task_begun
-from shiftloom_solver.master.columns import WHOLE, Column, Limit, Mix, fraction
+from shiftloom_solver.master.columns import WHOLE, Column, Count, Limit, Mix, fraction
 from shiftloom_solver.master.generation import Generator, Outcome
 
 ROUNDS = 4  # of column generation after each step
+SLACK = 0.001  # a step that raises the objective by a smaller share needs no new columns
 NEARLY = 0.85  # columns that are this near their next whole number are fixed together
 STEPS = 40  # about the most that a dive takes
 
 
-def dive(generator: Generator, outcome: Outcome, noise: float = 0.0) -> None:
-    """Go down from a node's solution, offer the roster found, and leave the master as it was."""
+def dive(generator: Generator, outcome: Outcome, noise: float = 0.0, *, tasks_only: bool = False) -> Outcome:
+    """Go down from a node's solution, offer the roster found, and leave the master as it was. Return the last node."""
     master, search = generator.master, generator.search
-    branches, fixed, last = master.branches, master.fixed, outcome.relaxed
+    branches, fixed, last = master.branches, master.fixed, outcome
     search.budget.phase_name = "diving"
-    while last and outcome.relaxed and not generator.beaten(outcome.bound):
-        last = outcome.relaxed
-        if limits := _settle_tasks(last.mix, {limit.count for limit in master.branches}):
+    while outcome.relaxed and not generator.beaten(outcome.bound):
+        last, mix = outcome, outcome.relaxed.mix
+        if limits := [limit for limit in _settle_tasks(generator, mix, noise) if limit.count not in master.limits]:
             master.restrict((*master.branches, *limits))
-        elif (fraction(last.mix.values) > WHOLE).any():
-            master.fix(master.fixed | _round_up(generator, last.mix, noise))
+        elif (fraction(mix.values) > WHOLE).any() and not tasks_only:
+            master.fix(master.fixed | _round_up(generator, mix, noise))
         else:
             break
-        outcome = generator.run(outcome, rounds=ROUNDS)
-    if last and not generator.beaten(outcome.bound):
-        generator.offer(last.mix)
+        outcome = generator.run(outcome, outcome.relaxed.objective * (1 + SLACK) - outcome.bound, ROUNDS)
+    if last.relaxed and not generator.beaten(outcome.bound):
+        generator.offer(last.relaxed.mix)
     master.restrict(branches)
     master.fix(fixed)
+    return last
 
 
-def _settle_tasks(mix: Mix, tried: set[object]) -> list[Limit]:
-    """Round the counts that are nearly whole, or else the nearest."""
-    values = (
-        {count: mix.value(count) for count in task_begun(mix) if count not in tried} if mix.atoms.model.tasks else {}
-    )
-    nearest = sorted(values, key=lambda count: abs(values[count] - round(values[count])))
-    chosen = [count for n, count in enumerate(nearest) if not n or abs(values[count] - 0.5) > NEARLY - 0.5]
-    return [Limit(count, low=1) if values[count] >= 0.5 else Limit(count, high=0) for count in chosen]
+def _settle_tasks(generator: Generator, mix: Mix, noise: float) -> Iterator[Limit]:
+    """Give each day's most decided task, and any that is nearly decided, its likeliest start or none."""
+    shares = mix.task_starts()
+    shares = np.column_stack([shares, 1 - shares.sum(axis=1)])
+    noisy = shares * (1 + noise * generator.search.random.random(shares.shape))
+    periods, day_of, days = np.arange(shares.shape[1] - 1), mix.atoms.model.timeline.day_of, set()
+    for task in np.argsort(-noisy.max(axis=1), kind="stable").tolist():
+        start, day = int(noisy[task].argmax()), day_of[shares[task, :-1].argmax()]
+        if shares[task, start] < 1 - WHOLE and (day not in days or shares[task, start] >= NEARLY):
+            if shares[task, start] < NEARLY:
+                days.add(day)
+            yield Limit(
+                Count(("not at", task, start), None, *mix.atoms.task_starts(task, 1.0 * (periods != start))), high=0
+            )
+            if start < len(periods):
+                yield Limit(
+                    Count(("at", task, start), None, *mix.atoms.task_starts(task, 1.0 * (periods == start))), low=1
+                )
 
 
 def _round_up(generator: Generator, mix: Mix, noise: float) -> dict[Column, int]:

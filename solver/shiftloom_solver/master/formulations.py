@@ -46,10 +46,19 @@ def daily(search: Search, atoms: Atoms, classes: list[Ints]) -> Layout:
 
 
 def daily_where_exact(search: Search, atoms: Atoms, classes: list[Ints]) -> Layout:
-    def unlinked(person: int) -> bool:
-        return _is_linear(search.model, person) and next(_links(search, atoms, person, 0), None) is None
+    several = search.model.days > 1
+    return Layout([Group(people, daily=several and _unlinked(search, atoms, people[0])) for people in classes], [])
 
-    return Layout([Group(people, daily=search.model.days > 1 and unlinked(people[0])) for people in classes], [])
+
+def days_unlinked(search: Search) -> bool:
+    """Whether each day can be planned on its own, tasks apart."""
+    model, atoms = search.model, Atoms(search.model)
+    overnight = model.rules.calendar.window[:, [0, 2]].sum(axis=1) > model.timeline.day_start[1:]
+    return not overnight[:-1].any() and all(_unlinked(search, atoms, people[0]) for people in model.classes)
+
+
+def _unlinked(search: Search, atoms: Atoms, person: int) -> bool:
+    return _is_linear(search.model, person) and next(_links(search, atoms, person, 0), None) is None
 
 
 def without_contracts(rules: Rules) -> Rules:
@@ -80,7 +89,7 @@ def _is_linear(model: Model, person: int) -> bool:
 
 def _links(search: Search, atoms: Atoms, person: int, group: int) -> Iterator[Limit]:
     """The rows that a person's daily columns need, less those that cannot bind."""
-    model, space = search.model, search.space
+    model, space = search.model, search.exact_space
     rules = model.rules
     graph, contract, unit, carries = rules.staff.kind[person]
     price_days(rules, model.prices(), person, np.arange(model.days), space)

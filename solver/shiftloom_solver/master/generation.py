@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftloom_solver.master.columns import Atoms, Mix, fraction, WHOLE
+from shiftloom_solver.master.columns import Atoms, Mix
 from shiftloom_solver.master.formulations import Formulation, daily_where_exact
 from shiftloom_solver.master.precedence import Precedence, broken_rows, by_period
 from shiftloom_solver.master.pricer import Pricer
@@ -58,10 +58,9 @@ class Generator:
 
     def beaten(self, bound: float) -> bool:
         """Whether no roster that costs at least `bound` is better than the best."""
-        best = self.search.budget.objective
-        return bound > best - max(self.search.granule * (1 - 1e-5), 0) - 1e-10 * abs(best) + 2e-10 * abs(best) * bool(
-            self.search.granule
-        )
+        best, granule = self.search.budget.objective, self.search.granule
+        rounding_error = 1e-10 * (1 + abs(best))
+        return bound > (best - granule * (1 - 1e-5 - rounding_error) if granule else best - rounding_error)
 
     def run(self, start: Outcome, tolerance: float = 0.0, rounds: float = np.inf) -> Outcome:
         """Until the program is within `tolerance` of its bound, or the bound shows it to be of no use."""
@@ -75,6 +74,8 @@ class Generator:
                 master.purge(relaxed, (POOL * self.size + 1000) // 2)
                 continue
             enough = relaxed.objective - max(tolerance, 1e-10 * abs(relaxed.objective))
+            if tolerance and at_root and budget.bound >= enough:
+                return Outcome(bound, centre, relaxed)
             added = False
             for step in (0.0, 1 - SMOOTHING, 0.6, 1.0)[at_centre > -np.inf :]:
                 if bound >= enough or (added and step > 1 - SMOOTHING):

@@ -36,10 +36,8 @@ class Program:
         self._columns: list[pywraplp.Variable] = []
 
     def add_row(self, low: float = -math.inf, high: float = math.inf, terms: Terms = ()) -> int:
-        row = self._solver.Constraint(float(low), float(high))
-        for column, coefficient in terms:
-            row.SetCoefficient(self._columns[column], float(coefficient))
-        self._rows.append(row)
+        self._rows.append(self._solver.Constraint(float(low), float(high)))
+        self.set_terms(len(self._rows) - 1, terms)
         return len(self._rows) - 1
 
     def add_column(
@@ -52,6 +50,10 @@ class Program:
             self._rows[row].SetCoefficient(column, float(coefficient))
         self._columns.append(column)
         return len(self._columns) - 1
+
+    def set_terms(self, row: int, terms: Terms) -> None:
+        for column, coefficient in terms:
+            self._rows[row].SetCoefficient(self._columns[column], float(coefficient))
 
     def add_slack(self, row: int, cost: float, sign: int) -> int:
         return self.add_column(cost, terms=[(row, sign)])

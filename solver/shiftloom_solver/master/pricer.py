@@ -1,15 +1,18 @@
 """Price every group at a point of the master's duals, and take the Lagrangian bound there."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from shiftloom_solver.master.columns import Column
 from shiftloom_solver.master.formulations import without_contracts
 from shiftloom_solver.master.restricted import Duals, Master
-from shiftloom_solver.pricing.arrays import OFF, Floats, Prices
+from shiftloom_solver.pricing.arrays import OFF, Floats, Ints, Prices
 from shiftloom_solver.pricing.calls import price_tours
 from shiftloom_solver.pricing.cover import cover_bounds
 
 _COLUMNS_A_ROUND = 60
+_NUDGE = 0.01  # of `Model.scale`
 
 
 class Pricer:
@@ -31,11 +34,35 @@ class Pricer:
 
     def price(self, duals: Duals) -> tuple[float, list[Column]]:
         """A bound under the master's limits and fixed columns, and the columns that are cheapest at `duals`."""
-        master, multipliers = self.master, duals.multipliers
-        worth = np.zeros(self.atoms.size)
+        master = self.master
+        bound, worth, extras = self._worth(duals)
+        left, fixed = master.heads.copy(), defaultdict[int, list[Column]](list)
+        for column, heads in master.fixed.items():
+            left[column.block] -= heads
+            fixed[master.blocks[column.block].group].append(column)
+        found, priced, repeats = [], None, _COLUMNS_A_ROUND / max(1, left.sum())
+        for group, blocks in enumerate(master.blocks_of):
+            own = worth.copy() if group in extras else worth
+            for atoms, change in extras.get(group, ()):
+                own[atoms] += change
+            bound += sum(master.fixed[column] * (column.cost - own[column.atoms].sum()) for column in fixed[group])
+            if not left[blocks].any():
+                continue
+            if priced is not own:
+                self._set_prices(priced := own)
+            columns = [column for column in self._cheapest(group, own) if left[column.block]]
+            if not columns:
+                return np.inf, []
+            bound += sum(left[column.block] * (column.cost - own[column.atoms].sum()) for column in columns)
+            found += columns + self._more(group, own, columns, round(repeats * left[blocks].max()) - 1)
+        return float(bound), found
+
+    def _worth(self, duals: Duals) -> tuple[float, Floats, dict[int, list[tuple[Ints, Floats]]]]:
+        """The bound's terms that are not people's, each atom's worth, and what is added to that for some groups."""
+        master, multipliers, worth = self.master, duals.multipliers, np.zeros(self.atoms.size)
         worth[: self.atoms.leaf.size] = (multipliers[:, self.model.rows.of_letter].sum(axis=2) * self._weight).ravel()
-        bound, own = self._cover_bound(multipliers), [[] for _ in master.groups]  # type: float, list[list[tuple[object, Floats]]]
         worth[self._impossible] = -np.inf
+        bound, extras = self._cover_bound(multipliers), defaultdict[int, list[tuple[Ints, Floats]]](list)
         for count, (low, high) in master.limits.items():
             dual = duals.counts.get(count, 0.0)
             side = low if dual > 0 else high
@@ -48,31 +75,8 @@ class Pricer:
             if count.group is None:
                 worth[count.atoms] += change
             else:
-                own[count.group].append((count.atoms, change))
-        left, fixed = master.heads.copy(), [[] for _ in master.groups]  # type: Any, list[list[Column]]
-        for column, heads in master.fixed.items():
-            left[column.block] -= heads
-            fixed[master.blocks[column.block].group].append(column)
-        found, repeats = [], _COLUMNS_A_ROUND / max(1, left.sum())
-        self._set_prices(worth)
-        for group, blocks in enumerate(master.blocks_of):
-            theirs = worth.copy() if own[group] else worth
-            for atoms, change in own[group]:
-                theirs[atoms] += change
-            bound += sum(master.fixed[column] * (column.cost - theirs[column.atoms].sum()) for column in fixed[group])
-            if not left[blocks].any():
-                continue
-            if own[group]:
-                self._set_prices(theirs)
-            columns = [column for column in self._cheapest(group, theirs) or () if left[column.block]]
-            if not columns:
-                return np.inf, []
-            bound += sum(left[column.block] * (column.cost - theirs[column.atoms].sum()) for column in columns)
-            found += columns
-            found += self._more(group, theirs, columns, round(repeats * left[blocks].max()) - 1)
-            if own[group]:
-                self._set_prices(worth)
-        return float(bound), found
+                extras[count.group].append((count.atoms, change))
+        return bound, worth, extras
 
     def _cover_bound(self, multipliers: Floats) -> float:
         model, cells = self.model, np.empty_like(multipliers)
@@ -86,30 +90,29 @@ class Pricer:
         on_shells = worth[leaf.size :].reshape(self._shell_cost.shape)
         np.subtract(self.model.rules.graphs.shell_cost, on_shells, out=self._shell_cost)
 
-    def _cheapest(self, group: int, worth: Floats) -> list[Column] | None:
-        """One column for each of a group's blocks, at the prices last set."""
+    def _cheapest(self, group: int, worth: Floats) -> list[Column]:
+        """One column for each of a group's blocks, at the prices last set, or none if no tour is allowed."""
         people, daily = self.master.groups[group]
         person, roster, space = int(people[0]), self._roster, self.master.search.exact_space
         price_tours(self._rules[daily], self._prices, people[:1], roster, self._modes, space, self._cost)
         if self._cost[0] == np.inf:
-            return None
+            return []
         shells = self.atoms.shell[self.model.rules.staff.kind[person, 0], roster.shell[person], roster.start[person]]
         roster.cost[person] += np.where(roster.shell[person] == OFF, 0, worth[shells])
         return self.master.columns_of(roster, group, person)
 
     def _more(self, group: int, worth: Floats, columns: list[Column], repeats: int) -> list[Column]:
         """Columns that complement those found: what each one covers is made a little less attractive for the next."""
-        found: list[Column] = []
-        cell, leaves = self._prices.cell, self.atoms.leaf.size
-        before, step = cell.copy() if repeats > 0 else cell, STEP * self.model.scale
+        if repeats <= 0:
+            return []
+        leaf, cell, found = self.atoms.leaf, self._prices.cell, []
+        before = cell.copy()
         for _ in range(repeats):
             held = np.concatenate([column.atoms for column in columns])
-            held = np.unravel_index(held[held < leaves], self.atoms.leaf.shape)
-            cell[held] -= step * self.master.search.random.random(len(held[0]))
-            columns = self._cheapest(group, worth) or []
+            held = held[held < leaf.size]
+            nudges = _NUDGE * self.model.scale * self.master.search.random.random(len(held))
+            cell[np.unravel_index(held, leaf.shape)] -= nudges
+            columns = self._cheapest(group, worth)
             found += columns
-        self._prices.cell[:] = before
+        cell[:] = before
         return found
-
-
-STEP = 0.01

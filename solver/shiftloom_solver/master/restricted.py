@@ -16,6 +16,7 @@ from shiftloom_solver.model.tasks import UNDONE
 from shiftloom_solver.pricing.arrays import Floats, Roster
 from shiftloom_solver.search.state import Search
 
+_SPARE_ROWS = 60
 _FIRST_FINE, _HIGHEST_FINE = 300, 1e8  # in `Model.scale`, for each unit by which a row is broken
 
 
@@ -82,8 +83,8 @@ class Master:
         self.known: dict[tuple[int, bytes], Column] = {}
         self.columns: list[Column] = []
         self._numbers: dict[Column, int] = {}
-        self._terms: list[tuple[list[int], list[float]]] = []
-        self._last: Floats | None = None
+        self._spare: list[_Row] = []
+        self._stock_rows()
         self.restrict(self.branches)
         for column in columns:
             self.add(column)
@@ -150,13 +151,22 @@ class Master:
         own = [c for c in self.columns if count.group is None or self.blocks[c.block].group == count.group]
         holder = np.repeat(np.arange(len(own)), [len(column.atoms) for column in own])
         totals = np.bincount(holder, weights[np.concatenate([count.atoms[:0], *(c.atoms for c in own)])])
-        number = self.program.add_row(terms=((self._numbers[own[n]], totals[n]) for n in np.flatnonzero(totals)))
+        if not self._spare:
+            self._stock_rows()
+        row = self.rows[count] = self._spare.pop()
+        self.program.set_terms(row.number, ((self._numbers[own[n]], totals[n]) for n in np.flatnonzero(totals)))
         for atom, weight in zip(count.atoms.tolist(), count.weights.tolist(), strict=True):
-            self._rows_of[atom].append((number, weight, count.group))
-        fine = _FIRST_FINE * self.model.scale + self.model.tasks.undone_cost.max(initial=0)
-        under = self.program.add_slack(number, self.undone.get(count, fine), 1)
-        self.rows[count] = _Row(number, (under, self.program.add_slack(number, fine, -1)), fine)
-        return self.rows[count]
+            self._rows_of[atom].append((row.number, weight, count.group))
+        if count in self.undone:
+            self.program.set_cost(row.slacks[0], self.undone[count])
+        return row
+
+    def _stock_rows(self) -> None:
+        """Make empty rows ahead of need. GLOP loses its basis when rows and columns arrive together."""
+        program, fine = self.program, _FIRST_FINE * self.model.scale + self.model.tasks.undone_cost.max(initial=0)
+        for _ in range(_SPARE_ROWS + 3 * len(self.undone) + len(self.rows) // 2):
+            row = program.add_row()
+            self._spare.append(_Row(row, (program.add_slack(row, fine, 1), program.add_slack(row, fine, -1)), fine))
 
     def raise_fines(self, counts: list[Count]) -> bool:
         """Return whether any could still rise."""

@@ -1,11 +1,8 @@
-"""Branch-and-price: best bound first, plunging from each node taken, with a dive now and then.
-
-Identical people are aggregated. If that leaves a node with no fractional count and no roster, the tree is grown again
-with a group for each person, where every rule is complete.
-"""
+"""Branch-and-price: best bound first, plunging from each node taken."""
 
 import heapq
 import math
+from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -16,8 +13,7 @@ from shiftloom_solver.master.columns import Limit
 from shiftloom_solver.master.diving import dive
 from shiftloom_solver.master.generation import Generator, Outcome
 
-DIVING_SHARE = 0.4  # of the iterations
-NOISE = 0.3
+TOLERANCE = 0.05  # of the gap: how far a node that will be split may be from its optimum
 
 
 class Node(NamedTuple):
@@ -26,26 +22,23 @@ class Node(NamedTuple):
 
 
 class Tree:
-    def __init__(self, generator: Generator, rule: Rule = coarse_to_fine, *, dives: bool = True) -> None:
-        self.generator, self.rule, self.dives, self.search = generator, rule, dives, generator.search
+    def __init__(self, generator: Generator, rule: Rule = coarse_to_fine) -> None:
+        self.generator, self.rule, self.search = generator, rule, generator.search
         self._open: list[tuple[float, int, Node]] = []
         self._order = count(0, -1)
         self._closed = math.inf  # the least bound of the nodes that are done with
-        self._dived = 0  # iterations
 
-    def grow(self) -> None:
-        """Until the limit, or until no node is left."""
+    def grow(self) -> Iterator[Outcome]:
+        """Until the limit, or until no node is left. Yield each node that may hold a better roster."""
         search, budget = self.search, self.search.budget
-        began, node = budget.iterations, Node((), self.generator.start())
+        node = Node((), self.generator.start())
         while not budget.over:
             budget.phase_name = "branching" if node.branches else "generating columns"
             self.generator.master.restrict(node.branches)
-            outcome = self.generator.run(node.outcome)
+            outcome = self._solve(node)
             search.statistics.nodes += 1
-            if self.dives and self._dived <= DIVING_SHARE * (budget.iterations - began):
-                before = budget.iterations
-                dive(self.generator, outcome, NOISE * bool(node.branches))
-                self._dived += budget.iterations - before
+            if not self.generator.beaten(outcome.bound):
+                yield outcome
             children = self._split(node, outcome)
             plunge = children.pop() if children and self._worth_plunging(outcome.bound) else None
             for child in children:
@@ -55,6 +48,16 @@ class Tree:
             if not plunge and (not self._open or self.generator.beaten(waiting)):
                 return
             node = plunge or heapq.heappop(self._open)[2]
+
+    def _solve(self, node: Node) -> Outcome:
+        budget = self.search.budget
+        tolerance = TOLERANCE * min(budget.objective - budget.bound, 0.02 * abs(budget.objective))
+        outcome = self.generator.run(node.outcome, tolerance)
+        relaxed = outcome.relaxed
+        if relaxed and not self.generator.beaten(outcome.bound) and not choose(relaxed.mix, self.rule):
+            self.generator.offer(relaxed.mix)
+            return self.generator.run(outcome)
+        return outcome
 
     def _worth_plunging(self, bound: float) -> bool:
         budget = self.search.budget

@@ -46,11 +46,14 @@ class TaskPrices:
         self.pace = last + 2 * contested / np.maximum(contested.sum(axis=1, keepdims=True), 1)  # [precedence, period]
         self.ordered = np.zeros_like(self.pace)
 
+    def shares(self, market: Market) -> Floats:
+        """[task, period]: how much of each task starts when."""
+        return np.asarray(np.einsum("wjt,wt->jt", self.tasks.heads(market.cover), self.penalties.weight) * self.share)
+
     def update(self, market: Market) -> None:
         """Step toward tasks that are done once and in order, and price every start for the next sweep."""
         tasks, stiffness = self.tasks, STIFFNESS * market.stiffness
-        heads = np.einsum("wjt,wt->jt", tasks.heads(market.cover), self.penalties.weight)
-        begun = np.pad(np.cumsum(heads * self.share, axis=1), ((0, 0), (1, 0)))  # before each period
+        begun = np.pad(np.cumsum(self.shares(market), axis=1), ((0, 0), (1, 0)))  # before each period
         done = np.minimum(self.done + stiffness * (1 - begun[:, -1]), tasks.undone_cost)
         early = begun[self.then, 1:] - begun[self.first[:, None], self.lagged]
         ordered = np.maximum(self.ordered + stiffness * self.pace * early, 0)

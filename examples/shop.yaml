@@ -14,7 +14,7 @@ site:
     - {id: till, min_run: 1h, under_cost: 60, over_cost: 2}
     - {id: floor, min_run: 1h, under_cost: 30}
   shift_rules:
-    adult: {preset: de-arbzg, work: {min: 4h, step: 30m}, stretch: {min: 2h}}
+    adult: {preset: de-arbzg, work: {min: 4h, max: 8h, step: 30m}, stretch: {min: 2h}}
     minor: {preset: de-minors, work: {min: 4h, step: 30m}}
   contracts:
     full_time: {preset: de-arbzg, shift_rules: adult, week: {min: 35h, max: 40h}, days: {max: 5}}

@@ -35,7 +35,8 @@ MORNING = f"till 2h, {REST}, till 2h, {MEAL}, till 3h, {REST}"
         ("de-arbzg", "till 6h", "till 6h15m", "breaks stretch"),
         ("de-arbzg", "till 3h, break 15m, till 3h, break 15m, till 15m", "till 3h, break 15m, till 3h15m", "breaks"),
         ("de-arbzg", "till 6h, break 30m, till 2h", "till 6h15m, break 30m, till 1h", "stretch"),
-        ("de-arbzg", "till 4h, break 30m, till 4h", "till 4h, break 30m, till 4h15m", "work"),
+        ("de-arbzg", "till 5h, break 30m, till 4h", "till 5h, break 30m, till 4h15m", "breaks"),
+        ("de-arbzg", "till 5h, break 45m, till 5h", "till 5h, break 45m, till 5h15m", "work"),
         ("de-minors", "till 4h30m", "till 4h45m", "breaks stretch"),
         ("de-minors", "till 3h, break 30m, till 3h", "till 3h, break 30m, till 3h15m", "breaks"),
         ("de-minors", "till 4h, break 1h, till 4h", "till 4h, break 1h, till 4h15m", "work"),
@@ -52,11 +53,12 @@ MORNING = f"till 2h, {REST}, till 2h, {MEAL}, till 3h, {REST}"
         ),
         (
             "us-california",
-            f"till 2h, {REST}, till 2h, {MEAL}, till 1h45m",
             f"till 2h, {REST}, till 2h, {MEAL}, till 2h",
+            f"till 2h, {REST}, till 2h, {MEAL}, till 2h15m",
             "breaks",
         ),
         ("us-california", f"{MORNING}, till 2h30m", f"{MORNING}, till 2h45m", "breaks"),
+        ("us-california", f"{MORNING}, till 2h, {MEAL}, till 1h", f"{MORNING}, till 2h, {MEAL}, till 1h15m", "breaks"),
         (
             "us-california",
             f"{MORNING}, till 2h, {MEAL}, till 1h, {REST}, till 1h",
@@ -70,11 +72,10 @@ def test_shift_thresholds(preset, legal, illegal, rules):
     assert broken(under(preset), shift("08:00", illegal)) == rules.split()
 
 
-def test_german_days_extend_to_ten_hours_with_a_longer_break_beyond_nine():
-    problem = under("de-arbzg", work={"max": "10h"})
-    assert broken(problem, shift("08:00", "till 5h, break 30m, till 4h")) == []
-    assert broken(problem, shift("08:00", "till 5h, break 30m, till 4h15m")) == ["breaks"]
-    assert broken(problem, shift("08:00", "till 5h, break 45m, till 5h")) == []
+def test_a_site_may_hold_german_days_to_eight_hours():
+    problem = under("de-arbzg", work={"max": "8h"})
+    assert broken(problem, shift("08:00", "till 4h, break 30m, till 4h")) == []
+    assert broken(problem, shift("08:00", "till 4h, break 30m, till 4h15m")) == ["work"]
 
 
 def test_minors_work_from_six_to_eight():

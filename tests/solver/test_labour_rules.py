@@ -9,7 +9,7 @@ from shiftloom_solver import Stop, solve
 from tests.support.kiosk import MONDAY, at, entry, kiosk, need, person
 
 EIGHT_HOURS = {"work": {"min": "8h", "max": "8h"}}
-GERMAN = {"adult": {"preset": "de-arbzg", "work": {"max": "10h"}}, "minor": {"preset": "de-minors"}}
+GERMAN = {"adult": {"preset": "de-arbzg"}, "minor": {"preset": "de-minors"}}
 CONTRACTS = {
     "adult": {"preset": "de-arbzg", "shift_rules": "adult"},
     "minor": {"preset": "de-minors", "shift_rules": "minor"},
@@ -67,6 +67,31 @@ def test_german_breaks_grow_with_the_work(work, minutes):
     ).shifts
     breaks = [segment.end - segment.start for segment in shift.segments if segment.kind == "break"]
     assert sum(breaks, timedelta(0)) == timedelta(minutes=minutes)
+
+
+@pytest.mark.parametrize(
+    ("work", "rests", "meals"),
+    [("3h15m", 0, 0), ("3h30m", 1, 0), ("5h15m", 1, 1), ("6h", 1, 1), ("6h15m", 2, 1), ("10h", 2, 2), ("10h15m", 3, 2)],
+)
+def test_californian_rests_and_meals_grow_with_the_work(work, rests, meals):
+    (shift,) = solved(
+        site={"shift_rules": {"all": {"preset": "us-california", "work": {"min": work, "max": work}}}},
+        employees=[person("ana")],
+        demand=[need("08:00", [1] * 12)],
+        days=1,
+    ).shifts
+    paid = Counter(segment.paid for segment in shift.segments if segment.kind == "break")
+    assert (paid[True], paid[False]) == (rests, meals)
+
+
+def test_an_absence_on_a_closed_day_is_not_blamed_for_a_missed_minimum():
+    (notice,) = solved(
+        site={"opening_hours": {"mon": ["07:00-22:00"]}},
+        contract={"week": {"min": "35h"}},
+        employees=[person("ana")],
+        availability=[entry("unavailable", "08:00", "12:00", day=1)],
+    ).warnings
+    assert "because of opening hours" in notice.message
 
 
 def test_after_finishing_at_eight_only_the_adult_can_open_at_seven():

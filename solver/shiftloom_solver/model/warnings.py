@@ -48,9 +48,10 @@ def _minimum_unmet(model: Model, n: int, week: Week, units: int, in_hours: bool)
         f"the absence {away.id!r}"
         for away in person.absences()
         if resolve(away.start, timeline.zone) < closes and resolve(away.end, timeline.zone) > opens
+        if timeline.open[timeline.touched(away.start, away.end)].any()
     ]
     when = "over the horizon" if contract.total.min and in_hours else f"in the week of {week.monday}"
-    why = ", ".join(causes[:5]) or "their availability, fixed shifts and hard rules"
+    why = ", ".join(causes[:5]) or "opening hours, their availability, fixed shifts and hard rules"
     message = f"{person.name} {what} {when}, because of {why}"
     return Notice(code="contract_minimum_unmet", employee=person.name, week=week.monday, message=message)
 

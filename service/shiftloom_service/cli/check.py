@@ -21,9 +21,12 @@ def check(
     from shiftloom_solver.audit import audit
 
     with files.open_problem(file, form) as problem:
-        report = audit(problem, load_schedule(schedule))
+        planned = load_schedule(schedule)
+        report = audit(problem, planned)
     for violation in report.violations:
         print(plain(f"{violation.rule}: {violation.message}"))
+    if (until := planned.fixed_until) and (past := sum(shift.start < until for shift in planned.shifts)):
+        print(f"Not held to the rules, as they start before `fixed_until`: {past} of {len(planned.shifts)} shifts.")
     count = len(report.violations)
     verdict = f"{count} broken {'rule' if count == 1 else 'rules'}." if count else "Every rule holds."
     if report.cost_verified:

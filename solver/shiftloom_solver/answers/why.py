@@ -18,7 +18,7 @@ from shiftloom_solver.audit.pin_conflict import pin_faults
 from shiftloom_solver.audit.plan import Plan, count_heads
 from shiftloom_solver.audit.team import Team
 from shiftloom_solver.audit.tour import maximum_faults
-from shiftloom_solver.errors import AuditError, ProblemError
+from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.options import Replan, Stop
 
 PRICED = 100  # people, as each takes a small solve
@@ -102,12 +102,10 @@ class _Inquiry:
         try:
             best = solve(alone, EFFORT, replan=self._from(old)).schedule
         except ProblemError as error:
+            if alone.site.staffing and error.place == ("site",):  # the pin overfills a limit on heads
+                message = "no shift that holds the period was found within the limits on heads"
+                return Reason(employee=name, rule="staffing", message=message)
             return Reason(employee=name, rule="shift_rules", message=error.cause)
-        except AuditError:
-            if not alone.site.staffing:
-                raise
-            message = "no shift that holds the period was found within the limits on heads"  # the pin overrode them
-            return Reason(employee=name, rule="staffing", message=message)
         if not any(map(self._covers, self.place.reader.read_all(best.shifts)[0])):
             message = "no shift that holds the period fits their hours left, rests and absences"
             return Reason(employee=name, rule="shift_rules", message=message)

@@ -1,5 +1,6 @@
 """`solve`, `check` and their kin, as a user runs them."""
 
+import errno
 import json
 import os
 import pty
@@ -11,11 +12,11 @@ from pathlib import Path
 
 import pytest
 
-from shiftloom_schemas.loading import load_problem, load_schedule
+from shiftloom_schemas.loading import InputError, load_problem, load_schedule
 from shiftloom_service.cli import main
 from shiftloom_service.cli.files import write_whole
 from shiftloom_solver.audit import audit
-from tests.support.kiosk import document, entry, need, person
+from tests.support.kiosk import at, document, entry, kiosk, need, person, scheduled, shift
 
 SHIFTLOOM = Path(sys.executable).with_name("shiftloom")
 SHOP = Path(__file__).parents[3] / "examples" / "shop.yaml"
@@ -98,10 +99,21 @@ def test_bad_input_is_status_2_with_its_cause_and_no_result(run, words, changes,
     assert "Solved" not in err
 
 
-def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
+def test_check_says_how_many_shifts_it_did_not_hold_to_the_rules(run, tmp_path):
+    shifts = [shift("06:00", "till 12h"), shift("09:00", "till 2h", employee="ben")]
+    (tmp_path / "week.json").write_text(scheduled(kiosk(**BUSY), shifts, fixed_until=at("07:00")).model_dump_json())
+    status, out, _ = run("check", "site.json", "week.json")
+    assert (status, "`fixed_until`: 1 of 2 shifts" in out) == (0, True)
+
+
+def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(errno.ENOSPC, "No space left")
+
     (path := tmp_path / "week.json").write_text("old")
-    with pytest.raises(UnicodeEncodeError):
-        write_whole(path, "\ud800")
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(InputError, match="cannot be written: No space left"):
+        write_whole(path, "new")
     assert [(one.name, one.read_text()) for one in tmp_path.iterdir()] == [("week.json", "old")]
 
 

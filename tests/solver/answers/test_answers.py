@@ -102,6 +102,13 @@ def test_why_names_a_limit_on_heads():
     assert [(reason.employee, reason.rule) for reason in answer.reasons] == [("ben", "at_work")]
 
 
+def test_why_names_a_limit_on_heads_that_any_shift_around_the_period_would_pass():
+    staffing = [{"hours": hours, "at_work": {"max": 1}} for hours in ("08:00-09:00", "10:00-11:00")]
+    problem = kiosk(site={"staffing": staffing}, rules=FOUR_HOURS, demand=[need("09:00", [2], 1)])
+    answer = why_short(problem, scheduled(problem, [shift("08:00", "till 4h", 1)]), "till", NINE)
+    assert [(reason.employee, reason.rule) for reason in answer.reasons] == [("ben", "staffing")]
+
+
 def test_why_about_a_covered_period_or_an_unknown_one():
     problem = kiosk()
     schedule = scheduled(problem, [])

@@ -8,9 +8,14 @@ servers:
   local:
     host: localhost:9092
     protocol: kafka
+  receiver:
+    host: localhost:9000
+    protocol: http
 channels:
   workforce:
     address: shiftloom.workforce
+    servers:
+    - $ref: '#/servers/local'
     messages:
       site.configured:
         $ref: '#/components/messages/site.configured'
@@ -26,26 +31,36 @@ channels:
         $ref: '#/components/messages/week.released'
   availability:
     address: shiftloom.availability
+    servers:
+    - $ref: '#/servers/local'
     messages:
       availability.changed:
         $ref: '#/components/messages/availability.changed'
   forecasts:
     address: shiftloom.forecasts
+    servers:
+    - $ref: '#/servers/local'
     messages:
       forecast.updated:
         $ref: '#/components/messages/forecast.updated'
   punches:
     address: shiftloom.punches
+    servers:
+    - $ref: '#/servers/local'
     messages:
       punch.recorded:
         $ref: '#/components/messages/punch.recorded'
   schedule-updates:
     address: shiftloom.schedule-updates
+    servers:
+    - $ref: '#/servers/local'
     messages:
       schedule.updated:
         $ref: '#/components/messages/schedule.updated'
   shifts:
     address: shiftloom.shifts
+    servers:
+    - $ref: '#/servers/local'
     messages:
       shift.upserted:
         $ref: '#/components/messages/shift.upserted'
@@ -56,14 +71,36 @@ channels:
           - compact
   metrics:
     address: shiftloom.metrics
+    servers:
+    - $ref: '#/servers/local'
     messages:
       solve.finished:
         $ref: '#/components/messages/solve.finished'
   dead-letters:
     address: shiftloom.dead-letters
+    servers:
+    - $ref: '#/servers/local'
     messages:
       event.rejected:
         $ref: '#/components/messages/event.rejected'
+  webhooks:
+    address: null
+    description: A POST to each address in SHIFTLOOM_WEBHOOKS, signed as Standard Webhooks specifies.
+    servers:
+    - $ref: '#/servers/receiver'
+    messages:
+      schedule.updated:
+        name: shiftloom.schedule.updated.v1
+        summary: What changed in one version.
+        payload:
+          $ref: json/events/schedule.updated.json
+        contentType: application/json
+      schedule.reset:
+        name: shiftloom.schedule.reset.v1
+        summary: Updates were missed; fetch the schedule.
+        payload:
+          $ref: json/events/schedule.reset.json
+        contentType: application/json
 operations:
   receive-workforce:
     action: receive
@@ -97,6 +134,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/dead-letters'
+  send-webhooks:
+    action: send
+    channel:
+      $ref: '#/channels/webhooks'
 components:
   messages:
     site.configured:

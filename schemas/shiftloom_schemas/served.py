@@ -143,6 +143,12 @@ class SolveFinished(Model):
     cuts_reused: int = 0
 
 
+class ScheduleReset(Model):
+    """The updates up to `version` are no longer kept. Fetch the schedule afresh."""
+
+    version: int
+
+
 class EventRejected(Model):
     reason: str
     origin: str

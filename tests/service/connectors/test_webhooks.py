@@ -5,8 +5,11 @@ import json
 import os
 from contextlib import ExitStack
 from itertools import pairwise
+from pathlib import Path
 
+import jsonschema
 import pytest
+import yaml
 from standardwebhooks import Webhook
 
 from shiftloom_schemas.envelope import parse_event
@@ -23,6 +26,7 @@ from tests.support.shop import Shop
 from tests.support.waiting import wait_until
 
 FIRST_WAIT = 0.05
+SCHEMAS = Path(__file__).parents[3] / "schemas"
 
 
 def hooks(*entries):
@@ -143,6 +147,10 @@ async def test_a_receiver_that_is_further_behind_than_the_history_is_told_to_sta
             await until(lambda: site.version in receiver.versions, "the reset")
     found = [(event["type"].split(".")[2], event["data"]["version"]) for event in receiver.taken]
     assert found == [("updated", 1), ("reset", site.version)]
+    described = yaml.safe_load((SCHEMAS / "asyncapi.yaml").read_text())["channels"]["webhooks"]["messages"].values()
+    payloads = {message["name"]: SCHEMAS / message["payload"]["$ref"] for message in described}
+    for event in receiver.taken:
+        jsonschema.validate(event, json.loads(payloads[event["type"]].read_text()))
 
 
 def test_both_secrets_sign_while_one_replaces_the_other():

@@ -6,7 +6,6 @@ Nothing that schedules ever waits for this module.
 """
 
 import asyncio
-import json
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from itertools import count
@@ -15,6 +14,7 @@ from weakref import WeakSet
 import aiohttp
 import structlog
 
+from shiftloom_schemas.served import ScheduleReset
 from shiftloom_service.connectors.webhooks.endpoint import Endpoint
 from shiftloom_service.connectors.webhooks.request import back_off, new_session, post
 from shiftloom_service.runtime.base import Runtime, UnavailableError
@@ -87,7 +87,7 @@ class Dispatcher:
         version = self._cursor(site) + 1
         if parts := site.history.parts(version):
             return version, parts
-        name, data = f"{site.id}/{site.version}/reset", json.dumps({"version": site.version}).encode()
+        name, data = f"{site.id}/{site.version}/reset", ScheduleReset(version=site.version).model_dump_json().encode()
         return site.version, [cloud_event("schedule.reset", name, site.id, site.now, data)]
 
     async def _deliver(self, site: SiteState, body: bytes) -> bool:

@@ -54,8 +54,9 @@ async def ask(request: web.Request, worker: str) -> AsyncIterator[ClientResponse
     """Put the same request to another worker."""
     headers = {name: value for name, value in request.headers.items() if name.lower().startswith(ASKED)}
     url, body = URL(worker + request.rel_url.raw_path_qs, encoded=True), await request.read() or None
+    slow = "/answers/" in request.path or "/exports/" in request.path
     try:
-        async with asyncio.timeout(QUESTION_SECONDS if "/answers/" in request.path else READ_SECONDS):
+        async with asyncio.timeout(QUESTION_SECONDS if slow else READ_SECONDS):
             answer = await request.app[CLIENT].request(
                 request.method, url, headers=headers | {FORWARDED: "1"}, data=body, allow_redirects=False
             )

@@ -1,21 +1,28 @@
 """Imports into, and exports out of, a real service process that wants tokens."""
 
+import asyncio
 import csv
 import io
 import json
 import os
 import urllib.request
 from email.message import Message
+from types import SimpleNamespace
 from urllib.parse import quote
 
 import pytest
 import vobject
+from aiohttp.test_utils import TestClient, TestServer
 from python_calamine import CalamineWorkbook
 from typer.testing import CliRunner
 
+from shiftloom_schemas.envelope import new_event
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.cli import app
 from shiftloom_service.sending import send
+from shiftloom_service.settings import Settings
+from shiftloom_service.web import forwarding
+from shiftloom_service.web.app import create_app
 from tests.support.cluster import Worker
 from tests.support.importing import STEADY
 from tests.support.shop import Shop
@@ -113,6 +120,31 @@ def test_a_feeds_key_opens_that_feed_and_nothing_else(service):
     assert b"VEVENT" not in service.worker.request(f"{feed}?{key}&employee={quote(ZOE)}")[1]
     for path in (feed, f"{paths[ZOE].partition('?')[0]}?{key}", f"{PATH}/exports/roster.csv?{key}"):
         assert service.worker.request(path)[0] == 401
+
+
+def test_exports_feeds_and_answers_come_through_another_worker_however_slow(service, monkeypatch):
+    async def owner(_):
+        return service.worker.url
+
+    async def relayed(method, path, **options):
+        front = create_app(SimpleNamespace(owner=owner, engine=SimpleNamespace(settings=Settings())))
+        async with TestClient(TestServer(front)) as client, client.request(method, path, **options) as answer:
+            assert answer.status == 200, await answer.text()
+            return answer.headers, await answer.read()
+
+    def ask(method, path, **options):
+        return asyncio.run(relayed(method, PATH + path, headers={"Authorization": "Bearer may-read"}, **options))
+
+    feeds = {row["employee"]: row["path"] for row in rows(ask("GET", "/exports/calendars.csv")[1])}
+    assert b"BEGIN:VEVENT" in asyncio.run(relayed("GET", feeds[ZOE]))[1]
+    monkeypatch.setattr(forwarding, "READ_SECONDS", 0)
+    headers, body = ask("GET", "/exports/roster.xlsx")
+    assert "roster.xlsx" in headers["Content-Disposition"]
+    assert CalamineWorkbook.from_filelike(io.BytesIO(body)).get_sheet_by_name("Shifts").to_python()[1][0] == ZOE
+    who = json.loads(ask("GET", "/answers/who", params={"shift": f"{ZOE}/{service.monday}"})[1])
+    assert [one["rule"] for one in who["refused"]] == ["weekly_availability"]
+    leaving = new_event("employee.removed", SITE, {"id": ZOE})
+    assert json.loads(ask("POST", "/answers/what-if", json=leaving)[1])["removed"] == [who["shift"]["id"]]
 
 
 def test_an_id_cannot_break_out_of_the_file_name(service):

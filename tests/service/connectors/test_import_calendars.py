@@ -106,3 +106,13 @@ def test_a_broken_calendar_is_refused_with_the_cause(absences, content, words):
 
 def test_a_calendar_needs_an_owner(absences):
     absences.refuses(calendar(CLASS), "--employee")
+
+
+@pytest.mark.parametrize("start", [":20270322T090000Z", ":20270322T090000", ";TZID=Europe/Berlin:20270322T090000"])
+def test_a_series_that_ends_on_a_date_includes_that_date(absences, start):
+    data = absences(calendar(f"UID:a DTSTART{start} DURATION:PT1H RRULE:FREQ=DAILY;UNTIL=20270324"), FLAGS)
+    assert [one["start"][5:10] for one in data] == ["03-22", "03-23", "03-24"]
+
+
+def test_a_rule_with_no_frequency_is_named(absences):
+    absences.refuses(calendar(f"{CLASS} RRULE:COUNT=2"), "line 3", "no FREQ", flags=FLAGS)

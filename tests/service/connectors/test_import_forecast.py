@@ -235,3 +235,38 @@ def test_going_back_to_an_earlier_file_is_newer_and_no_duplicate(forecast):
     times = [datetime.fromisoformat(event["time"]) for event in events]
     assert times[0] < times[1] < times[2]
     assert len({event["id"] for event in events}) == 3
+
+
+def test_one_o_clock_is_at_night_only_where_the_file_shows_the_24_hour_clock(forecast):
+    content = table("1 March 2027", [("11:00", 1), ("12:00", 2), ("1:00", 3)])
+    forecast.refuses(content, "line 4", "afternoon or at night")
+    assert brief(forecast(content.replace(" 1:00", " 1:00 PM")))[0][1:] == ("03-01T11:00", "1h", [1, 2, 3])
+    assert brief(forecast(table("1 March 2027", [("0:00", 1), ("1:00", 2)])))[0][1:] == ("03-01T00:00", "1h", [1, 2])
+
+
+def test_a_column_of_time_zones_is_not_passed_over(forecast):
+    content = table("2027-03-01", [("07:00", "1,UTC"), ("08:00", "2,UTC")], "activity,start,staff,Time zone")
+    forecast.refuses(content, "line 2", "'UTC'", "--file-timezone")
+    assert brief(forecast(content, "--file-timezone UTC"))[0][1] == "03-01T08:00"
+    assert brief(forecast(content.replace("UTC", "Europe/Berlin")))[0][1] == "03-01T07:00"
+
+
+def calls(heading, handle_time):
+    return table("2027-03-01", [("07:00", f"15m,50,{handle_time}")], f"queue,start,step,calls,{heading}")
+
+
+@pytest.mark.parametrize(("heading", "handle_time"), [("AHT", "3:00"), ("AHT", "0:03:00"), ("AHT (min)", "3")])
+def test_a_handle_time_in_minutes(forecast, heading, handle_time):
+    assert brief(forecast(calls(heading, handle_time)))[0][3] == [14]
+
+
+@pytest.mark.parametrize("handle_time", ["3.5", "0.0023", "03:20:00"])
+def test_a_handle_time_that_is_probably_in_another_unit_is_refused(forecast, handle_time):
+    forecast.refuses(calls("AHT", handle_time), "line 2", f"'{handle_time}' could be", "3m20s")
+
+
+def test_neither_totals_nor_times_nor_a_footer_become_activities(forecast):
+    content = "start,till,bar,Total staff\n2027-03-01 07:00,1,2,3\n2027-03-01 08:00,2,2,4\n\nPrinted on 1 March\n"
+    assert [one["activity"] for one in series(forecast(content))] == ["bar", "till"]
+    assert "footer on line 5" in forecast.notes
+    forecast.refuses("date,08:00,09:00\n2027-03-01,1,2\n", "line 1", "'08:00'", "are times", flags="--step 1d")

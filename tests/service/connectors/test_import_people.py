@@ -70,11 +70,28 @@ cleo,x,till,15,,,,
     assert cleo is None
 
 
-@pytest.mark.parametrize("hours", ["9-5", "9:00-5:00", "1-5pm", "mornings", "x"])
+@pytest.mark.parametrize("hours", ["9-5", "9:00-5:00", "1-5pm", "2-10", "mornings", "x"])
 def test_hours_that_could_mean_two_things_are_refused(employees, hours):
     employees.refuses(
         f"id,contract,skills,hourly_cost,mon\nana,x,till,15,{hours}\n", "line 2", f"'{hours}'", "--rename"
     )
+
+
+def test_short_names_of_days_are_read(employees):
+    (ana,) = employees("id,contract,skills,hourly_cost,Mon,Tues,Wed,Thurs\nana,x,till,15,yes,yes,off,yes\n")
+    assert list(ana["weekly_availability"]) == ["mon", "tue", "thu"]
+
+
+def test_hours_under_an_unknown_name_of_a_day_are_not_passed_over(employees):
+    content = "id,contract,skills,hourly_cost,Di\nana,x,till,15,08:00-12:00\n"
+    employees.refuses(content, "line 2", "'Di'", "--column")
+    assert employees(content, "--column tue=Di")[0]["weekly_availability"] == {"tue": ["08:00-12:00"]}
+    assert "weekly_availability" not in employees(content, "--column weekly_availability=")[0]
+
+
+@pytest.mark.parametrize(("text", "cause"), [("sun off", "no day to work"), ("Monthly", "not a range")])
+def test_availability_that_would_bar_nearly_every_day_by_mistake_is_refused(employees, text, cause):
+    employees.refuses(f"id,contract,skills,hourly_cost,availability\nana,x,till,15,{text}\n", "line 2", cause)
 
 
 def test_one_person_listed_in_two_ways_is_refused(employees):
@@ -142,6 +159,31 @@ def test_someone_who_has_left_is_not_hired(employees):
     assert "leaves_on" not in employees("id,contract,skills,hourly_cost,end\nana,x,till,15,31.12.9999\n")[0]
 
 
+def test_someone_who_has_left_needs_a_leaving_date_even_where_there_is_a_column_for_it(employees):
+    content = "id,contract,skills,hourly_cost,state,Date left\nben,x,till,15,Terminated,"
+    employees.refuses(content, "line 2", "'Terminated'")
+    assert employees(content + "2026-01-31")[0]["leaves_on"] == "2026-01-31"
+
+
+def test_an_absence_of_several_days_is_not_cut_to_one(absences):
+    content = "employee,date,Days\nana,2027-03-01,0.5\nben,2027-03-01,5\n"
+    absences.refuses(content, "line 3", "'Days'", "--column end=")
+    assert len(absences(content.replace(",5", ",1"))) == len(absences(content, "--column end=")) == 2
+
+
+def test_a_request_that_is_not_approved_is_not_taken_for_granted(absences):
+    content = "employee,date,Approved\nana,2027-03-01,Yes\nben,2027-03-01,No\n"
+    absences.refuses(content, "line 3", "'No'", "--where")
+    assert [one["employee"] for one in absences(content, "--where Approved=yes")] == ["ana"]
+
+
+@pytest.mark.parametrize(("headings", "cells"), [("Break (min),Note", "30,"), ("Lunch out,Lunch in", "12:00,12:30")])
+def test_a_break_that_is_not_read_is_not_paid_unasked(punches, headings, cells):
+    content = f"employee,date,in,out,{headings}\nana,2027-03-01,08:00,16:00,{cells}\n"
+    punches.refuses(content, "line 2", "--column break_start=")
+    assert len(punches(content, "--column break_start=")) == 2
+
+
 def test_punches_are_not_lost_among_columns(punches):
     punches.refuses("employee,kind,start\nana,out,2027-03-01 16:00\n", "line 1", "--column at=")
     content = "employee,date,In,Out,In 2,Out 2\nana,2027-03-01,08:00,12:00,12:30,16:00\n"
@@ -185,6 +227,7 @@ def test_a_punch_in_the_repeated_hour_needs_a_choice(punches):
     [
         ("employee,date,in,out\nana,2027-03-01,9:00,5:00\n", ["'5:00'", "afternoon"]),
         ("employee,in,out\nana,2027-03-01 09:00,2027-03-01 08:00\n", ["does not follow"]),
+        ("employee,date,in,out\nana,2027-03-01,1:00,9:00\n", ["'1:00'", "24-hour clock"]),
         ("employee,kind,at\nana,in,2027-03-01\n", ["'2027-03-01'", "time of day"]),
         ("employee,kind,at\nana,1,2027-03-01 08:00\n", ["'1'", "--rename '1=in'"]),
     ],

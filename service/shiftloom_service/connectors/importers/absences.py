@@ -1,5 +1,6 @@
 """Absences and preferences in a table or a calendar, as `availability.changed` events."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -28,7 +29,7 @@ FIELDS = {
     "end_date": Field("to date, last day"),
     "end": Field("end time, to, until"),
     "kind": Field(),
-    "status": Field("approval status"),
+    "status": Field("approval status", "approved"),
     "cancelled": Field("canceled"),
 }
 KINDS = {
@@ -38,10 +39,11 @@ KINDS = {
 }
 CANCELLED = "cancelled, canceled, rejected, declined, denied, withdrawn, deleted"
 WITHDRAWN = {
-    "approved, accepted, confirmed, active, taken": False,
+    "approved, accepted, confirmed, active, taken, yes, true": False,
     CANCELLED: True,
 }
 YES_OR_NO = {"no, false, n, 0": False, "yes, true, y, 1, x": True}
+_ONE_DAY = re.compile(r"(1([.,]0*)?|0?[.,]\d+)?( ?d(ays?)?)?", re.IGNORECASE)  # or a part of one
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,9 @@ def _check_unused(table: Table) -> None:
     for field, matters in doubts.items():
         if field not in table and field not in table.options.columns:
             table.check_unused(matters, f"pass --column '{field}={{}}' to read it, or --column {field}= to ignore it")
+    if not any(field in table or field in table.options.columns for field in ("end", "end_date")):
+        hint = "add a column `end` with the last day away, or pass --column end= if each row is one day"
+        table.check_unused(lambda cell: not _ONE_DAY.fullmatch(cell), hint, under="days|duration|length")
 
 
 def _interval(row: Row, dates: Dates, whole_days: bool) -> tuple[datetime, datetime]:

@@ -41,6 +41,7 @@ def read_calendar(
     for event, line in zip(events, lines, strict=False):
         event["X-PLACE"] = f"{name}, line {line}, event {str(event.get('SUMMARY', ''))[:60]!r}"
         _check(event)
+        _include_last_day(event)
         event.setdefault("UID", f"{event.get('SUMMARY')} {event['DTSTART'].dt}")
     series = {event["UID"] for event in events if any(part in event for part in RECURRING)}
     if any("RRULE" in event and not {"COUNT", "UNTIL"} & set(_all(event, "RRULE")[0]) for event in events):
@@ -95,12 +96,23 @@ def _check(event: Any) -> None:
     )
     if (alike and end < start) or (end is None and "DURATION" in event and event["DURATION"].dt.days < 0):
         raise InputError(f"{place}: it ends ({end or 'by a negative DURATION'}) before it starts ({start})")
-    if any(rule.get("FREQ", [""])[0] in ("SECONDLY", "MINUTELY") for rule in _all(event, "RRULE")):
+    if not all("FREQ" in rule for rule in _all(event, "RRULE")):
+        raise InputError(f"{place}: its RRULE has no FREQ")
+    if any(rule["FREQ"][0] in ("SECONDLY", "MINUTELY") for rule in _all(event, "RRULE")):
         raise InputError(f"{place}: it repeats more often than hourly, which no absence does")
     if any(rule.get("INTERVAL", [1])[0] < 1 for rule in _all(event, "RRULE")):
         raise InputError(f"{place}: the INTERVAL of its RRULE must be 1 or more")
     if "EXRULE" in event:
         raise InputError(f"{place}: EXRULE is obsolete, and is not followed; list the exceptions with EXDATE")
+
+
+def _include_last_day(event: Any) -> None:
+    """Some programs end a series of timed events with a date alone, and mean the whole of that date."""
+    start = event["DTSTART"].dt
+    for rule in _all(event, "RRULE") if isinstance(start, datetime) else ():
+        if "UNTIL" in rule and type(last := rule["UNTIL"][0]) is date and last.year in YEARS:
+            end = datetime.combine(last, time(23, 59, 59), start.tzinfo)
+            rule["UNTIL"] = [end.astimezone(UTC) if start.tzinfo else end]
 
 
 def _between(name: str, calendars: list[Any], zone: ZoneInfo, window: tuple[date | None, date]) -> Iterator[Any]:

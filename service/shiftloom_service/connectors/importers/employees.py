@@ -16,6 +16,7 @@ from shiftloom_service.connectors.reading.table import Row, read_table
 
 EMPLOYEE_IDS = "employee id, employee number, employee no, staff id, staff number, personnel number"
 GONE = ("inactive", "terminated", "left", "former")
+_HOURS = re.compile(r"\d\d?:\d\d ?[-–] ?\d\d?:\d\d|off", re.IGNORECASE)
 FIELDS: dict[str, Field] = {
     "id": Field(EMPLOYEE_IDS, "employee"),
     "name": Field("full name, employee name", "employee"),
@@ -26,9 +27,9 @@ FIELDS: dict[str, Field] = {
     "hourly_cost": Field("", "hourly rate, hourly wage, hourly pay"),
     "count": Field(),
     "starts_on": Field("start date, hire date, date of hire, first day", "start"),
-    "leaves_on": Field("leaving date, leave date, end date, termination date, last day", "end"),
+    "leaves_on": Field("leaving date, leave date, end date, termination date, date left, exit date, last day", "end"),
     "weekly_availability": Field("availability"),
-    **{day: Field(name) for day, name in zip(WEEKDAYS, DAY_NAMES, strict=True)},
+    **{day: Field(names) for day, names in zip(WEEKDAYS, DAY_NAMES, strict=True)},
 }
 
 
@@ -37,8 +38,12 @@ def import_employees(path: Path, options: ReadOptions) -> list[Change]:
     table.require("id")
     for field in ("contract", "skills", "hourly_cost"):
         table.require(field, flag=f"--default {field}=VALUE")
-    if "leaves_on" not in table:
-        table.check_unused(lambda cell: cell.lower() in GONE, "choose the staff with --where '{}=VALUE'")
+    table.check_unused(
+        lambda cell: cell.lower() in GONE, "choose the staff with --where '{}=VALUE'", unless="leaves_on"
+    )
+    if options.columns.get("weekly_availability") != "":
+        hint = "name its day, as in --column 'mon={}', or pass --column weekly_availability= to ignore it"
+        table.check_unused(_HOURS.fullmatch, hint)
     table.note_unused()
     dates, numbers = Dates(table, ("starts_on", "leaves_on")), Numbers(table, ("hourly_cost", "count"))
     employees = Entities("employee.upserted")
@@ -75,4 +80,7 @@ def _weekly_availability(row: Row) -> dict[str, list[str]] | None:
             week |= {field: parse_day(text)} if field in WEEKDAYS else parse_week(text)
         except ValueError as error:
             raise row.error(field, f"{error}, or say what it means with --rename") from None
+    if fields and len(week) < len(WEEKDAYS) and not any(week.values()):
+        cause = f"{row[fields[0]]!r} leaves no day to work, as a day left out is off too"
+        raise row.error(fields[0], f"{cause}; list the days on which they can, or mark all seven as off")
     return {day: week[day] for day in WEEKDAYS if week.get(day)} if fields else None

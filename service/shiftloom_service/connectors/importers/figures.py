@@ -16,6 +16,7 @@ from shiftloom_service.connectors.reading.numbers import Numbers
 from shiftloom_service.connectors.reading.table import Row, Table
 
 NUMERIC = ("staff", "volume", "handle_time", "wrap_time", "max_staff", *QUANTILES, "relative_error", "probability")
+BRIEFEST_CALLS = 20  # seconds
 
 
 class Figures:
@@ -36,6 +37,8 @@ class Figures:
                 f"{table.heading('volume') or 'this'!r} is a volume; turn it into staff with --handle-time SECONDS "
                 "(calls) or --rate PER_STAFF_HOUR (transactions), or pass --column staff=HEADING if it is staff"
             )
+        if self.volumes and workload.rate is None:
+            self._check_handle_unit()
         if not self.volumes and "volume" in table:
             table.options.note(
                 f"Staff is taken from {table.heading('staff')!r}; {table.heading('volume')!r} is not read."
@@ -78,6 +81,24 @@ class Figures:
         if (kind := (track, *parts.items())) not in self._sound:
             row.build(Series, {**track._asdict(), "start": "2000-01-01T00:00", "step": "1h", **parts})
             self._sound.add(kind)
+
+    def _check_handle_unit(self) -> None:
+        """No queue's calls all last a few seconds, and a spreadsheet takes `3:20` for hours and minutes."""
+        table = self._table
+        rows = [row for row, field in table.cells(["handle_time"]) if re.search("[1-9]", row[field])]
+        if not rows or re.search(r"(?i)(?<![a-z])(s|secs?|seconds|mins?|minutes)\b", table.heading("handle_time")):
+            return
+        texts, seconds = (
+            [row["handle_time"] for row in rows],
+            [self._numbers.seconds(row, "handle_time") for row in rows],
+        )
+        if max(seconds) < BRIEFEST_CALLS and not any(re.search("[:ms]", text) for text in texts):
+            cause = "could be seconds, minutes or a share of a day; end the heading in (s) or (min), or write 3m20s"
+        elif min(seconds) >= 3600 and all(re.fullmatch(r"\d+:\d\d:00", text) for text in texts):
+            cause = "could be hours and minutes, or minutes and seconds; write it like 3h20m or 3m20s"
+        else:
+            return
+        raise rows[0].error("handle_time", f"{texts[0]!r} {cause}")
 
     def _handle_seconds(self, row: Row, idle: bool) -> float:
         given = sum(self._numbers.seconds(row, field) for field in ("handle_time", "wrap_time") if row[field])

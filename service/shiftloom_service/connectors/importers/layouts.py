@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from shiftloom_service.connectors.reading.grids import Grid
 from shiftloom_service.connectors.reading.header import Field, Header, find_header, fold
 from shiftloom_service.connectors.reading.options import ReadOptions
+from shiftloom_service.connectors.reading.spellings import spell
 from shiftloom_service.connectors.reading.table import Table
 
 QUANTILES = ("p10", "p50", "p90")
@@ -31,7 +32,7 @@ FIELDS = {
 }
 CALABRIO = ["activity", "start", "end", "volume", "handle_time", "wrap_time", "staff"]
 
-_NO_ACTIVITY = {"total", "sum", "week", "weekday", "day", "dayofweek", "id", "row", "index", "unnamed0"}
+_NO_ACTIVITY = re.compile(r"total.*|.*totals?|sum|week|weekday|day|dayofweek|id|row|index|unnamed0")
 _NO_HEADCOUNT = re.compile(
     r"\b(sales|counts?|trans|transactions?|customers|footfall|visitors|orders|revenue|volume|guests|hours)\b", re.I
 )
@@ -53,12 +54,16 @@ def open_forecast(grids: list[Grid], options: ReadOptions, wide: bool) -> Table:
 
 def activity_columns(table: Table, wide: bool, converts: bool) -> dict[str, str]:
     """Where each activity has a column of its own, add these as fields. Returns each field's activity."""
+    times = [own for own in table.unused().values() if not own.isdecimal() and (when := spell(own)) and any(when)]
+    if len(times) > 1:
+        hint = "give each time a row of its own, with the columns activity, start and staff"
+        raise table.error(f"the headings {times[0]!r} and {times[1]!r} are times; {hint}")
     if not wide and any(field in table for field in ("activity", "staff", "volume", "p50")):
         return {}
     found = {
         index: heading
         for index, heading in table.unused().items()
-        if fold(heading) not in _NO_ACTIVITY and any(re.search(r"\d", row.cells[index]) for row in table.rows)
+        if not _NO_ACTIVITY.fullmatch(fold(heading)) and any(re.search(r"\d", row.cells[index]) for row in table.rows)
     }
     doubtful = len(found) == 1 or (
         not converts and bool(_NO_HEADCOUNT.search(" ".join(found.values()).replace("_", " ")))

@@ -44,6 +44,9 @@ def import_punches(path: Path, zone: ZoneInfo, options: ReadOptions) -> list[Cha
     if not paired:
         table.require("kind")
         table.require("at", "time", "date")
+    elif "break_start" not in table and "break_start" not in options.columns:
+        hint = "name its times with --column break_start=HEADING and break_end=, or pay it with --column break_start="
+        table.check_unused(lambda cell: re.search("[1-9]", cell), hint, under="break|lunch|meal|pause")
     table.note_unused()
     dates = Dates(table, ("date", "at", "time", *KINDS.values()), zone)
     read = _shift if paired else _punch

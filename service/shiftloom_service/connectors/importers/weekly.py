@@ -3,14 +3,15 @@
 import re
 
 from shiftloom_schemas.times import MINUTE, WEEKDAYS, parse_window
+from shiftloom_service.connectors.reading.clocks import SMALL_HOURS
 from shiftloom_service.connectors.reading.spellings import spell
 
-DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+DAY_NAMES = ("monday", "tuesday, tues", "wednesday, weds", "thursday, thur, thurs", "friday", "saturday", "sunday")
 ALL_DAY = "00:00-24:00"
 
 _ALWAYS = {"yes", "y", "true", "any", "anytime", "all", "all day", "always", "available"}
 _NEVER = {"no", "n", "false", "off", "none", "never", "unavailable", "-", "–"}
-_DAY = r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?"
+_DAY = r"\b(?:mon|tues?|wed(?:nes|s)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:days?)?(?![a-z])\.?"
 _DAYS = re.compile(rf"({_DAY}(?:\s*(?:[-–,&/]|to|and)\s*{_DAY})*):?")
 _DASH = r"\s*(?:-|–|\bto\b)\s*"
 
@@ -56,6 +57,11 @@ def _window(text: str) -> str:
         raise ValueError(f"{text!r:.40} is not a range of hours; write it like 08:00-16:00, yes or off")
     unmarked = [not end.startswith("0") and not end.rstrip(".").endswith("m") for end in ends]
     backwards = minutes[1] <= minutes[0] < 13 * 60 and unmarked[1]  # 9-5
-    if backwards or (unmarked[0] and minutes[0] < 12 * 60 and ends[1].rstrip(".").endswith(("pm", "p.m"))):  # 1-5pm
+    small_hours = all(unmarked) and minutes[0] // 60 in SMALL_HOURS and minutes[1] < 13 * 60  # 1-5
+    if (
+        backwards
+        or small_hours
+        or (unmarked[0] and minutes[0] < 12 * 60 and ends[1].rstrip(".").endswith(("pm", "p.m")))
+    ):  # 1-5pm
         raise ValueError(f"{text!r} could be by day or by night; write it on the 24-hour clock, like 09:00-17:00")
     return str(parse_window("-".join(f"{minute // 60}:{minute % 60:02}" for minute in minutes)))

@@ -1,12 +1,13 @@
 """Dates and times across a table's columns. One order of day and month holds for a whole file."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from shiftloom_schemas.times import DAY, HOUR, MINUTE, resolve
+from shiftloom_service.connectors.reading.clocks import check_twelve_hours, check_zone_column
 from shiftloom_service.connectors.reading.options import DateOrder, Pass
 from shiftloom_service.connectors.reading.spellings import Spelling, spell
 from shiftloom_service.connectors.reading.table import Row, Table
@@ -29,9 +30,13 @@ class Moment(NamedTuple):
 
 
 class Dates:
-    def __init__(self, table: Table, fields: Iterable[str], zone: tzinfo = UTC) -> None:
-        self._table, self._zone = table, table.options.file_zone or zone
+    def __init__(self, table: Table, fields: Sequence[str], zone: tzinfo | None = None) -> None:
+        """Without a `zone`, only dates are read."""
+        self._table, self._zone = table, table.options.file_zone or zone or UTC
         self._order = table.options.date_order or self._evident_order(fields)
+        if zone:
+            check_twelve_hours(table, fields)
+            check_zone_column(table, fields, zone)
 
     def day(self, row: Row, field: str) -> date | None:
         """HR systems write the year 9999 for no date."""

@@ -39,10 +39,10 @@ class Numbers:
         return self._read(row, field) / (100 if percent else 1)
 
     def seconds(self, row: Row, field: str) -> float:
-        """A number of seconds, or of minutes where the heading says so; or `0:03:20`; or `3m20s`."""
+        """A number of seconds, or of minutes where the heading says so; or `0:03:20`, `3:20` or `3m20s`."""
         text = row.needed(field)
-        if clock := re.fullmatch(r"(\d{1,2}):([0-5]\d):([0-5]\d)", text):
-            return int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3])
+        if clock := re.fullmatch(r"(?:(\d{1,2}):)?([0-5]?\d):([0-5]\d)", text):
+            return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + int(clock[3])
         if text[-1] in "ms":
             try:
                 return parse_seconds(text)

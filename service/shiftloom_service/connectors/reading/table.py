@@ -107,10 +107,14 @@ class Table:
         if unused := self.unused():
             self.options.note(f"Columns not read: {', '.join(map(repr, unused.values()))}.")
 
-    def check_unused(self, matters: Callable[[str], object], hint: str) -> None:
-        """Refuse to pass over a cell that would change what its row means. `hint` has `{}` for the heading."""
+    def check_unused(self, matters: Callable[[str], object], hint: str, under: str = "", unless: str = "") -> None:
+        """Refuse to pass over a cell that would change what its row means.
+
+        `hint` has `{}` for the heading. `under` is a pattern for folded headings. Rows that fill `unless` are let be.
+        """
         for index, heading in self.unused().items():
-            if row := next((row for row in self.rows if matters(row.cells[index])), None):
+            rows = self.rows if re.search(under, fold(heading)) else ()
+            if row := next((row for row in rows if matters(row.cells[index]) and not row[unless]), None):
                 cause = f"{row.cells[index]!r:.60} is under {heading!r}, which is not read"
                 raise row.error(None, f"{cause}; {hint.format(heading)}")
 
@@ -142,6 +146,8 @@ class Table:
     def _rows(self) -> Iterator[Row]:
         headings = self.header.headings
         lines = [line for line in self.header.grid.lines() if line[0] > self.header.line and line[1] != headings]
+        if _ends_in_footer(lines) and len(headings) > 2:
+            self.options.note(f"Skipped the footer on {self.header.grid.unit} {lines.pop()[0]}.")
         if self.header.grid.sheet is None:
             self._check_widths(lines)
         filled = {index for key, index in self.columns.items() if key in self.keys} | {n for n, _ in self._filters}
@@ -173,6 +179,14 @@ class Table:
 
 def read_table(path: Path, data: bytes, fields: Fields, options: ReadOptions) -> Table:
     return Table(find_header(read_grids(str(path), data, options), fields, options), fields, options)
+
+
+def _ends_in_footer(lines: Sequence[Line]) -> bool:
+    """A sentence by itself, below a blank row, such as "Generated on 1 March"."""
+    if len(lines) < 2:
+        return False
+    (above, _), (number, cells) = lines[-2:]
+    return number > above + 1 and not any(cells[1:]) and len(re.findall(r"\w+", cells[0])) > 2 and cells[0][0].isalpha()
 
 
 def _is_total(cells: Sequence[str]) -> bool:

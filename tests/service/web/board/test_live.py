@@ -59,7 +59,7 @@ async def test_a_pin_that_breaks_a_rule_is_refused_in_its_form_and_a_mended_one_
     await button(dialog, "Pin").click()
     await dialog.get_by_label("End", exact=True).fill("10:00")
     await button(dialog, "Pin").click()
-    await expect(dialog.get_by_role("alert")).to_contain_text("4h")
+    await expect(dialog.get_by_role("alert")).to_contain_text("This pin breaks `work`")
     await dialog.get_by_label("End", exact=True).fill("14:00")
     await button(dialog, "Pin").click()
     await expect(slot(page, "cy", MONDAY)).to_have_attribute("aria-label", re.compile("09:00–14:00, pinned"))

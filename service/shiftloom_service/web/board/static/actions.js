@@ -133,10 +133,13 @@ export class Actions {
     const submit = async (values) => {
       const earlier = token.get();
       if (values.token) token.set(values.token.trim());
+      const [kind, data] = event(values);
       try {
-        await postEvent(this.page.site, ...event(values), this.page.now);
+        await postEvent(this.page.site, kind, data, this.page.now);
       } catch (error) {
-        if (error.status !== 401 && error.status !== 403) throw error;
+        if (error.status !== 401 && error.status !== 403) {
+          throw new Error(error.message.replaceAll(`pin ${data.id}`, "This pin"));
+        }
         if (earlier) token.set(earlier);
         fill(credentials, tokenField("Write token"));
         throw new Error(

@@ -34,7 +34,8 @@ async function request(path, { headers, ...options }) {
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new ServiceError(response.status, problem.detail ?? `The service answered ${response.status}.`);
+  const causes = problem.errors?.map(({ message }) => message).join("\n");
+  throw new ServiceError(response.status, causes ?? problem.detail ?? `The service answered ${response.status}.`);
 }
 
 export const get = async (path, signal) => (await request(path, { signal })).json();

@@ -72,7 +72,7 @@ def _parse_start_window(value: object) -> Window:
 
 
 def _spelled_out(value: object) -> object:
-    if isinstance(value, int | float) or (isinstance(value, str) and value.replace(".", "").lstrip("+-").isdigit()):
+    if isinstance(value, int | float) or (isinstance(value, str) and value.replace(".", "", 1).lstrip("+-").isdigit()):
         raise ValueError(f"{value!r:.40} is a number; write a date like 2027-03-01, or a time like 2027-03-01T08:00")
     return value
 

@@ -187,3 +187,25 @@ def check_damaged_problems(folder, seed, rounds):
 
 def test_a_damaged_problem_loads_or_is_refused_cleanly(tmp_path):
     check_damaged_problems(tmp_path, seed=0, rounds=300)
+
+
+@pytest.mark.parametrize(
+    ("right", "slip", "cause"),
+    [
+        ("hourly_cost: 15", "hourly_cost: 15,50", "decimal point"),
+        ("min: 4h", "min:4h", "a space must follow the colon"),
+        ("start: 2027-03-01", "start: 01.03.2027", "expected a date"),
+        ("id: s", "id: s, preset: de-arbzg", "on a contract"),
+    ],
+)
+def test_a_slip_of_the_pen_is_told_for_what_it_is(tmp_path, right, slip, cause):
+    text = """
+site: {id: s, timezone: UTC, activities: [{id: till, under_cost: 9}],
+       shift_rules: {day: {work: {min: 4h, max: 8h}}}, contracts: {all: {shift_rules: day}}}
+horizon: {start: 2027-03-01, days: 1}
+employees: [{id: ana, contract: all, skills: [till], hourly_cost: 15}]
+"""
+    (path := tmp_path / "site.yaml").write_text(text.replace(right, slip))
+    with pytest.raises(InputError, match=cause) as caught:
+        load_problem(path)
+    assert "\n" not in str(caught.value)

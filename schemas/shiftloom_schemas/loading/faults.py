@@ -47,13 +47,24 @@ def field_path(place: Iterable[str | int]) -> str:
 def _cause(fault: ErrorDetails, root: type[BaseModel] | None) -> str:
     kind, given = fault["type"], fault["input"]
     if kind == "extra_forbidden":
-        return unknown("field", str(fault["loc"][-1])[:80], _fields_at(root, fault["loc"][:-1]))
+        return _unknown_field(str(fault["loc"][-1])[:80], given, _fields_at(root, fault["loc"][:-1]))
     if kind in ("value_error", "rule"):
         return fault["msg"].removeprefix("Value error, ").replace("None is not", "an empty value is not")[:1000]
     cause = _WORDING.get(kind) or fault["msg"].replace("Input should be", "expected")
     if given is None:
         return f"{cause}, but no value is given"
     return f"{cause}, not {given!r:.60}" if isinstance(given, str | int | float) else cause
+
+
+def _unknown_field(name: str, given: object, known: list[str]) -> str:
+    """Between braces, YAML takes the `50` of `15,50`, or all of `min:4h`, for the name of a field with no value."""
+    if given is None and name.isdecimal():
+        return f"unknown field {name!r}; write a number with a decimal point, as in 12.5, and no comma"
+    if given is None and name.partition(":")[0] in known:
+        return f"a space must follow the colon in {name!r}; did you mean {name.partition(':')[0]!r}?"
+    if name == "preset":
+        return "a preset goes on a set of `shift_rules`, on a contract or on `replanning`, and not here"
+    return unknown("field", name, known)
 
 
 def _models(base: type[BaseModel]) -> Iterator[type[BaseModel]]:

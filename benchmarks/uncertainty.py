@@ -33,7 +33,10 @@ def run(data: Path, quick: bool = False) -> None:
 
     print("The rules and perturbations of Restrepo §6.5, on our own demand curves and prices, with identical staff.\n")
     header = ["demand", "activities", "scenarios", "staff", "cost", "bound", "gap %", "seconds", "VSS %"]
-    print_table(header, (_thesis(data, *case, seconds=1 if quick else 7) for case in THESIS[: 1 if quick else None]))
+    print_table(
+        header,
+        (_thesis(data, *case, seconds=1 if quick else 4 + case[2] / 8) for case in THESIS[: 1 if quick else None]),
+    )
 
 
 def _store(data: Path, scenarios: int) -> Document:

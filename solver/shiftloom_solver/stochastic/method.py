@@ -24,7 +24,7 @@ from shiftloom_solver.stochastic.stages import Stages, Tour
 from shiftloom_solver.stochastic.tree import Tree
 
 SEEDING_SWEEPS = 60  # of each phase of the search, where the master is to do the rest
-LARGEST_MASTER = 2_500  # parts times teams
+LARGEST_MASTER = 2_500  # parts times teams; a few large teams need as many tours as 8 small ones
 MOST_SLOPES = 4_000_000  # in one round of cuts
 BOUND_SHARE = 0.3  # of the seeding
 RECOURSE_SHARE = 0.08
@@ -71,7 +71,7 @@ def _master_share(stages: Stages, *, integer_cuts: bool) -> float:
     if is_small(stages):
         return 0.5
     slopes = len(stages.crews) * stages.choices * max(len(block.scenarios) for block in stages.blocks)
-    if len(stages.parts) * len(stages.model.classes) > LARGEST_MASTER or slopes > MOST_SLOPES:
+    if len(stages.parts) * max(8, len(stages.model.classes)) > LARGEST_MASTER or slopes > MOST_SLOPES:
         return 0
     return 0.5 if integer_cuts else 0.1
 

@@ -1,6 +1,7 @@
 """The documents that Shiftloom reads and writes."""
 
+from shiftloom_schemas.loading import InputError, load_problem, load_schedule
 from shiftloom_schemas.problem import Problem
 from shiftloom_schemas.schedule import Schedule
 
-__all__ = ["Problem", "Schedule"]
+__all__ = ["InputError", "Problem", "Schedule", "load_problem", "load_schedule"]

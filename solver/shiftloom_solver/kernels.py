@@ -10,8 +10,10 @@ from shiftloom_schemas import Problem
 from shiftloom_solver.model.prepare import prepare
 from shiftloom_solver.options import Statistics, Stop
 from shiftloom_solver.pricing.compiled import cache_folder
+from shiftloom_solver.report import audited_schedule
 from shiftloom_solver.search.bound import Relaxation
 from shiftloom_solver.search.budget import Budget
+from shiftloom_solver.search.one_day import anneal_day
 from shiftloom_solver.search.plan import first_roster
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.warm import recall
@@ -66,4 +68,6 @@ def _exercise() -> None:
     relaxation = Relaxation(search)
     relaxation.sweep()
     relaxation.prove()
+    anneal_day(search, 0, sweeps=1)
+    audited_schedule(search, recourse=False)
     exercise_second_stage(search)

@@ -3,7 +3,6 @@
 It is a discount on that shift's own shell and leaves, so the same kernels price disruption.
 """
 
-from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -54,8 +53,7 @@ def with_change_prices(model: Model, now: datetime | None) -> Model:
     )
     people, periods = np.nonzero(own > UNKNOWN)
     leaf_cost[people, own[people, periods], periods] -= prices.activity * each[people, periods]
-    priced = staff._replace(leaf_cost=leaf_cost, day_cost=day_cost, day_limits=day_limits)
-    return replace(model, rules=model.rules._replace(staff=priced))
+    return model.with_staff(staff._replace(leaf_cost=leaf_cost, day_cost=day_cost, day_limits=day_limits))
 
 
 def change_cost(model: Model, shifts: list[Shift], now: datetime | None) -> float:

@@ -1,6 +1,6 @@
 """A problem in the form that every method works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,7 @@ from shiftloom_solver.pricing.arrays import (
     Prices,
     Roster,
     Rules,
+    Staff,
     Workspace,
 )
 from shiftloom_solver.pricing.calls import add_cover
@@ -84,6 +85,9 @@ class Model:
         capacity = np.zeros_like(self.fixed_cover)
         np.add.at(capacity, self.rows.of_letter.ravel(), np.repeat(able, 2, axis=0))
         return np.minimum(capacity, len(self.people))
+
+    def with_staff(self, staff: Staff) -> "Model":
+        return replace(self, rules=self.rules._replace(staff=staff))
 
     def modes(self, mode: int = FREE) -> Ints:
         return np.full((len(self.people), self.days), mode, dtype=np.int64)

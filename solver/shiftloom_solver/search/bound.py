@@ -62,7 +62,7 @@ class Relaxation:
         leaders = np.array([group[0] for group in groups], dtype=np.int64)
         self.blend = Blend(
             person=leaders,
-            count=np.array([len(group) for group in groups], dtype=np.float64),
+            size=np.array([len(group) for group in groups], dtype=np.float64),
             cover=np.zeros((len(leaders), *search.multipliers.shape), dtype=np.float32),
             cost=np.full(len(leaders), np.inf),
             touched=np.zeros((len(leaders), len(model.rows)), dtype=bool),

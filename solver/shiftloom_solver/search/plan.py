@@ -1,15 +1,16 @@
-"""The default method for a first plan: multipliers, descent over the whole horizon, then a few days at a time."""
+"""The default method for a first plan: multipliers, descent over the whole horizon, then a day at a time."""
 
-from shiftloom_solver.pricing.arrays import FREE, KEEP
+from itertools import cycle
+
+import numpy as np
+
 from shiftloom_solver.search.bound import Relaxation
 from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.one_day import SWEEPS, anneal_day
 from shiftloom_solver.search.state import Search
 
 BOUND_SHARE, BOUND_SWEEPS = 0.22, 400
-DESCENT_SWEEPS = 600  # more than this gain less than the same time spent on windows
-WINDOW_SWEEPS = 60
-WINDOW_DAYS = (1, 1, 1, 2)
-WINDOW_START = 0.45  # how far into the annealing schedule a window begins
+DESCENT_SWEEPS = 600  # more than this gain less than the same time spent on single days
 
 
 def first_roster(search: Search) -> None:
@@ -31,15 +32,10 @@ def plan(search: Search, share: float = 1.0) -> None:
         relaxation.prove_flat()
     Descent(search, search.best.copy()).anneal(0.8 * left(), DESCENT_SWEEPS)
     Descent(search, search.best.copy()).polish(0.5 * left())
-    while budget.spent < end and not budget.over:
-        _anneal_window(search, left())
-
-
-def _anneal_window(search: Search, share: float) -> None:
-    """Days fluctuate independently, so each does far better on its own best sweep than on the horizon's."""
-    model, random = search.model, search.random
-    modes, days = model.modes(KEEP), min(model.days, random.choice(WINDOW_DAYS))
-    modes[:, random.choice(model.days, days, replace=False)] = FREE
-    descent = Descent(search, search.best.copy(), modes)
-    descent.anneal(share, WINDOW_SWEEPS, start=WINDOW_START)
-    descent.improve()
+    if search.model.tasks:
+        while budget.spent < end and not budget.over:
+            Descent(search, search.best.copy()).anneal(left(), DESCENT_SWEEPS, start=0.3)
+    days = np.flatnonzero(search.model.rules.calendar.window[:, 1]).tolist()
+    for day, _ in zip(cycle(days), budget.phase("day by day", left()), strict=False):
+        anneal_day(search, day)
+        budget.iterations += SWEEPS // len(days)  # as many turns at a day as so many whole sweeps have

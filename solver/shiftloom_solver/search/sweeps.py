@@ -30,7 +30,7 @@ class Blend(NamedTuple):
     """For each class of identical people, a mix of tours."""
 
     person: Ints  # [class], one of its people
-    count: Floats  # [class]
+    size: Floats  # [class], its people
     cover: NDArray[np.float32]  # [class, scenario, row, period], of one person
     cost: Floats  # [class], of one person; `inf` before the first tour
     touched: NDArray[np.bool_]  # [class, row]
@@ -46,7 +46,7 @@ def _shift_cover(market: Market, cell: tuple[int, int, int], change: float) -> N
 
 
 @inner
-def _count_tour(rules: Rules, market: Market, person: int, roster: Roster, modes: Ints, change: float) -> None:
+def count_tour(rules: Rules, market: Market, person: int, roster: Roster, modes: Ints, change: float) -> None:
     none, rows = market.cover.shape[1] - 1, rules.graphs.rows
     for day in range(len(modes)):
         start, length = roster.start[person, day], shell_length(rules, person, roster.shell[person, day])
@@ -80,7 +80,7 @@ def descend(
     for turn in range(len(turns)):
         person, prices = turns[turn, 0], ref(Prices(market.price, market.noise[turns[turn, 1] :]))
         own = modes[person]
-        _count_tour(rules, market, person, roster, own, -1.0)
+        count_tour(rules, market, person, roster, own, -1.0)
         if price_person(rules, prices, person, roster, own, space) < np.inf and (
             least_gain == -np.inf
             or _net_cost(rules, prices, person, roster, person, own)
@@ -89,7 +89,7 @@ def descend(
         ):
             taken += 1
             take_tour(space.tour, roster, person)
-        _count_tour(rules, market, person, roster, own, 1.0)
+        count_tour(rules, market, person, roster, own, 1.0)
     return taken
 
 
@@ -115,12 +115,12 @@ def _best_step(rules: Rules, market: Market, blend: Blend, group: int, tour: Ros
                     if cell[1] != none:
                         slope -= rules.calendar.weight[scenario, day] * market.price[cell]
                         distance += rules.calendar.weight[scenario, day] * (1 - 2 * mix[cell])
-    return min(1.0, -slope / (market.stiffness * blend.count[group] * max(distance, _NEGLIGIBLE)))  # type: ignore[no-any-return]
+    return min(1.0, -slope / (market.stiffness * blend.size[group] * max(distance, _NEGLIGIBLE)))
 
 
 @inner
 def _mix_in(rules: Rules, market: Market, blend: Blend, group: int, tour: Roster, step: float) -> None:
-    person, mix, count, none = blend.person[group], blend.cover[group], blend.count[group], market.cover.shape[1] - 1
+    person, mix, count, none = blend.person[group], blend.cover[group], blend.size[group], market.cover.shape[1] - 1
     for scenario in range(mix.shape[0]):
         for row in range(none):
             share = mix[scenario, row]

@@ -29,6 +29,7 @@ class Replan:
     """Re-solve from a published schedule, rather than from nothing."""
 
     previous: Schedule
+    """Shifts of people who are not in the problem are left out, past ones too. Keep leavers, with `leaves_on`."""
     days: frozenset[date] | None = None
     """The dates that events touched, or `None` for all. Others change only if the result says that it widened."""
     released: bool = False

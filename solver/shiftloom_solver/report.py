@@ -25,7 +25,7 @@ def audited_schedule(search: Search, replan: Replan | None = None, *, recourse: 
     schedule = Schedule(
         site=problem.site.id,
         cost=facts.cost,
-        bound=_bound(search, facts.cost),
+        bound=None if _only_history_fixes_days(search, replan) else _bound(search, facts.cost),
         shifts=shifts,
         shortfalls=facts.shortfalls,
         warnings=[*tour_warnings(model, search.best), *impossible_tasks(search), *facts.warnings],
@@ -39,6 +39,11 @@ def audited_schedule(search: Search, replan: Replan | None = None, *, recourse: 
         raise AuditError("; ".join(violation.message for violation in report.violations[:5]))
     search.statistics.demand_hours, search.statistics.short_hours = facts.demand_hours, facts.short_hours
     return schedule if recourse else schedule.model_copy(update={"recourse": None})
+
+
+def _only_history_fixes_days(search: Search, replan: Replan | None) -> bool:
+    """History inside the horizon fixes a person's days up to it. With no `fixed_until`, no checker knows that."""
+    return not (replan and replan.fixed_until) and bool(search.model.rules.staff.opening[:, 0].any())
 
 
 def _bound(search: Search, cost: float) -> float | None:

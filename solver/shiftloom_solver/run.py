@@ -1,12 +1,13 @@
 """One solve, from first step to last."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from shiftloom_schemas import Problem
 from shiftloom_solver.kernels import load_kernels
 from shiftloom_solver.methods import METHODS
-from shiftloom_solver.model.prepare import prepare
+from shiftloom_solver.model.prepare import Dropped, prepare
 from shiftloom_solver.options import Method, Progress, Replan, Result, Statistics, Stop, WarmStart
 from shiftloom_solver.report import audited_schedule, widened
 from shiftloom_solver.search.budget import Budget
@@ -35,7 +36,22 @@ class Request(NamedTuple):
 def run(request: Request) -> Result:
     load_kernels()
     budget, previous = Budget(request.stop, request.progress), request.replan
-    start = prepare(request.problem, previous)
+    try:
+        search = _search(request, budget, {})
+    except MemoryError:
+        cause = "the problem is too large for memory; try a longer period, fewer days, or fewer rules on hours and rest"
+        raise ProblemError((), cause) from None
+    statistics, schedule = search.statistics, audited_schedule(search, previous, recourse=request.recourse)
+    statistics.widened = widened(previous, schedule) if previous else []
+    statistics.seconds, statistics.iterations = budget.seconds, budget.iterations
+    if request.vss and search.model.forecast.uncertain:
+        schedule = schedule.model_copy(update={"vss": value_of_hedging(search)})
+    return Result(schedule=schedule, statistics=statistics, warm_start=search.memory)
+
+
+def _search(request: Request, budget: Budget, dropped: Dropped) -> Search:
+    previous = request.replan
+    start = prepare(request.problem, previous, dropped)
     model, memory = start.model, recall(request.warm_start, start.model)
     statistics = Statistics(method=request.method, warm=memory.multipliers is not None)
     search = Search(model, budget, request.seed, memory, statistics)
@@ -45,14 +61,11 @@ def run(request: Request) -> Result:
     else:
         first_roster(search)
         METHODS[request.method](search)
-    enforce_caps(search)
+    if conflicts := enforce_caps(search, dropped):
+        budget.objective = math.inf
+        return _search(request, budget, dropped | conflicts)
     search.remember()
     if carried:
         carried.save()
         fit_published(search, previous)
-    schedule = audited_schedule(search, previous, recourse=request.recourse)
-    statistics.widened = widened(previous, schedule) if previous else []
-    statistics.seconds, statistics.iterations = budget.seconds, budget.iterations
-    if request.vss and model.forecast.uncertain:
-        schedule = schedule.model_copy(update={"vss": value_of_hedging(search)})
-    return Result(schedule=schedule, statistics=statistics, warm_start=memory)
+    return search

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftloom_schemas.problem import Horizon
+from shiftloom_schemas.rules import ShiftRules
 from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import DAY, HOUR, MINUTE, MINUTES_A_DAY, WEEKDAYS, Weekday, Window, resolve
 
@@ -25,7 +26,7 @@ class Timeline:
         self.origin = self._midnight(horizon.start)
         self.day_start = np.array([self.ceil(self._midnight(horizon.start + n * DAY)) for n in range(horizon.days + 1)])
         self.end = int(self.day_start[-1])
-        reach = self.end + max(self.periods_up(rules.longest) for rules in site.shift_rules.values()) - 1
+        reach = self.end + max(self._longest(rules) for rules in site.shift_rules.values()) - 1
         local = [(self.origin + period * self.step).astimezone(self.zone) for period in range(reach + 1)]
         self._instants = [when.replace(tzinfo=timezone(when.utcoffset() or timedelta(0)), fold=0) for when in local]
         self._minute = np.array([when.hour * 60 + when.minute for when in local[:reach]])
@@ -36,6 +37,14 @@ class Timeline:
         self.periods = max(self.end, self.end - 1 + int(closed[0])) if len(closed) else reach
         self.open = is_open[: self.periods]
         self.charged = self.periods if horizon.charge_tail else self.end
+
+    def _longest(self, rules: ShiftRules) -> int:
+        """The most periods in a shift, with each break rounded up."""
+        takes = ([self.periods_up(b.max_length or b.length) for b in tier.take] for tier in rules.breaks)
+        rounded = self.periods_down(rules.work.max) + max(map(sum, takes), default=0)
+        return max(
+            self.periods_up(rules.longest), min(rounded, self.periods_down(rules.span.max or DAY), DAY // self.step)
+        )
 
     def _midnight(self, day: date) -> datetime:
         return datetime.combine(day, time(), self.zone).astimezone(UTC)

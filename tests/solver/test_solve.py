@@ -4,7 +4,7 @@ import random
 import pytest
 
 from shiftloom_schemas import Problem
-from shiftloom_solver import ProblemError, Stop, solve
+from shiftloom_solver import Stop, solve
 from shiftloom_solver.audit import assess
 from shiftloom_solver.model.prepare import prepare
 from shiftloom_solver.model.published import ShiftWriter
@@ -13,7 +13,7 @@ from shiftloom_solver.search.budget import Budget
 from shiftloom_solver.search.descent import Descent
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.warm import recall
-from tests.support.kiosk import document, during, entry, kiosk, need, person
+from tests.support.kiosk import at, document, during, entry, kiosk, need, person
 from tests.support.small import WEEKDAYS
 from tests.support.store import store
 
@@ -70,11 +70,48 @@ def test_a_cap_on_breaks_holds_even_against_minimum_hours():
     assert {warning.code for warning in schedule.warnings} == {"contract_minimum_unmet"}
 
 
-def test_pins_that_together_break_a_cap_are_refused_with_the_time():
+def test_of_pins_that_together_break_a_cap_one_is_dropped_with_the_time():
     pins = [entry("shift", "08:00", "12:00", employee=name) for name in ("ana", "ben")]
     problem = kiosk(days=1, site={"staffing": [{"hours": "10:00-11:00", "at_work": {"max": 1}}]}, pins=pins)
-    with pytest.raises(ProblemError, match="too many people at work at 2027-03-01 10:00"):
-        solve(problem, Stop(iterations=5))
+    [warning] = solve(problem, Stop(iterations=5)).schedule.warnings
+    assert (warning.code, warning.pin) == ("pin_dropped", pins[1]["id"])
+    assert "too many people at work at 2027-03-01 10:00" in warning.message
+
+
+def test_a_cap_on_heads_outbids_any_critical_cost():
+    problem = kiosk(
+        days=1,
+        site={"staffing": [{"hours": "00:00-24:00", "at_work": {"max": 1}}]},
+        till={"critical_under": {"beyond": 0, "cost": 1e7}},
+        demand=[need("08:00", [2, 2])],
+    )
+    assert solve(problem, Stop(iterations=20)).schedule.cost == 20 + 2e7
+
+
+def test_pins_do_not_override_paired_days_off():
+    pins = [entry("shift", "08:00", "12:00", day) for day in (1, 3, 5)]
+    schedule = solve(kiosk(contract={"paired_days_off": True}, pins=pins), Stop(iterations=5)).schedule
+    assert [(warning.code, warning.pin) for warning in schedule.warnings] == [("pin_dropped", pins[2]["id"])]
+
+
+def test_pieces_that_span_more_than_a_day_are_dropped():
+    piece = {**entry("piece", "08:00", "12:00"), "end": at("14:00", 1)}
+    assert [w.code for w in solve(kiosk(availability=[piece]), Stop(iterations=5)).schedule.warnings] == ["pin_dropped"]
+
+
+def test_the_last_night_has_room_for_breaks_that_were_rounded_up():
+    rules = {
+        "work": {"min": "3h", "max": "3h"},
+        "starts": ["23:00"],
+        "breaks": [{"over": "1h", "take": ["10m", "10m"]}],
+    }
+    problem = kiosk(days=1, site={"period": "1h"}, rules=rules, demand=[need("23:00", [1, 0, 1, 0, 1])])
+    assert solve(problem, Stop(iterations=5)).schedule.cost == 30
+
+
+def test_history_inside_the_horizon_with_no_fixed_time_leaves_no_bound():
+    problem = kiosk(history=[{"employee": "ana", **during("08:00", "12:00", 2)}], demand=[need("08:00", [2])])
+    assert solve(problem, Stop(iterations=5)).schedule.bound is None
 
 
 def test_of_two_pins_that_leave_no_rest_the_later_is_dropped_with_a_warning():

@@ -92,6 +92,7 @@ class _Builder:
     def graph(self) -> Graph:
         roots: dict[tuple[int, Hours], list[And]] = defaultdict(list)
         for length in range(1, self.grammar.spans.stop):  # shortest first, which keeps the recursion shallow
+            self.derive(("runs",), length)
             for start, worked in self.grammar.starts:
                 for hours, node in self.derive((start,), length).items():
                     if length in self.grammar.spans and hours[0] in worked:

@@ -122,5 +122,10 @@ def _scales(
     spare = (wages.mean() if len(wages) else 0) + (over[wanted].mean() if wanted.any() else 0)
     short = under[priced].mean() if priced.any() else 4 * spare
     scale = float(np.sqrt(spare * np.clip(short, spare, 10 * spare)) or short / 4 or 1)
-    dearest = max(scale, under[priced].max(initial=0), over.max() + wages.max(initial=0))
+    activities = problem.site.activities
+    steepest = 2 * forecast.staff.max() if any(activity.penalty == "quadratic" for activity in activities) else 1
+    critical = [
+        level.cost * timeline.hours for a in activities for level in (a.critical_under, a.critical_over) if level
+    ]
+    dearest = max(scale, *critical, steepest * under[priced].max(initial=0), over.max() + wages.max(initial=0))
     return scale, float(50 * longest * dearest)

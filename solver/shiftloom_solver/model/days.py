@@ -8,7 +8,7 @@ import numpy as np
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.people import Availability, Pin
-from shiftloom_schemas.times import resolve
+from shiftloom_schemas.times import DAY, resolve
 from shiftloom_solver.forecast import Forecast
 from shiftloom_solver.model.graphs import Fixed, pattern_of
 from shiftloom_solver.model.past import Person
@@ -44,7 +44,7 @@ def duties_of(
             day = (duty.date - timeline.dates[0]).days
         else:
             day = timeline.day(duty.start) if duty.start else -1
-        begun = duty.start is not None and timeline.floor(duty.start) < free
+        begun = duty.start is not None and timeline.floor(duty.start) < free and day != person.under_way
         if person.first_day <= day < len(timeline.dates) and not begun and (person.name, duty.id) not in dropped:
             by_day[day].append(duty)
     return by_day
@@ -52,7 +52,11 @@ def duties_of(
 
 def fixed_pieces(duties: dict[int, list[Duty]], timeline: Timeline) -> Fixed:
     pieces = ([_periods(duty, timeline) for duty in own if duty.kind == "piece"] for _, own in sorted(duties.items()))
-    return tuple(pattern_of(own) for own in pieces if own)
+    return tuple(pattern_of(own) for own in pieces if own and len(_whole(own)) <= timeline.periods_down(DAY))
+
+
+def _whole(pieces: list[range]) -> range:
+    return range(min(piece.start for piece in pieces), max(piece.stop for piece in pieces))
 
 
 def _periods(duty: Duty, timeline: Timeline) -> range:
@@ -130,7 +134,7 @@ class DayBuilder:
     def _pieces(self, day: int, pieces: list[range], own: Days) -> None:
         if not pieces:
             return
-        whole, letters = range(min(p.start for p in pieces), max(p.stop for p in pieces)), self.rows.letters
+        whole, letters = _whole(pieces), self.rows.letters
         _require(own, day, whole, exactly=True)
         for period in whole[: max(0, self.timeline.periods - whole.start)]:
             working = any(period in piece for piece in pieces)

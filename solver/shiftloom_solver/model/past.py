@@ -75,6 +75,8 @@ def _settle(person: Person, timeline: Timeline, free: int, now: datetime, frozen
         if shift.start >= fixed_until and day not in on_record:
             continue
         kept = _until_absent(shift, person, timeline, now)
+        if shift.start >= fixed_until and not (kept is shift and _has_skills(person, shift)):
+            continue  # history fixes this date, but a shift yet to come is held to the rules
         if kept is shift and shift.end > fixed_until and day > punched and not frozen:
             person.under_way = person.first_day = day
         elif kept is not None:
@@ -83,6 +85,10 @@ def _settle(person: Person, timeline: Timeline, free: int, now: datetime, frozen
         if kept is not None and kept is not shift:
             message = f"{person.name}'s shift on {timeline.dates[day]} ends at {kept.end:%H:%M}, for an absence"
             person.warnings.append(Notice(code=CUT, employee=person.name, message=message))
+
+
+def _has_skills(person: Person, shift: Shift) -> bool:
+    return {segment.activity for segment in shift.segments} <= {None, *person.employee.skills}
 
 
 def _until_absent(shift: Shift, person: Person, timeline: Timeline, now: datetime) -> Shift | None:

@@ -12,13 +12,16 @@ from shiftloom_solver.model.build import Concessions, build_model
 from shiftloom_solver.model.days import DayBuilder, Duty, duties_of
 from shiftloom_solver.model.minima import Reach, worked
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.model.past import first_free_period
+from shiftloom_solver.model.past import Person
 from shiftloom_solver.model.published import published_roster
-from shiftloom_solver.model.weeks import LEAST_DAYS, LEAST_UNITS
+from shiftloom_solver.model.rows import UNKNOWN
+from shiftloom_solver.model.weeks import LEAST_DAYS, LEAST_UNITS, NEEDED
 from shiftloom_solver.options import Replan
 from shiftloom_solver.pricing.arrays import KEEP, OFF, Ints, Roster
 from shiftloom_solver.pricing.calls import price_tours
 from shiftloom_solver.timeline import Timeline
+
+Dropped = dict[tuple[str, str], str]  # (person, id of a pin or piece) -> why it cannot be kept
 
 
 @dataclass(frozen=True)
@@ -27,30 +30,59 @@ class Start:
     roster: Roster  # what is still legal of the published schedule; `tour_cost` is `inf` where a tour needs repair
 
 
-def prepare(problem: Problem, replan: Replan | None = None) -> Start:
+def prepare(problem: Problem, replan: Replan | None = None, dropped: Dropped | None = None) -> Start:
+    """Where someone has no legal tour, their shift under way is frozen, then their pins go, then their minima."""
     timeline = Timeline(problem.site, problem.horizon)
-    forecast = build_forecast(problem, timeline)
+    forecast, dropped = build_forecast(problem, timeline), dict(dropped or {})
     frozen: set[str] = set()
-    dropped: set[tuple[str, str]] = set()
+    vetted: set[str] = set()  # people whose remaining pins cost them no rest
     while True:
         model = build_model(problem, timeline, forecast, replan, Concessions(frozen, dropped))
         roster = published_roster(model)
         if replan and replan.released:
             _excuse_lost_hours(model, roster, replan)
-        reach = Reach(model)
-        stuck = [person for person in _without_tour(model, roster) if not reach.lower_minima(person)]
+        stuck = _stuck(model, roster, vetted, dropped)
         if not stuck:
             break
-        for person in stuck:
-            if model.people[person].under_way is not None:
-                frozen.add(model.people[person].name)
+        for n in stuck:
+            name = model.people[n].name
+            if model.people[n].under_way is not None:
+                frozen.add(name)
+            elif name in vetted:
+                raise ProblemError(("employees",), f"{name} has no legal tour, not even one of days off")
             else:
-                dropped.update(_conflicting_duties(model, person, first_free_period(replan, timeline), dropped))
-    for own in model.people:
-        for name in sorted(duty for who, duty in dropped if who == own.name):
-            message = f"{name!r} cannot be kept, since it leaves {own.name} no legal shifts"
-            own.warnings.append(Notice(code="pin_dropped", employee=own.name, pin=name, message=message))
+                vetted.add(name)
+                dropped |= dict.fromkeys(_conflicting_duties(model, n, dropped), f"it leaves {name} no legal week")
+    by_name = {person.name: person for person in model.people}
+    for (name, duty), why in sorted(dropped.items()):
+        message = f"{duty!r} cannot be kept, since {why}"
+        by_name[name].warnings.append(Notice(code="pin_dropped", employee=name, pin=duty, message=message))
     return Start(model, roster)
+
+
+def _stuck(model: Model, roster: Roster, vetted: set[str], dropped: Dropped) -> list[int]:
+    """Lower minima where that is enough. Return the people for whom it is not."""
+    reach = Reach(model)
+    stuck = [n for n, person in enumerate(model.people) if _unreadable(model, person)]
+    for n in _without_tour(model, roster).tolist():
+        person = model.people[n]
+        suspect = person.name not in vetted and bool(duties_of(person, model.timeline, model.free, dropped))
+        if not reach.lower_minima(n) or (suspect and not _keeps(model, n, model.contract_limits[n, :, NEEDED])):
+            stuck.append(n)
+    return sorted(set(stuck))
+
+
+def _unreadable(model: Model, person: Person) -> bool:
+    """Whether a shift under way is off today's periods, or names work that is gone, so that it has no word."""
+    if person.under_way is None:
+        return False
+    segments, timeline = person.published[person.under_way].segments, model.timeline
+    off_grid = any(timeline.floor(segment.start) != timeline.ceil(segment.start) for segment in segments)
+    return off_grid or UNKNOWN in model.rows.word(segments)[: model.free - timeline.floor(segments[0].start)]
+
+
+def _keeps(model: Model, n: int, rests: Ints) -> bool:
+    return bool((model.rules.staff.week_limits[n, :, NEEDED] & rests == rests).all())
 
 
 def _without_tour(model: Model, roster: Roster) -> Ints:
@@ -80,25 +112,31 @@ def _excuse_lost_hours(model: Model, roster: Roster, replan: Replan) -> None:
             limits[n, :, LEAST_DAYS] = np.minimum(limits[n, :, LEAST_DAYS], days[n])
 
 
-def _conflicting_duties(model: Model, n: int, free: int, dropped: set[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Keep a person's pins and pieces in order while a tour remains, and return the others. Spoils the model."""
+def _conflicting_duties(model: Model, n: int, dropped: Dropped) -> list[tuple[str, str]]:
+    """Keep a person's pins and pieces in order while a tour with its rests remains, and return the others.
+
+    Spoils the model.
+    """
     person, staff, reach = model.people[n], model.rules.staff, Reach(model)
-    builder = DayBuilder(model.problem, model.timeline, model.forecast, model.rows, free)
+    builder = DayBuilder(model.problem, model.timeline, model.forecast, model.rows, model.free)
+
+    def has_tour(duties: dict[int, list[Duty]]) -> bool:
+        own = builder.allocate(1).of(0)
+        builder.fill(person, duties, own)
+        staff.leaf_cost[n], staff.day_cost[n], staff.day_limits[n] = own
+        staff.week_limits[n] = model.contract_limits[n]
+        return reach.lower_minima(n)
+
+    has_tour({})
+    rests, conflicts = staff.week_limits[n, :, NEEDED].copy(), []
     kept: dict[int, list[Duty]] = {}
-    conflicts = []
-    for day, duties in sorted(duties_of(person, model.timeline, free, dropped).items()):
+    for day, duties in sorted(duties_of(person, model.timeline, model.free, dropped).items()):
         pieces = [duty for duty in duties if duty.kind == "piece"]
         groups: list[list[Duty]] = [pieces, *([duty] for duty in duties if duty.kind != "piece")]
         for group in filter(None, groups):
             trial = {**kept, day: [*kept.get(day, []), *group]}
-            own = builder.allocate(1).of(0)
-            builder.fill(person, trial, own)
-            staff.leaf_cost[n], staff.day_cost[n], staff.day_limits[n] = own
-            staff.week_limits[n] = model.contract_limits[n]
-            if reach.lower_minima(n):
+            if has_tour(trial) and _keeps(model, n, rests):
                 kept = trial
             else:
                 conflicts += [(person.name, duty.id) for duty in group]
-    if not conflicts:
-        raise ProblemError(("employees",), f"{person.name} has no legal tour, not even one of days off")
     return conflicts

@@ -1,10 +1,12 @@
-"""The last resort when limits on heads and people's minima cannot both hold: the limits do."""
+"""The last resort when limits on heads cannot hold together with people's minima or pins: the limits hold."""
 
 import numpy as np
 
 from shiftloom_solver.errors import ProblemError
+from shiftloom_solver.model.days import duties_of
+from shiftloom_solver.model.prepare import Dropped
 from shiftloom_solver.model.weeks import LEAST_DAYS, LEAST_UNITS
-from shiftloom_solver.pricing.arrays import KEEP
+from shiftloom_solver.pricing.arrays import FREE, KEEP, OFF, Ints
 from shiftloom_solver.pricing.calls import price_tours
 from shiftloom_solver.search.descent import Descent
 from shiftloom_solver.search.state import Search
@@ -12,31 +14,53 @@ from shiftloom_solver.search.state import Search
 _SWEEPS = 20
 
 
-def enforce_caps(search: Search) -> None:
-    """If the best roster has too many at work or on break, give up hours for that, and the bound with them."""
+def enforce_caps(search: Search, dropped: Dropped) -> Dropped:
+    """If the best roster has too many at work or on break, give up hours for that, and the bound with them.
+
+    Where that is not enough, return the pins and pieces to give up, beyond those already `dropped`.
+    """
     model, budget, staff = search.model, search.budget, search.model.rules.staff
-    if not _overfull(search).any():
-        return
+    if not len(_overfull(search)):
+        return {}
     missing = np.maximum(staff.week_limits[:, :, LEAST_UNITS, None] - np.arange(staff.hours_cost.shape[2]), 0)
     staff.hours_cost[:] += missing * staff.kind[:, 2, None, None] * model.hard_cost / search.best.word.shape[3]
     staff.week_limits[:, :, [LEAST_UNITS, LEAST_DAYS]] = 0
-    roster, costs = search.best.copy(), np.empty(len(model.people))
-    price_tours(model.rules, model.prices(), model.everyone, roster, model.modes(KEEP), search.exact_space, costs)
+    roster, modes = search.best.copy(), model.modes(KEEP)
+    price_tours(model.rules, model.prices(), model.everyone, roster, modes, search.exact_space, np.empty(len(modes)))
     budget.objective, budget.bound = np.inf, -np.inf
-    descent = Descent(search, roster)
+    descent = Descent(search, roster, modes)
     for _ in range(_SWEEPS):
+        for period in np.unique(_overfull(search)[:, 1]):
+            modes[tuple(_on_shift(search, period).T)] = FREE
         if not descent.improve():
             break
-    for row, period in np.argwhere(_overfull(search))[:1]:
-        what = "at work" if row == model.rows.at_work else "on break"
-        cause = f"pins and fixed pieces put too many people {what} at {model.timeline.time(period):%Y-%m-%d %H:%M}"
-        raise ProblemError(("site",), cause)
+    return next((_blame(search, row, period, dropped) for row, period in _overfull(search)), {})
 
 
-def _overfull(search: Search) -> np.ndarray:
-    """[row, period]"""
+def _overfull(search: Search) -> Ints:
+    """Each (row, period) that is over its limit, and holds someone whose shift has not begun."""
+    model, best = search.model, search.best
+    over = (model.cover(best) > model.heads.most) & (model.penalties.weight > 0)[:, None]
+    if over.any():
+        over &= (
+            model.cover(best._replace(shell=np.where(best.start >= model.free, best.shell, OFF))) > model.fixed_cover
+        )
+    return np.argwhere(over.any(axis=0))
+
+
+def _on_shift(search: Search, period: int) -> Ints:
+    """Each (person, day) whose shift holds the period."""
+    rules, best = search.model.rules, search.best
+    end = best.start + rules.graphs.shell[rules.staff.kind[:, :1], best.shell, 0]
+    return np.argwhere((best.shell != OFF) & (best.start <= period) & (period < end))
+
+
+def _blame(search: Search, row: int, period: int, dropped: Dropped) -> Dropped:
     model = search.model
-    over = model.cover(search.best) > np.maximum(model.heads.most, model.fixed_cover)
-    return np.asarray(
-        (over & (model.penalties.weight > 0)[:, None]).any(axis=0) & (np.arange(over.shape[2]) >= model.free)
-    )
+    what = "at work" if row == model.rows.at_work else "on break"
+    crowd = f"too many people {what} at {model.timeline.time(period):%Y-%m-%d %H:%M}"
+    for n, day in _on_shift(search, period)[::-1]:
+        person = model.people[n]
+        if duties := duties_of(person, model.timeline, model.free, dropped).get(day):
+            return {(person.name, duties[-1].id): f"it puts {crowd}"}
+    raise ProblemError(("site",), f"no schedule was found without {crowd}")

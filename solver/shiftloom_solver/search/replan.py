@@ -86,7 +86,7 @@ class Replanner:
 
     def recombine(self) -> None:
         days = np.flatnonzero(self.touched).tolist()
-        if len(days) <= RECOMBINED_DAYS and not self.search.model.forecast.uncertain:
+        if len(days) <= RECOMBINED_DAYS and self.search.model.people and not self.search.model.forecast.uncertain:
             for day, _ in zip(days, self.search.budget.phase("recombining"), strict=False):
                 recombine(self.search, self.pool, day, 0.15)
 

@@ -101,6 +101,39 @@ def test_an_absence_cuts_a_shift_short_and_the_substitute_starts_after_the_fixed
     assert [warning.code for warning in result.schedule.warnings] == ["shift_cut_short"]
 
 
+def test_a_pin_still_binds_once_its_shift_has_begun():
+    problem = kiosk(pins=[entry("shift", "08:00", "16:00")], demand=[need("08:00", [1])])
+    assert outline(replanned(problem, shift("08:00", "till 8h"), now="08:10")) == [("ana", "Mon 08:00-16:00")]
+
+
+def test_a_shift_under_way_that_is_off_a_new_period_stays_as_it_is():
+    published = shift("08:15", "till 4h")
+    assert replanned(kiosk(site={"period": "1h"}), published, now="09:00").schedule.shifts == [published]
+
+
+def test_a_lowered_cap_does_not_fail_on_shifts_under_way():
+    site = {"staffing": [{"hours": "00:00-24:00", "at_work": {"max": 1}}]}
+    shifts = [shift("08:00", "till 8h", employee=name) for name in ("ana", "ben")]
+    assert (
+        len(
+            replanned(
+                kiosk(site=site, rules={"work": {"min": "8h", "max": "8h"}}), *shifts, now="09:00"
+            ).schedule.shifts
+        )
+        == 2
+    )
+
+
+def test_sickness_cancels_a_later_shift_on_a_date_with_punches():
+    history, sick = [{"employee": "ana", **during("06:00", "07:00")}], [entry("unavailable", "18:00", "23:00")]
+    problem = kiosk(rules={"work": {"min": "3h", "max": "8h"}}, history=history, availability=sick)
+    assert outline(replanned(problem, shift("17:00", "till 4h"), now="08:00")) == []
+
+
+def test_a_week_with_nobody_left_is_all_short():
+    assert replanned(kiosk(employees=[], demand=[need("08:00", [1])])).schedule.cost == 60
+
+
 def test_a_late_punch_out_moves_the_next_start_for_rest():
     problem = kiosk(
         employees=[person("ana")],

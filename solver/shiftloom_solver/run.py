@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from shiftloom_schemas import Problem
+from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.kernels import load_kernels
 from shiftloom_solver.methods import METHODS
 from shiftloom_solver.model.prepare import Dropped, prepare

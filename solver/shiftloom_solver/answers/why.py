@@ -102,10 +102,10 @@ class _Inquiry:
         try:
             best = solve(alone, EFFORT, replan=self._from(old)).schedule
         except ProblemError as error:
-            if alone.site.staffing and error.place == ("site",):  # the pin overfills a limit on heads
-                message = "no shift that holds the period was found within the limits on heads"
-                return Reason(employee=name, rule="staffing", message=message)
             return Reason(employee=name, rule="shift_rules", message=error.cause)
+        if any(notice.code == "pin_dropped" and "too many people" in notice.message for notice in best.warnings):
+            message = "no shift that holds the period was found within the limits on heads"
+            return Reason(employee=name, rule="staffing", message=message)
         if not any(map(self._covers, self.place.reader.read_all(best.shifts)[0])):
             message = "no shift that holds the period fits their hours left, rests and absences"
             return Reason(employee=name, rule="shift_rules", message=message)

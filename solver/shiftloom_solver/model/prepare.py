@@ -73,12 +73,13 @@ def _stuck(model: Model, roster: Roster, vetted: set[str], dropped: Dropped) -> 
 
 
 def _unreadable(model: Model, person: Person) -> bool:
-    """Whether a shift under way is off today's periods, or names work that is gone, so that it has no word."""
+    """Whether a shift under way has done work that the problem no longer names, so that it has no word."""
     if person.under_way is None:
         return False
     segments, timeline = person.published[person.under_way].segments, model.timeline
-    off_grid = any(timeline.floor(segment.start) != timeline.ceil(segment.start) for segment in segments)
-    return off_grid or UNKNOWN in model.rows.word(segments)[: model.free - timeline.floor(segments[0].start)]
+    if any(timeline.floor(segment.start) != timeline.ceil(segment.start) for segment in segments):
+        raise ProblemError(("site", "period"), f"{person.name}'s shift under way does not fit this period")
+    return UNKNOWN in model.rows.word(segments)[: model.free - timeline.floor(segments[0].start)]
 
 
 def _keeps(model: Model, n: int, rests: Ints) -> bool:

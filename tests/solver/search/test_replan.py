@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from shiftloom_solver import Replan, Stop, solve
+from shiftloom_solver import ProblemError, Replan, Stop, solve
 from shiftloom_solver.model.changes import change_cost, with_change_prices
 from shiftloom_solver.model.prepare import prepare
 from shiftloom_solver.model.published import ShiftWriter
@@ -106,9 +106,14 @@ def test_a_pin_still_binds_once_its_shift_has_begun():
     assert outline(replanned(problem, shift("08:00", "till 8h"), now="08:10")) == [("ana", "Mon 08:00-16:00")]
 
 
-def test_a_shift_under_way_that_is_off_a_new_period_stays_as_it_is():
-    published = shift("08:15", "till 4h")
-    assert replanned(kiosk(site={"period": "1h"}), published, now="09:00").schedule.shifts == [published]
+def test_a_period_that_does_not_fit_a_shift_under_way_is_refused():
+    with pytest.raises(ProblemError, match=r"site\.period: ana's shift under way"):
+        replanned(kiosk(site={"period": "1h"}), shift("08:15", "till 4h"), now="09:00")
+
+
+def test_a_shift_under_way_keeps_the_task_that_it_did_before_that_was_withdrawn():
+    published = shift("08:00", "!delivery 1h, till 3h")
+    assert replanned(kiosk(), published, now="09:00").schedule.shifts == [published]
 
 
 def test_a_lowered_cap_does_not_fail_on_shifts_under_way():

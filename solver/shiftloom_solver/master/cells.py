@@ -54,7 +54,7 @@ class Cells:
             for price, (low, high) in zip(prices[1:], pairwise(knots), strict=False):
                 program.add_column(-price, high=high - low, terms=[(row, -sign) for row, sign in short])
 
-    def terms(self, atoms: Ints) -> tuple[Ints, Floats]:
+    def terms(self, atoms: Ints) -> tuple[Ints, Ints]:
         """The rows and coefficients of a column."""
         cells = self.of_atom[atoms].ravel()
         signs = np.bincount(cells, minlength=self.size + 1) - np.bincount(

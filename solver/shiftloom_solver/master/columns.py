@@ -6,9 +6,10 @@ than cover is a weighted count of atoms, so branching, precedence and weekly lim
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.pricing.arrays import OFF, Floats, Ints, Roster
@@ -33,7 +34,7 @@ class Column:
     block: int
     atoms: Ints
     cost: float
-    shifts: tuple[Ints, ...]  # `Roster`'s shell, start, word and cost on the block's days
+    shifts: tuple[NDArray[Any], ...]  # `Roster`'s shell, start, word and cost on the block's days
 
     @property
     def key(self) -> tuple[int, bytes]:
@@ -51,7 +52,7 @@ class Count:
 
 
 class Limit(NamedTuple):
-    count: Count
+    counted: Count
     low: float = -np.inf
     high: float = np.inf
 
@@ -123,6 +124,6 @@ class Mix:
 WHOLE = 1e-6  # a value this near a whole number is one
 
 
-def fraction(values: Floats) -> Floats:
+def fraction(values: NDArray[Any]) -> Floats:
     """How far each value is from a whole number."""
-    return np.abs(values - np.round(values))
+    return np.asarray(np.abs(values - np.round(values)))

@@ -4,15 +4,19 @@ Tasks are settled first here, since a column fixed too soon can rule out its tas
 """
 
 from collections.abc import Iterator
+from copy import deepcopy
 
 import numpy as np
 
 from shiftloom_solver.master.columns import WHOLE, Column, Count, Limit, Mix, fraction
 from shiftloom_solver.master.generation import Generator, Outcome
+from shiftloom_solver.pricing.arrays import Floats
+from shiftloom_solver.search.bound import Relaxation
 
 ROUNDS = 4  # of column generation after each step
 SLACK = 0.001  # a step that raises the objective by a smaller share needs no new columns
 NEARLY = 0.85  # columns that are this near their next whole number are fixed together
+SWEEPS_A_STEP, BIAS = 100, 3.0  # the bias, in `Model.scale`, is against the starts that a settled task did not get
 STEPS = 40  # about the most that a dive takes
 
 
@@ -23,7 +27,7 @@ def dive(generator: Generator, outcome: Outcome, noise: float = 0.0, *, tasks_on
     search.budget.phase_name = "diving"
     while outcome.relaxed and not generator.beaten(outcome.bound):
         last, mix = outcome, outcome.relaxed.mix
-        if limits := [limit for limit in _settle_tasks(generator, mix, noise) if limit.count not in master.limits]:
+        if limits := [limit for limit in _settle_tasks(generator, mix, noise) if limit.counted not in master.limits]:
             master.restrict((*master.branches, *limits))
         elif (fraction(mix.values) > WHOLE).any() and not tasks_only:
             master.fix(master.fixed | _round_up(generator, mix, noise))
@@ -35,6 +39,31 @@ def dive(generator: Generator, outcome: Outcome, noise: float = 0.0, *, tasks_on
     master.restrict(branches)
     master.fix(fixed)
     return last
+
+
+def dive_on_multipliers(relaxation: Relaxation, share: float, noise: float) -> tuple[Floats, Floats]:
+    """The same dive on tasks, by a copy of the multiplier search. Return its multipliers, and its tasks' starts."""
+    search = relaxation.search
+    relaxation = deepcopy(relaxation, {id(own): own for own in (search, search.model, search.model.tasks)})
+    prices = relaxation.tasks
+    assert prices is not None
+    shares, day_of = prices.shares(relaxation.market), search.model.timeline.day_of
+    settled = np.zeros(len(shares), dtype=bool)
+    steps = int(np.bincount(day_of[shares.argmax(axis=1)]).max()) + 1
+    for step in range(steps):
+        noisy = shares * (1 + noise * search.random.random(shares.shape))
+        days, busy = day_of[noisy.argmax(axis=1)], set()
+        for task in np.argsort(-noisy.max(axis=1), kind="stable").tolist():
+            if not settled[task] and (days[task] not in busy or shares[task].max() >= NEARLY):
+                busy |= {days[task]} if shares[task].max() < NEARLY else set()
+                settled[task], prices.bias[task] = True, -BIAS * search.model.scale
+                prices.bias[task, noisy[task].argmax()] = 0
+        for _ in search.budget.phase("diving", share / (steps - share * step), SWEEPS_A_STEP):
+            relaxation.sweep()
+            shares += 0.2 * (prices.shares(relaxation.market) - shares)
+        if settled.all():
+            break
+    return relaxation.market.multipliers, shares
 
 
 def _settle_tasks(generator: Generator, mix: Mix, noise: float) -> Iterator[Limit]:

@@ -6,6 +6,7 @@ has tours in any formulation.
 """
 
 from collections.abc import Callable, Iterator
+from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -90,7 +91,7 @@ def _is_linear(model: Model, person: int) -> bool:
 def _links(search: Search, atoms: Atoms, person: int, group: int) -> Iterator[Limit]:
     """The rows that a person's daily columns need, less those that cannot bind."""
     model, space = search.model, search.exact_space
-    rules = model.rules
+    rules, terms = model.rules, model.problem.site.contracts[model.people[person].employee.contract]
     graph, contract, unit, carries = rules.staff.kind[person]
     price_days(rules, model.prices(), person, np.arange(model.days), space)
     days, shells, offsets = np.nonzero(np.isfinite(space.shells[:, : rules.graphs.size[graph, 2]]))
@@ -108,7 +109,8 @@ def _links(search: Search, atoms: Atoms, person: int, group: int) -> Iterator[Li
     for week, limits in zip(weeks_of(model.timeline), rules.staff.week_limits[person], strict=True):
         yield from total("days", week.days, np.ones_like(paid), *limits[2:4])
         if unit and (not carries or week.days.stop == model.days):
-            yield from total("hours", range(model.days) if carries else week.days, paid // unit, *limits[:2])
+            least = min(limits[0] * unit, model.timeline.periods_up(terms.total.min or terms.week.min or timedelta(0)))
+            yield from total("hours", range(model.days) if carries else week.days, paid, least, limits[1] * unit)
     if (tired := starts < rules.staff.opening[person, 2]).any():
         yield Limit(count_of("ready", own[tired], group), high=0)
     rested = starts + length + rules.contracts.rest[contract, 0]

@@ -117,8 +117,8 @@ class Generator:
             own = np.flatnonzero(block_of == number)
             for person in master.groups[group].people:
                 owed[chosen := own[owed[own].argmax()]] -= 1
-                for array, part in zip(roster, mix.columns[chosen].shifts, strict=False):
-                    array[person, days] = part
+                at = person, days
+                roster.shell[at], roster.start[at], roster.word[at], roster.cost[at] = mix.columns[chosen].shifts
         for day, scenarios in enumerate(master.atoms.scenarios):
             roster.word[:, day, 0] = roster.word[:, day, scenarios[0]]
         costs, space = np.empty(len(model.people)), self.search.exact_space

@@ -6,7 +6,7 @@ import numpy as np
 
 from shiftloom_solver.master.branching import Rule, coarse_to_fine
 from shiftloom_solver.master.cells import priced_cells
-from shiftloom_solver.master.diving import dive
+from shiftloom_solver.master.diving import dive, dive_on_multipliers
 from shiftloom_solver.master.formulations import Formulation, daily_where_exact, days_unlinked
 from shiftloom_solver.master.generation import Generator, Outcome
 from shiftloom_solver.master.placement import Placement
@@ -21,7 +21,8 @@ BOUND_SHARE, BOUND_SWEEPS = 0.25, 400
 STIFFNESS, STEP = 0.5, 0.7
 HEURISTIC_SHARE = 0.4  # of the limit, while a tree grows
 VISITS_A_DIVE, NOISE = 4, 0.5
-ROOT_ROUNDS = 10
+LAST_DIVE = 0.8  # of the limit
+SWEEPS = 150  # of the first rounding
 SMALL = 1200  # rows of the master, times the days that a column spans
 
 
@@ -70,7 +71,9 @@ class Heuristics:
             if generator.search.model.tasks:
                 outcome = dive(generator, outcome, NOISE * (self.visits > 1), tasks_only=True)
             if outcome.relaxed and not self.budget.over:
-                self.placement.round(outcome.centre.multipliers, outcome.relaxed.mix.task_starts())
+                self.placement.round(
+                    outcome.centre.multipliers, outcome.relaxed.mix.task_starts(), SWEEPS * min(1 + self.visits, 4)
+                )
         self.spent += self.budget.spent - began
 
 
@@ -106,20 +109,18 @@ def _relax(search: Search) -> Relaxation:
 def _rounded(relaxation: Relaxation) -> Placement:
     search, market = relaxation.search, relaxation.market
     placement = Placement(Rounding(search, by_day=days_unlinked(search)))
-    placement.round(search.multipliers, relaxation.tasks.shares(market) if relaxation.tasks else market.cover[0, :0])
+    placement.round(
+        search.multipliers, relaxation.tasks.shares(market) if relaxation.tasks else market.cover[0, :0], SWEEPS
+    )
     return placement
 
 
 def _place_tasks(search: Search) -> None:
-    """For a master that is too large for a tree: one dive on the tasks, and then local search."""
-    relaxation = _relax(search)
-    placement = _rounded(relaxation)
-    if not search.budget.over:
-        generator = Generator(search)
-        generator.warm(relaxation)
-        search.budget.phase_name = "generating columns"
-        outcome = dive(generator, generator.run(generator.start(), rounds=ROOT_ROUNDS), tasks_only=True)
-        if outcome.relaxed:
-            placement.round(outcome.centre.multipliers, outcome.relaxed.mix.task_starts())
-    placement.improve(0.9)
-    relaxation.run(1.0)
+    """Where the master is too large: dive on the tasks again and again, and keep the best of each day."""
+    relaxation, placement, noise = _relax(search), Placement(Rounding(search, by_day=True)), 0.0
+    while not search.budget.over and search.budget.spent < LAST_DIVE:
+        placement.round(*dive_on_multipliers(relaxation, 0.6, noise), SWEEPS)
+        relaxation.run(0.2, BOUND_SWEEPS // 2)
+        placement.improve(0.12)
+        noise = NOISE
+    placement.improve(1.0)

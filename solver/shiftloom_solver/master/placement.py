@@ -7,7 +7,7 @@ from shiftloom_solver.model.tasks import UNDONE, Tasks
 from shiftloom_solver.pricing.arrays import Floats, Ints
 from shiftloom_solver.search.descent import Descent
 
-FIRST_SWEEPS, FIRST_STIFFNESS = 150, (0.03, 0.3)
+SOFTEST, STIFFENING = (0.015, 0.07), 4  # a rounding's first stiffness is drawn from this range, and rises this much
 TRIAL_SWEEPS, TRIAL_STIFFNESS = 30, (0.1, 0.2)
 FAILED = 0.25  # what a failed move's chance is multiplied by
 ELSEWHERE = 0.02  # a task's chance, in all, of starts that the relaxation does not use
@@ -34,14 +34,16 @@ class Placement:
         self.best = rounding.fresh(self.search.best, self.search.multipliers)
         self.chance = np.zeros((len(self.tasks), len(rounding.part_of) + 1))  # of trying each start; UNDONE is last
 
-    def round(self, multipliers: Floats, shares: Floats) -> None:
+    def round(self, multipliers: Floats, shares: Floats, sweeps: int) -> None:
         """Round a relaxation. `shares` [task, period] is how much of each task it starts when."""
         tasks, rounding, starts = self.tasks, self.rounding, likeliest_starts(self.tasks, shares)
         near = np.roll(shares, 1, axis=1) + np.roll(shares, -1, axis=1)
         anywhere = ELSEWHERE / np.maximum(tasks.possible.sum(axis=1, keepdims=True), 1)
         undone = (1 - shares.sum(axis=1)).clip(1e-4) * tasks.possible.any(axis=1)
         self.chance += np.column_stack([(shares + 0.05 * near + anywhere) * tasks.possible, undone])
-        found = rounding.descend(rounding.fresh(self.best.roster, multipliers), starts, FIRST_SWEEPS, FIRST_STIFFNESS)
+        soft = self.search.random.uniform(*SOFTEST)
+        start = rounding.fresh(self.best.roster, multipliers)
+        found = rounding.descend(start, starts, sweeps, (soft, STIFFENING * soft))
         self._merge(starts, found)
         Descent(self.search, self.best.roster.copy()).polish()
 
@@ -49,7 +51,7 @@ class Placement:
         """For a share of the limit that is left. Moves in different parts of the horizon are tried together."""
         budget = self.search.budget
         until = budget.spent + share * (1 - budget.spent)
-        while budget.spent < until and not budget.over:
+        while budget.spent < until and not budget.over and self.best.costs.max() < np.inf:
             old, starts = self.starts.copy(), self._moved()
             self._merge(starts, self.rounding.descend(self.best, starts, TRIAL_SWEEPS, TRIAL_STIFFNESS))
             moved = np.flatnonzero(old != starts)

@@ -28,7 +28,7 @@ def by_mean_time(tasks: Tasks, first: int, then: int, starts: Floats) -> tuple[i
     """Boyer's C2, one row on times, in which a task that is undone starts after all others."""
     periods = np.arange(starts.shape[1])
     never = len(periods) + tasks.length[first]
-    return -1, (periods + tasks.length[first]) / never - 1, 1 - periods / never, 0.0
+    return -1, np.asarray((periods + tasks.length[first]) / never - 1), np.asarray(1 - periods / never), 0.0
 
 
 def done_once(atoms: Atoms, task: int) -> Count:
@@ -41,9 +41,8 @@ def broken_rows(mix: Mix, precedence: Precedence) -> Iterator[tuple[Limit, bool]
     for first, then in tasks.arcs.tolist():
         name, earlier, later, high = precedence(tasks, first, then, starts)
         if tasks.settled[first] == UNDONE and earlier @ starts[first] + later @ starts[then] > high + WHOLE:
-            parts = zip(atoms.task_starts(first, earlier), atoms.task_starts(then, later), strict=True)
-            own, weights = map(np.concatenate, parts)
-            count = Count(("after", first, then, name), None, own, weights)
+            one, other = atoms.task_starts(first, earlier), atoms.task_starts(then, later)
+            count = Count(("after", first, then, name), None, np.append(one[0], other[0]), np.append(one[1], other[1]))
             yield Limit(count, high=high), first == tasks.after[then][0]
     weight = atoms.model.penalties.weight
     heads = mix.total[atoms.leaf[:, tasks.rows]]

@@ -125,9 +125,9 @@ class Master:
 
     def cut(self, rows: Iterable[tuple[Limit, bool]]) -> bool:
         """Add rows for good. Return whether any was new."""
-        new = [(limit, of_tasks) for limit, of_tasks in rows if limit.count not in self.limits]
+        new = [(limit, of_tasks) for limit, of_tasks in rows if limit.counted not in self.limits]
         self.lasting += [limit for limit, _ in new]
-        self.of_tasks.update(limit.count for limit, of_tasks in new if of_tasks)
+        self.of_tasks.update(limit.counted for limit, of_tasks in new if of_tasks)
         if new:
             self.restrict(self.branches)
         return bool(new)

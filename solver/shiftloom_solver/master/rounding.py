@@ -16,7 +16,7 @@ from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.sweeps import Market, descend
 from shiftloom_solver.search.tasks.prices import BEYOND, task_penalties
 
-STEP, NOISE = 0.25, 0.15
+STEP, NOISE = 0.18, 0.27
 BID_GROWTH = 1.5  # of a task's step, for each sweep in which its price has to move the same way
 
 
@@ -73,8 +73,8 @@ class Rounding:
 
     def take(self, into: Found, source: Found, parts: NDArray[np.bool_]) -> None:
         days, periods = parts[self.part_of_day], parts[self.part_of]
-        for own, new in zip(into.roster[:4], source.roster[:4], strict=True):
-            own[:, days] = new[:, days]
+        for field in ("shell", "start", "word", "cost"):
+            getattr(into.roster, field)[:, days] = getattr(source.roster, field)[:, days]
         if parts.any():
             into.roster.tour_cost[:] = source.roster.tour_cost
         np.copyto(into.multipliers, source.multipliers, where=periods)

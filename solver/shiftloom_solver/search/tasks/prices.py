@@ -45,6 +45,7 @@ class TaskPrices:
         last = tasks.possible[self.then] & (can_begin[self.then, 1:] == can_begin[self.then, -1:])
         self.pace = last + 2 * contested / np.maximum(contested.sum(axis=1, keepdims=True), 1)  # [precedence, period]
         self.ordered = np.zeros_like(self.pace)
+        self.bias = np.zeros_like(self.share)  # added to each start's price, to steer a dive
 
     def shares(self, market: Market) -> Floats:
         """[task, period]: how much of each task starts when."""
@@ -64,5 +65,5 @@ class TaskPrices:
         steps[self.then, 1:] -= ordered
         np.add.at(steps, (self.first[:, None], self.lagged), ordered)
         price = done[:, None] + np.cumsum(steps[:, :0:-1], axis=1)[:, ::-1]
-        market.multipliers[:, tasks.rows] = price * self.share
+        market.multipliers[:, tasks.rows] = (price + self.bias) * self.share
         self.penalties.base[:, tasks.rows] = np.where(tasks.possible, market.cover[:, tasks.rows], -BEYOND)

@@ -13,6 +13,7 @@ from shiftloom_solver.pricing.arrays import Floats
 Terms = Iterable[tuple[int, float]]  # (row or column, coefficient), each at most once
 
 _POLL_SECONDS = 0.02
+_FEW_ROWS = 200  # a linear program this small is solved in less time than a thread takes to watch it
 
 
 class Solution(NamedTuple):
@@ -106,7 +107,7 @@ class Program:
 
     @contextmanager
     def _watched(self, stop: Callable[[], bool] | None) -> Iterator[None]:
-        if stop is None:
+        if stop is None or (not self._integer and len(self._rows) <= _FEW_ROWS):
             yield
             return
         done = threading.Event()

@@ -37,8 +37,8 @@ def with_change_prices(model: Model, now: datetime | None) -> Model:
             if day < person.first_day:
                 continue
             start, end, rate = timeline.floor(shift.start), timeline.ceil(shift.end), rates[n, day]
-            for letter, first, last in model.rows.spans(shift.segments):
-                own[n, first:last] = letter
+            word = model.rows.word_of(shift)[: timeline.periods - start]
+            own[n, start : start + len(word)] = word
             each[n, start:end] = rate * timeline.hours
             cut = prices.hour_cut * (end - start) * timeline.hours
             day_cost[n, day] += (
@@ -73,7 +73,7 @@ def change_cost(model: Model, shifts: list[Shift], now: datetime | None) -> floa
 def _hours_of_pay(model: Model, old: Shift | None, new: Shift | None) -> float:
     prices = model.problem.site.replanning.prices
     before, after = (
-        dict(enumerate(model.rows.word(shift.segments), model.timeline.floor(shift.start))) if shift else {}
+        dict(enumerate(model.rows.word_of(shift), model.timeline.floor(shift.start))) if shift else {}
         for shift in (old, new)
     )
     moved = prices.move * (before.keys() != after.keys())

@@ -19,7 +19,7 @@ def published_roster(model: Model) -> Roster:
         for day, shift in person.published.items():
             if day < person.first_day:
                 continue
-            start, word = timeline.floor(shift.start), model.rows.word(shift.segments)
+            start, word = timeline.floor(shift.start), model.rows.word_of(shift)
             paid = len(word) - word.count(letters.pause)
             key = (graph, start, len(word), paid - word.count(letters.paid_pause), paid)
             if key not in shells:
@@ -77,7 +77,7 @@ class ShiftWriter:
         person, timeline, rows = self.model.people[n], self.model.timeline, self.model.rows
         start = int(self.roster.start[n, day])
         opens, closes, old = timeline.time(start), timeline.time(start + len(word)), person.published.get(day)
-        if old and old.start == opens and old.end == closes and rows.word(old.segments) == word:
+        if old and old.start == opens and old.end == closes and rows.word_of(old) == word:
             return old
         name = shift_id(self.model.problem.site.id, person.name, timeline.dates[day])
         return Shift(id=name, employee=person.name, start=opens, end=closes, segments=rows.segments(start, word))

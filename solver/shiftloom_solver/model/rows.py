@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from shiftloom_schemas import Problem
-from shiftloom_schemas.schedule import Segment
+from shiftloom_schemas.schedule import Segment, Shift
 from shiftloom_solver.grammar.letters import Letters
 from shiftloom_solver.pricing.arrays import Ints
 from shiftloom_solver.timeline import Timeline
@@ -22,6 +22,7 @@ class Rows:
 
     def __init__(self, problem: Problem, timeline: Timeline) -> None:
         site, self.timeline = problem.site, timeline
+        self._words: dict[int, tuple[Shift, list[int]]] = {}
         self.activities = {activity.id: n for n, activity in enumerate(site.activities)}
         self.tasks = {task.id: len(self.activities) + n for n, task in enumerate(problem.tasks)}
         self.names = [*self.activities, *self.tasks]
@@ -55,6 +56,12 @@ class Rows:
 
     def word(self, segments: Iterable[Segment]) -> list[int]:
         return [letter for letter, start, end in self.spans(segments) for _ in range(start, end)]
+
+    def word_of(self, shift: Shift) -> list[int]:
+        """A re-plan asks for each published shift's word several times, so it is kept."""
+        if id(shift) not in self._words:
+            self._words[id(shift)] = shift, self.word(shift.segments)
+        return self._words[id(shift)][1]
 
     def segments(self, start: int, word: list[int]) -> list[Segment]:
         letters, time = self.letters, self.timeline.time

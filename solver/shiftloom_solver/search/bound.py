@@ -14,7 +14,6 @@ from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.sweeps import Blend, Market, blend_tours
 from shiftloom_solver.search.tasks.prices import TaskPrices
 
-STIFFNESS = 0.12  # of `Model.scale`
 STEP = 1.0
 SWEEPS_A_PROOF = 10
 
@@ -35,6 +34,12 @@ def lagrangian_bound(model: Model, multipliers: Floats, exact_space: Workspace) 
     return float(tasks + model.expected(cells).sum() + tours @ [len(group) for group in model.classes])
 
 
+def _usual_stiffness(model: Model) -> float:
+    """As a share of `Model.scale`. One person matters less to a cell that needs a crowd."""
+    demand = model.forecast.staff[model.forecast.staff > 0]
+    return float(np.clip(0.35 / demand.mean(), 0.03, 0.15)) if demand.size else 0.15
+
+
 def _split(model: Model, pieces: int) -> list[Ints]:
     splits = [min(len(own), -(-pieces * len(own) // len(model.people))) for own in model.classes]
     return [group for own, n in zip(model.classes, splits, strict=True) for group in np.array_split(own, n)]
@@ -46,7 +51,7 @@ class Relaxation:
     def __init__(
         self,
         search: Search,
-        stiffness: float = STIFFNESS,
+        stiffness: float | None = None,
         step: float = STEP,
         pieces: int = 1,
         around: tuple[Roster, Ints] | None = None,
@@ -68,7 +73,7 @@ class Relaxation:
             touched=np.zeros((len(leaders), len(model.rows)), dtype=bool),
         )
         cover, multipliers = model.cover(model.roster()), search.multipliers.copy()
-        stiffness *= model.scale
+        stiffness = model.scale * (_usual_stiffness(model) if stiffness is None else stiffness)
         self.market = Market(model.penalties, cover, multipliers, cover.copy(), 0 * search.noise, stiffness, 0.0)
         self.tasks = TaskPrices(model, multipliers) if model.tasks else None
         if self.tasks:

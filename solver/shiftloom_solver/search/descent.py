@@ -10,7 +10,7 @@ from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.sweeps import Market, descend
 from shiftloom_solver.search.tasks.plan import TaskPlan
 
-SOFTEST, STIFFEST = 0.08, 1.2  # of `Model.scale`
+SOFTEST, STIFFEST = 0.06, 1.2  # of `Model.scale`
 STEP = 0.25
 NOISE = 0.01  # of the stiffness
 
@@ -64,15 +64,16 @@ class Descent:
         start: float = 0.0,
         stiffest: float = STIFFEST,
         step: float = STEP,
+        cooling: float = 1.0,
     ) -> Iterator[int]:
         """Go from prices that follow the multipliers to prices that follow the cover, from `start` of the way on.
 
-        Yield the number of each sweep, once it is done.
+        The multipliers' `step` shrinks to `cooling` times itself. Yield the number of each sweep, once it is done.
         """
         for sweep, done in enumerate(self.search.budget.phase("descending", share, iterations)):
             stiffness = self.model.scale * SOFTEST * (stiffest / SOFTEST) ** (start + (1 - start) * done)
             self.sweep(stiffness, NOISE * stiffness)
             self.offer()
             set_prices(self.model.penalties, self.cover, self.multipliers, (stiffness, 0.0), self.price)
-            self.multipliers += step * (self.price - self.multipliers)
+            self.multipliers += step * cooling**done * (self.price - self.multipliers)
             yield sweep

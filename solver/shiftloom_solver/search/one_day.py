@@ -16,12 +16,11 @@ from shiftloom_solver.search.descent import NOISE, Descent
 from shiftloom_solver.search.state import NOISE_OFFSETS, Search
 from shiftloom_solver.search.sweeps import Market
 
-SWEEPS = 150
-STIFFNESS = 0.25, 1.3  # of `Model.scale`, first and last
-STEP = 0.5, 0.1
+STIFFNESS = 0.11, 0.85  # of `Model.scale`, first and last
+STEP = 0.75, 0.18
 
 
-def anneal_day(search: Search, day: int, sweeps: int = SWEEPS) -> None:
+def anneal_day(search: Search, day: int, sweeps: int) -> None:
     """Anneal one day of the best roster, and offer the result. Tasks are no part of this."""
     model, modes = search.model, search.model.modes(KEEP)
     modes[:, day] = FREE

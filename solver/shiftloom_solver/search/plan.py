@@ -6,11 +6,19 @@ import numpy as np
 
 from shiftloom_solver.search.bound import Relaxation
 from shiftloom_solver.search.descent import Descent
-from shiftloom_solver.search.one_day import SWEEPS, anneal_day
+from shiftloom_solver.search.one_day import anneal_day
 from shiftloom_solver.search.state import Search
 
-BOUND_SHARE, BOUND_SWEEPS = 0.22, 400
-DESCENT_SWEEPS = 600  # more than this gain less than the same time spent on single days
+BOUND_SHARE, BOUND_SWEEPS = 0.2, 600
+DESCENT_SWEEPS = 300  # more than this gain less than the same time spent on single days
+DAY_SWEEPS = range(40, 151)  # fewer are of no use, and more are better spent on another try
+DAY_TURNS = 50_000  # in one day's descent, which cannot be interrupted
+PATIENCE = 3  # rounds of days without a gain, before the whole horizon is tried afresh
+SCHEDULES = (  # the first suits most sites; the others keep moving, which finds an exact fit where there is one
+    {"stiffest": 0.9, "step": 0.4, "cooling": 0.25},
+    {"stiffest": 0.5, "step": 0.35},
+    {"stiffest": 1.8, "step": 0.3},
+)
 
 
 def first_roster(search: Search) -> None:
@@ -18,24 +26,30 @@ def first_roster(search: Search) -> None:
     Descent(search, search.model.roster()).improve()
 
 
-def plan(search: Search, share: float = 1.0) -> None:
-    """Spend a share of the limit that is left."""
-    budget = search.budget
-    end = budget.spent + share * (1 - budget.spent)
-
-    def left() -> float:
-        return (end - budget.spent) / max(1 - budget.spent, 1e-9)
-
-    relaxation = Relaxation(search)
-    relaxation.run(BOUND_SHARE * share, BOUND_SWEEPS)
+def plan(search: Search) -> None:
+    """Spend the rest of the limit."""
+    budget, relaxation = search.budget, Relaxation(search, pieces=12)
+    relaxation.run(BOUND_SHARE, BOUND_SWEEPS)
     if not budget.over:
         relaxation.prove_flat()
-    Descent(search, search.best.copy()).anneal(0.8 * left(), DESCENT_SWEEPS)
-    Descent(search, search.best.copy()).polish(0.5 * left())
-    if search.model.tasks:
-        while budget.spent < end and not budget.over:
-            Descent(search, search.best.copy()).anneal(left(), DESCENT_SWEEPS, start=0.3)
-    days = np.flatnonzero(search.model.rules.calendar.window[:, 1]).tolist()
-    for day, _ in zip(cycle(days), budget.phase("day by day", left()), strict=False):
-        anneal_day(search, day)
-        budget.iterations += SWEEPS // len(days)  # as many turns at a day as so many whole sweeps have
+    for schedule in cycle(SCHEDULES):
+        if budget.over:
+            return
+        began, iterations = budget.spent, budget.iterations
+        Descent(search, search.best.copy()).anneal(0.96, DESCENT_SWEEPS, **schedule)
+        Descent(search, search.best.copy()).polish()
+        _day_by_day(search, (budget.spent - began) / max(1, budget.iterations - iterations))
+
+
+def _day_by_day(search: Search, sweep_share: float) -> None:
+    """`sweep_share` is how much of the limit one sweep over the whole horizon takes."""
+    model, budget, fruitless = search.model, search.budget, 0
+    days = np.flatnonzero(model.rules.calendar.window[:, 1])
+    while fruitless < PATIENCE and len(days) and model.people and not model.tasks and not budget.over:
+        affordable = int((1 - budget.spent) / max(sweep_share, 1e-12))
+        sweeps = max(DAY_SWEEPS.start, min(DAY_SWEEPS[-1], affordable, DAY_TURNS // len(model.people)))
+        before = budget.objective
+        for day, _ in zip(search.random.permutation(days).tolist(), budget.phase("day by day"), strict=False):
+            anneal_day(search, day, sweeps)
+            budget.iterations += sweeps // len(days)
+        fruitless = 0 if budget.objective < before else fruitless + 1

@@ -16,6 +16,7 @@ from shiftloom_solver.search.state import Search
 BOUNDING_SWEEPS = 12
 STIFFNESS = 0.04  # of `Model.scale`; soft, since the multipliers are already close
 DESCENT_SWEEPS = 24
+FEW_SHIFTS = 150
 WIDENING_SWEEPS = 3
 WIDENING_GAIN = 2.0  # of `Model.scale`: what one person's change on an untouched day must save, beyond its price
 RECOMBINED_DAYS = 2  # with more days touched than this, the masters would take longer than they are worth
@@ -35,7 +36,7 @@ def replan(search: Search, published: Roster, request: Replan) -> None:
             Relaxation(search).settle(0.3, 3 * BOUNDING_SWEEPS)
         candidates.append(search.multipliers)
         around = recost(plain, priced.best), replanner.modes
-        Relaxation(search, STIFFNESS, around=around).settle(0.25, BOUNDING_SWEEPS)
+        Relaxation(search, STIFFNESS, around=around).settle(0.25, replanner.sweeps(BOUNDING_SWEEPS))
         priced.multipliers = search.multipliers
         replanner.descend()
         replanner.recombine()
@@ -55,6 +56,11 @@ class Replanner:
         search.statistics.pool_reused = self.pool.reprice(model, self.touched)
         if model.forecast.uncertain:
             self._restore_recourse()
+
+    def sweeps(self, most: int) -> int:
+        """Fewer where many shifts are free: each is slower, and a crowd has a good substitute at the first look."""
+        free = max(1, np.count_nonzero(self.modes == FREE))
+        return round(most * min(1.0, max(1 / 3, FEW_SHIFTS / free)))
 
     def _restore_recourse(self) -> None:
         """A published schedule has no recourse. It comes from the pool, or else is found again."""
@@ -78,7 +84,7 @@ class Replanner:
     def descend(self) -> None:
         """Let people trade work, which none of them would start alone."""
         descent = Descent(self.search, self.search.best.copy(), self.modes)
-        for sweep in descent.annealing(0.6, DESCENT_SWEEPS):
+        for sweep in descent.annealing(0.6, self.sweeps(DESCENT_SWEEPS)):
             if sweep % 3 == 0:
                 self.pool.add(descent.roster, self.modes == FREE)
         descent.polish(0.3)

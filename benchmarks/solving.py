@@ -12,7 +12,8 @@ from shiftloom_solver import Statistics, Stop, solve, warm_up
 
 MONDAY = date(2027, 3, 1)
 
-Case, Outcome = TypeVar("Case"), TypeVar("Outcome")
+Case = TypeVar("Case")
+Outcome = TypeVar("Outcome")
 
 
 class Solved(NamedTuple):

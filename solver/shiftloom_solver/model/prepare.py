@@ -132,7 +132,7 @@ def _conflicting_duties(model: Model, n: int, dropped: Dropped) -> list[tuple[st
     rests, conflicts = staff.week_limits[n, :, NEEDED].copy(), []
     kept: dict[int, list[Duty]] = {}
     for day, duties in sorted(duties_of(person, model.timeline, model.free, dropped).items()):
-        pieces = [duty for duty in duties if duty.kind == "piece"]
+        pieces: list[Duty] = [duty for duty in duties if duty.kind == "piece"]
         groups: list[list[Duty]] = [pieces, *([duty] for duty in duties if duty.kind != "piece")]
         for group in filter(None, groups):
             trial = {**kept, day: [*kept.get(day, []), *group]}

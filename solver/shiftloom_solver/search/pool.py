@@ -69,7 +69,7 @@ class Pool:
             age[people[same], days[same]], new[people[same], days[same]] = 0, False
         turn = np.roll(np.arange(1, SLOTS), int(new.sum()))  # among columns of one age, no slot is always the one to go
         oldest = turn[self.age[turn].argmax(axis=0)]
-        for number in turn:
+        for number in turn.tolist():
             self._put(number, roster, new & (oldest == number))
 
     def remember(self, roster: Roster) -> None:

@@ -78,7 +78,7 @@ def _cells(model: Model, roster: Roster, day: int) -> Ints:
         :, None, :, None
     ]
     inside = (offset < length[:, None])[:, None, :, None] & (row != model.rows.none)
-    return np.where(inside, cell, model.rows.none * periods).reshape(len(shell), -1)
+    return np.asarray(np.where(inside, cell, model.rows.none * periods)).reshape(len(shell), -1)
 
 
 def _difference(model: Model, new: Ints, old: Ints) -> tuple[Ints, Floats]:

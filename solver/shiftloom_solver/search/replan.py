@@ -59,7 +59,7 @@ class Replanner:
 
     def sweeps(self, most: int) -> int:
         """Fewer where many shifts are free: each is slower, and a crowd has a good substitute at the first look."""
-        free = max(1, np.count_nonzero(self.modes == FREE))
+        free = max(1, int(np.count_nonzero(self.modes == FREE)))
         return round(most * min(1.0, max(1 / 3, FEW_SHIFTS / free)))
 
     def _restore_recourse(self) -> None:

@@ -68,7 +68,7 @@ class Tasks:
         staff, timeline = model.rules.staff, model.timeline
         first = np.isfinite(staff.leaf_cost[:, self.rows.start + task])
         people = np.flatnonzero(first.any(axis=1))
-        starts = np.flatnonzero(first.any(axis=0)[: max(0, timeline.periods - length + 1)])
+        starts = np.flatnonzero(first[:, : max(0, timeline.periods - length + 1)].any(axis=0))
         starts = starts[(starts >= model.free) & (self.need[task, starts] > 0)]
         present = np.isfinite(staff.leaf_cost[people, model.rows.letters.busy]) & timeline.open
         away = np.pad(np.cumsum(~present, axis=1), ((0, 0), (1, 0)))

@@ -21,7 +21,7 @@ def by_period(tasks: Tasks, first: int, then: int, starts: Floats) -> tuple[int,
     periods, length = np.arange(starts.shape[1]), tasks.length[first]
     ended = np.concatenate([np.zeros(length), np.cumsum(starts[first])])[: len(periods)]
     period = int((np.cumsum(starts[then]) - ended).argmax())
-    return period, -1.0 * (periods + length <= period), 1.0 * (periods <= period), 0.0
+    return period, -(periods + length <= period).astype(float), (periods <= period).astype(float), 0.0
 
 
 def by_mean_time(tasks: Tasks, first: int, then: int, starts: Floats) -> tuple[int, Floats, Floats, float]:

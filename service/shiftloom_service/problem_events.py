@@ -11,9 +11,9 @@ from shiftloom_schemas.demand import Series
 from shiftloom_schemas.envelope import new_event
 from shiftloom_schemas.events import Punch
 from shiftloom_schemas.people import Worked
-from shiftloom_schemas.times import DAY
-from shiftloom_service.site.facts import local
-from shiftloom_service.site.forecasts import clip_series, dates_of
+from shiftloom_schemas.times import DAY, monday_of
+from shiftloom_service.site.facts import local, midnight
+from shiftloom_service.site.forecasts import clip_series, dates_of, end_of
 
 SOURCE = "shiftloom/send"
 FORECAST_BYTES = limits.EVENT_BYTES // 2
@@ -29,6 +29,23 @@ def problem_events(problem: Problem, when: datetime, source: str = SOURCE) -> li
     parts += [("shift.pinned", pin) for pin in problem.pins]
     parts += [("forecast.updated", {"demand": demand}) for demand in _forecasts(problem)]
     return [new_event(kind, problem.site.id, data, source=source, time=when) for kind, data in parts]
+
+
+def why_unplanned(problem: Problem, now: datetime) -> str | None:
+    """Why a service whose clock shows `now` will plan none of the problem, or only some."""
+    zone = problem.site.zone
+    starts = [local(series.start, zone) for series in problem.demand]
+    if not starts:
+        return "it has no demand, and a week is planned only once it has a forecast"
+    if min(starts) >= now:
+        return None
+    last = max(end_of(one.model_copy(update={"start": at})) for one, at in zip(problem.demand, starts, strict=True))
+    before = local(midnight(monday_of(min(starts).date()) - DAY, zone), zone)
+    return (
+        f"{'all' if last <= now else 'some'} of its demand is before the service's clock, "
+        f"{local(now, zone).isoformat(timespec='minutes')}, and the past is not planned. "
+        f"To replay it, start a service on new data with --now {before.isoformat(timespec='minutes')}"
+    )
 
 
 def _punches(problem: Problem, worked: Worked) -> Iterator[Punch]:

@@ -31,16 +31,20 @@ def send(events: Iterable[Mapping[str, Any] | Event], url: str | None = None, br
     return len(checked)
 
 
+def service_time(url: str | None) -> datetime:
+    """The service's clock. Kafka cannot be asked, so there a replay's start must be in `SHIFTLOOM_NOW`."""
+    if not url:
+        return load_settings().now or datetime.now(UTC)
+    health = asyncio.run(_ask(_base(url) / "healthz", load_settings()))
+    try:
+        return datetime.fromisoformat(health["now"])
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{_base(url)} is not a Shiftloom service") from None
+
+
 def time_to_send(url: str | None) -> datetime:
-    """The present, or the service's clock if a replay has put that behind."""
-    now = datetime.now(UTC)
-    if url:
-        health = asyncio.run(_ask(_base(url) / "healthz", load_settings()))
-        try:
-            return min(now, datetime.fromisoformat(health["now"]))
-        except (KeyError, TypeError, ValueError):
-            raise InputError(f"{_base(url)} is not a Shiftloom service") from None
-    return now
+    """The present, or the service's clock if a replay has put that behind. Later events win by either clock."""
+    return min(datetime.now(UTC), service_time(url))
 
 
 def get(url: str, path: str, **query: int) -> Any:

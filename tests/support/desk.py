@@ -101,6 +101,8 @@ class Desk:
     def fold(self, entry):
         twin = SiteState("shop", dict(reversed(self.stored.items()))) if self.paranoid else None
         effects, spelled = self.site.apply(entry), encode_entry(entry)
+        if effects.defects:
+            raise effects.defects[0]
         messages = list(effects.messages())
         self.stored = {k: v for k, v in (self.stored | self.site.records.take_changes()).items() if v is not None}
         if twin:

@@ -23,7 +23,7 @@ def send(
     from shiftloom_schemas import Problem
     from shiftloom_schemas.loading import InputError
     from shiftloom_service import sending
-    from shiftloom_service.problem_events import problem_events
+    from shiftloom_service.problem_events import problem_events, why_unplanned
     from shiftloom_service.settings import load_settings
 
     if (url and broker) or not (url or load_settings(broker=broker).broker):
@@ -34,8 +34,13 @@ def send(
         for content in contents
         for event in (problem_events(content, sending.time_to_send(url)) if isinstance(content, Problem) else content)
     ]
+    warnings = [
+        f"warning: {path}: {reason}"
+        for path, content in zip(files, contents, strict=True)
+        if isinstance(content, Problem) and (reason := why_unplanned(content, sending.service_time(url)))
+    ]
     count = sending.send(events, url, broker)
-    print(f"Sent {count} event{'s' * (count != 1)}.", file=sys.stderr)
+    print(f"Sent {count} event{'s' * (count != 1)}.", *warnings, sep="\n", file=sys.stderr)
 
 
 def read_events(path: Path) -> "list[Event]":

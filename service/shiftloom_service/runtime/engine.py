@@ -11,7 +11,6 @@ from datetime import datetime, timedelta
 
 import structlog
 
-from shiftloom_schemas.served import EventRejected
 from shiftloom_service.metrics import Metrics
 from shiftloom_service.runtime.base import UnavailableError
 from shiftloom_service.runtime.clock import Clock
@@ -83,20 +82,25 @@ class Engine:
     def fold(self, name: str, entry: Entry) -> Effects:
         if name not in self.sites:
             if isinstance(entry, Arrival) and len(self.sites) >= bounds.SITES:
-                return _refusal(Effects(name, entry.at), entry, f"a worker holds {bounds.SITES} sites at most")
+                effects = Effects(name, entry.at)
+                effects.reject(entry, f"a worker holds {bounds.SITES} sites at most")
+                return effects
             self.sites[name] = SiteState(name)
         site = self.sites[name]
         effects = Effects(name, max(entry.at, site.now))
         if isinstance(entry, Arrival) and entry.event.ignored:
             self._log_ignored(entry.event.kind, entry.event.ignored)
         try:
-            return site.apply(entry, effects)
+            site.apply(entry, effects)
         except FormatError:
             raise
         except Exception as error:  # a defect must not stop the site's log, or the other sites
-            log.error("an entry could not be folded", site=name, entry=type(entry).__name__, trace=trace_of(error))
-            cause = f"a defect in Shiftloom: {type(error).__name__}"
-            return _refusal(effects, entry, cause) if isinstance(entry, Arrival) else effects
+            reason = effects.defect(error)
+            if isinstance(entry, Arrival):
+                effects.reject(entry, reason)
+        for defect in effects.defects:
+            log.error("an entry could not be folded", site=name, entry=type(entry).__name__, trace=trace_of(defect))
+        return effects
 
     def take_records(self, name: str) -> dict[str, bytes | None]:
         """The records that changed since the last call. They must be stored all together, or not at all."""
@@ -167,10 +171,3 @@ class Engine:
     async def _send_tick(self, site: str, now: datetime) -> None:
         with suppress(UnavailableError):
             await self._append(site, Tick(now))
-
-
-def _refusal(effects: Effects, arrival: Arrival, reason: str) -> Effects:
-    effects.outcomes.append((arrival.event.kind, "rejected"))
-    letter = EventRejected.of(arrival.event.raw, reason, arrival.origin, effects.at, site=effects.site)
-    effects.rejections.append(letter)
-    return effects

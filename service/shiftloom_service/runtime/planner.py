@@ -13,8 +13,9 @@ from shiftloom_service.runtime.base import UnavailableError
 from shiftloom_service.runtime.clock import Clock
 from shiftloom_service.runtime.pool import SolverPool
 from shiftloom_service.runtime.solving import trace_of
+from shiftloom_service.site.effects import defect_reason
 from shiftloom_service.site.entries import Basis, Entry, Failed
-from shiftloom_service.site.jobs import Job, Want, build_job, should_yield, wanted
+from shiftloom_service.site.jobs import Job, Want, basis_of, build_job, should_yield, wanted
 from shiftloom_service.site.state import SiteState
 
 log = structlog.get_logger(__name__)
@@ -129,25 +130,28 @@ class Planner:
         return queue
 
     def _start(self, pool: SolverPool, site: SiteState, want: Want, now: float) -> None:
-        turn = self._turns[site.id][want.week]
-        try:
-            job = build_job(site, want, self._clock.now())
-        except Exception as error:
-            log.error("a week could not be prepared", site=site.id, week=str(want.week), trace=trace_of(error))
-            _back_off(turn)
-            return
+        turn, job = self._turns[site.id][want.week], self._prepare(site, want)
         run = self._runs[site.id] = Run(job.basis, now + SHELTER if now - turn.since >= OVERDUE else now)
         run.task = asyncio.create_task(self._solve(pool, site, job, run, turn))
 
-    async def _solve(self, pool: SolverPool, site: SiteState, job: Job, run: Run, turn: Turn) -> None:
+    def _prepare(self, site: SiteState, want: Want) -> Job | Failed:
+        now = self._clock.now()
         try:
-            entry = await pool.plan(job)
+            return build_job(site, want, now)
+        except Exception as error:
+            log.error("a week could not be prepared", site=site.id, week=str(want.week), trace=trace_of(error))
+            return Failed(now, basis_of(site, want, now), defect_reason(error), lasting=False)
+
+    async def _solve(self, pool: SolverPool, site: SiteState, job: Job | Failed, run: Run, turn: Turn) -> None:
+        try:
+            entry = job if isinstance(job, Failed) else await pool.plan(job)
             run.solving = False
             run.folded.clear()
             if self._sites.get(site.id) is site:
                 await self._append(site.id, replace(entry, at=self._clock.now()))
                 await asyncio.wait_for(run.folded.wait(), RESULT_LOST)
-            if isinstance(entry, Failed) and not entry.lasting:
+            todo = site.agenda.get(job.basis.week)
+            if todo and todo.failure and todo.given_up < job.basis.revision:
                 _back_off(turn)
             else:
                 turn.failures = 0

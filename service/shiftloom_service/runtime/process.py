@@ -6,11 +6,14 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from multiprocessing.connection import Connection
+from time import monotonic
 from typing import Any
 
 COMPILING, READY, RETURNED, RAISED = range(4)
+START_SECONDS = 1_800  # time enough to compile the kernels on a crowded machine
 NICENESS = 2  # taking events comes before solving
 
 _interrupt: Any = None
@@ -40,20 +43,14 @@ class SolverProcess:
         return self._process.is_alive()
 
     def wait_until_ready(self, on_compile: Callable[[], object]) -> None:
-        while self._receive(None)[0] == COMPILING:
-            on_compile()
+        with self._within(START_SECONDS):
+            while self._pipe.recv()[0] == COMPILING:
+                on_compile()
 
     def call(self, function: Callable[..., Any], arguments: tuple[Any, ...], seconds: float) -> Any:
-        watchdog = threading.Timer(seconds + 1, self.kill)  # a stopped process would block a large send for good
-        watchdog.daemon = True
-        watchdog.start()
-        try:
+        with self._within(seconds):
             self._pipe.send((function, arguments))
-        except OSError:
-            raise ProcessLostError("the solver process crashed") from None
-        finally:
-            watchdog.cancel()
-        how, value = self._receive(seconds)
+            how, value = self._pipe.recv()
         if how == RAISED:
             raise value
         return value
@@ -61,14 +58,18 @@ class SolverProcess:
     def kill(self) -> None:
         self._process.kill()
 
-    def _receive(self, seconds: float | None) -> tuple[int, Any]:
+    @contextmanager
+    def _within(self, seconds: float) -> Iterator[None]:
+        """Kill the process after `seconds`. Nothing else ends a send or a receive that it has left half done."""
+        deadline, watchdog = monotonic() + seconds, threading.Timer(seconds, self.kill)
+        watchdog.daemon = True
+        watchdog.start()
         try:
-            if not self._pipe.poll(seconds):
-                raise ProcessLostError("the solver process hung")
-            answer: tuple[int, Any] = self._pipe.recv()
+            yield
         except (EOFError, OSError):
-            raise ProcessLostError("the solver process crashed") from None
-        return answer
+            raise ProcessLostError(f"the solver process {'crashed' if monotonic() < deadline else 'hung'}") from None
+        finally:
+            watchdog.cancel()
 
 
 def calm_collector() -> None:

@@ -144,6 +144,6 @@ def check_pin(site: "SiteState", pin: Pin, now: datetime) -> None:
     if (end if pin.kind == "day_off" else start) < fixed_until:
         field = "data.date" if pin.kind == "day_off" else "data.start"
         raise EventError((field, f"pin {pin.id} breaks `freeze`: time before {fixed_until.isoformat()} is fixed"))
-    problem = build_problem(site, inputs.week_of(pin), only=set(inputs.names_of(pin.employee))).problem
-    if conflict := pin_conflict(problem, pin):
+    people = inputs.people.keys() & inputs.names_of(pin.employee)  # a leaver's pin is kept, should they come back
+    if people and (conflict := pin_conflict(build_problem(site, inputs.week_of(pin), only=people).problem, pin)):
         raise EventError(("data", conflict))

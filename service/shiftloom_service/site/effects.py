@@ -12,6 +12,7 @@ from pydantic_core import to_json
 from shiftloom_schemas.envelope import STRUCTURED
 from shiftloom_schemas.events import Topic, full_type
 from shiftloom_schemas.served import Cause, EventRejected, SolveFinished
+from shiftloom_service.site.entries import Arrival
 
 SOURCE = "shiftloom"
 VERSION_HEADER = "version"
@@ -48,6 +49,17 @@ class Effects:
     updates: list[Update] = field(default_factory=list)
     rejections: list[EventRejected] = field(default_factory=list)
     solves: list[SolveFinished] = field(default_factory=list)
+    defects: list[Exception] = field(default_factory=list)
+    """Faults of ours that the fold went on after, for the runtime to log."""
+
+    def defect(self, error: Exception) -> str:
+        """Keep the error, and give the reason that users see."""
+        self.defects.append(error)
+        return defect_reason(error)
+
+    def reject(self, arrival: Arrival, reason: str) -> None:
+        self.outcomes.append((arrival.event.kind, "rejected"))
+        self.rejections.append(EventRejected.of(arrival.event.raw, reason, arrival.origin, self.at, site=self.site))
 
     def messages(self) -> Iterator[Message]:
         """Everything to publish, in order."""
@@ -60,6 +72,10 @@ class Effects:
         for solve in self.solves:
             yield Message("metrics", key, _report("solve.finished", self.site, self.at, solve), _headers())
         yield from map(dead_letter_message, self.rejections)
+
+
+def defect_reason(error: Exception) -> str:
+    return f"a defect in Shiftloom: {type(error).__name__}"
 
 
 def shift_message(shift: str, text: bytes | None, version: int, at: datetime) -> Message:

@@ -36,7 +36,7 @@ class Impact:
     spans: list[Span] = field(default_factory=list)
     everything: bool = False
     rules: bool = False
-    """Whether no result from before the change can be trusted."""
+    """Whether a result from before the change may be illegal for anyone."""
     people: list[str] = field(default_factory=list)
     """Those whose shifts may have become illegal."""
     task: str | None = None

@@ -72,8 +72,7 @@ class Inputs:
         self.reach = _reach(self.site)
 
     def knows(self, person: str) -> bool:
-        group, _, number = person.rpartition("#")
-        return person in self.employees or (number.isdigit() and group in self.employees)
+        return person in self.employees or person in self.people or person in self.departures
 
     def names_of(self, employee: str) -> list[str]:
         """The people that an id stands for."""

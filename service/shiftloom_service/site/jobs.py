@@ -57,20 +57,24 @@ def next_job(site: SiteState, now: datetime) -> Job | None:
     return next((build_job(site, want, now) for want in wanted(site)), None)
 
 
-def build_job(site: SiteState, want: Want, now: datetime) -> Job:
-    week, now = want.week, max(now, site.now)
-    todo, row, head = site.agenda.weeks[str(week)], site.plan.week(week), site.head
-    basis = Basis(
+def basis_of(site: SiteState, want: Want, now: datetime) -> Basis:
+    week, todo, head = want.week, site.agenda.weeks[str(want.week)], site.head
+    return Basis(
         week=week,
         version=head.version,
         serial=head.serial,
         revision=head.revision,
         released=site.is_released(week),
-        fixed_until=site.fixed_until(now),
+        fixed_until=site.fixed_until(max(now, site.now)),
         days=None if todo.everything or want.afresh else tuple(sorted(todo.days)),
         weight=todo.weight,
         afresh=want.afresh,
     )
+
+
+def build_job(site: SiteState, want: Want, now: datetime) -> Job:
+    week, now = want.week, max(now, site.now)
+    basis, row = basis_of(site, want, now), site.plan.week(week)
     problem, notices = build_problem(site, week, now=now)
     shifts = [shift.text for _, shift in sorted(site.plan.shifts_in(week).items())]
     begun = basis.fixed_until > midnight(week, site.inputs.site.zone)
@@ -82,9 +86,9 @@ def should_yield(site: SiteState, basis: Basis) -> bool:
     others = (site.agenda.weeks[str(want.week)] for want in wanted(site) if want.urgent and want.week != basis.week)
     if any(other.failure is None for other in others):
         return True
-    if (todo := site.agenda.get(basis.week)) is None or todo.rules > basis.revision:
+    if (todo := site.agenda.get(basis.week)) is None:
         return True
     patient = todo.discards >= PATIENCE
-    if todo.urgent > basis.revision and not (patient and basis.released):
+    if max(todo.urgent, todo.rules) > basis.revision and not (patient and basis.released):
         return True
     return not patient and todo.weight - basis.weight >= AFRESH_WEIGHT

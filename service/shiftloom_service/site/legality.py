@@ -10,9 +10,11 @@ from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.schedule import Notice, Segment
 from shiftloom_service.site.entries import Basis, Outline
 from shiftloom_service.site.facts import period_end, period_start
+from shiftloom_service.site.grid import grid_of
 from shiftloom_service.site.plan import Planned, shift_text
 from shiftloom_service.site.problems import build_problem
-from shiftloom_solver.audit import assess, audit
+from shiftloom_solver.audit import Violation, assess, audit
+from shiftloom_solver.errors import ProblemError
 
 if TYPE_CHECKING:
     from shiftloom_service.site.state import SiteState
@@ -42,17 +44,23 @@ def broken_people(site: "SiteState", basis: Basis, shifts: Shifts, outline: Outl
     problem = build_problem(site, basis.week, only=suspects).problem
     people = problem.people
     broken |= {shift.employee: {"employee"} for shift in own if shift.employee not in people}
-    schedule = Schedule(
-        site=site.id,
-        cost=0,
-        shifts=[shift.shift() for shift in own if shift.employee in people],
-        warnings=[*outline.warnings, *(Notice(code=MINIMUM_UNMET, employee=name, message="") for name in people)],
-        fixed_until=basis.fixed_until,
-    )
-    for violation in audit(problem, schedule).violations:
+    warnings = [*outline.warnings, *(Notice(code=MINIMUM_UNMET, employee=name, message="") for name in people)]
+    for violation in _violations(problem, basis, [shift for shift in own if shift.employee in people], warnings):
         if violation.employee in suspects:
             broken.setdefault(violation.employee, set()).add(violation.rule)
     return broken
+
+
+def under_new_rules(site: "SiteState", basis: Basis, shifts: Shifts, outline: Outline) -> Outline | None:
+    """The result priced by the site's rules as they are now, or `None` if it breaks one."""
+    problem = build_problem(site, basis.week).problem
+    if outline.grid != grid_of(problem.site):
+        return None
+    try:
+        broken = _violations(problem, basis, sorted(shifts.values()), list(outline.warnings))
+    except ProblemError:
+        return None
+    return None if broken else _repriced(problem, shifts, outline)
 
 
 def repair(site: "SiteState", basis: Basis, shifts: Shifts, outline: Outline) -> tuple[Shifts, Outline]:
@@ -75,16 +83,30 @@ def repair(site: "SiteState", basis: Basis, shifts: Shifts, outline: Outline) ->
         if shift != original[shift.id]:
             message = f"{shift.employee}'s shift of {shift.day} ends at {shift.end:%H:%M}, cut short by an absence"
             warnings.append(Notice(code="shift_cut_short", employee=shift.employee, message=message))
+    return shifts, _repriced(problem, shifts, replace(outline, warnings=tuple(warnings)))
+
+
+def _violations(problem: Problem, basis: Basis, shifts: list[Planned], warnings: list[Notice]) -> list[Violation]:
+    schedule = Schedule(
+        site=problem.site.id,
+        cost=0,
+        shifts=[shift.shift() for shift in shifts],
+        warnings=warnings,
+        fixed_until=basis.fixed_until,
+    )
+    return [violation for violation in audit(problem, schedule).violations if violation.rule != "cost"]
+
+
+def _repriced(problem: Problem, shifts: Shifts, outline: Outline) -> Outline:
     found = assess(problem, [shift.shift() for _, shift in sorted(shifts.items())])
-    known = {(notice.code, notice.task) for notice in warnings}
-    warnings += [notice for notice in found.warnings if (notice.code, notice.task) not in known]
-    return shifts, replace(
+    known = {(notice.code, notice.task) for notice in outline.warnings}
+    return replace(
         outline,
         cost=found.cost,
         bound=None,
         expected_shortfall=found.expected_shortfall,
         shortfalls=tuple(found.shortfalls),
-        warnings=tuple(warnings),
+        warnings=(*outline.warnings, *(one for one in found.warnings if (one.code, one.task) not in known)),
         demand_hours=found.demand_hours,
         short_hours=found.short_hours,
     )

@@ -10,7 +10,7 @@ from shiftloom_service.site.agenda import AFRESH_WEIGHT, PATIENCE, Todo
 from shiftloom_service.site.effects import SOURCE, Effects
 from shiftloom_service.site.entries import Basis, Failed, Outline, Solved
 from shiftloom_service.site.facts import Impact, midnight
-from shiftloom_service.site.legality import Shifts, broken_people, repair, rewrites_past
+from shiftloom_service.site.legality import Shifts, broken_people, repair, rewrites_past, under_new_rules
 from shiftloom_service.site.plan import Planned, WeekPlan
 from shiftloom_service.site.publishing import publish
 from shiftloom_service.site.reasons import explain
@@ -28,14 +28,11 @@ def take_result(site: "SiteState", solved: Solved, effects: Effects) -> None:
     removed = set(solved.removed)
     shifts = {name: shift for name, shift in site.plan.shifts_in(basis.week).items() if name not in removed}
     shifts |= {shift.id: shift for shift in map(Planned.read, solved.upserted)}
-    overtaken = _is_overtaken(site, solved, todo) or rewrites_past(site, basis, shifts)
-    broken = not overtaken and bool(broken_people(site, basis, shifts, outline))
-    if overtaken or (broken and not basis.afresh and todo.discards < PATIENCE):
+    if (legal := _publishable(site, solved, todo, shifts)) is None:
         site.agenda.amend(basis.week, replace(todo, discards=todo.discards + 1))
         effects.solves.append(_report(solved, outline, "discarded"))
         return
-    if broken:
-        shifts, outline = repair(site, basis, shifts, outline)
+    shifts, outline = legal
     changed = _accept(site, solved, todo, shifts, outline, effects)
     report = _report(solved, outline, "published")
     effects.solves.append(report.model_copy(update={"version": site.version, "shifts_changed": changed}))
@@ -52,12 +49,26 @@ def take_failure(site: "SiteState", failed: Failed, effects: Effects) -> None:
             publish(site, effects, week)
 
 
+def _publishable(site: "SiteState", solved: Solved, todo: Todo, shifts: Shifts) -> tuple[Shifts, Outline] | None:
+    """What can be published of a result, given all that has happened since its solve began."""
+    basis, outline = solved.basis, solved.outline
+    if _is_overtaken(site, solved, todo) or rewrites_past(site, basis, shifts):
+        return None
+    if todo.rules > basis.revision:
+        repriced = under_new_rules(site, basis, shifts, outline)
+        return (shifts, repriced) if repriced else None
+    if not broken_people(site, basis, shifts, outline):
+        return shifts, outline
+    return repair(site, basis, shifts, outline) if basis.afresh or todo.discards >= PATIENCE else None
+
+
 def _is_overtaken(site: "SiteState", solved: Solved, todo: Todo) -> bool:
     basis = solved.basis
     newly_priced = site.is_released(basis.week) and not basis.released and bool(site.plan.shifts_in(basis.week))
     # A rough draft is worth publishing, as it is polished later. A released week would stay rough.
     unwanted = site.is_released(basis.week) or todo.weight - basis.weight >= AFRESH_WEIGHT
-    return todo.rules > basis.revision or newly_priced or (solved.interrupted and unwanted and todo.discards < PATIENCE)
+    outdated = todo.rules > basis.revision or (solved.interrupted and unwanted)
+    return newly_priced or (outdated and todo.discards < PATIENCE)
 
 
 def _accept(site: "SiteState", solved: Solved, todo: Todo, shifts: Shifts, outline: Outline, effects: Effects) -> int:

@@ -12,7 +12,7 @@ from typing import Any
 
 from shiftloom_schemas.envelope import Event, EventError, read_event
 from shiftloom_schemas.events import Release, full_type
-from shiftloom_schemas.served import Cause, EventRejected
+from shiftloom_schemas.served import Cause
 from shiftloom_schemas.times import DAY, monday_of
 from shiftloom_service.site import admission, bounds, calendar, intake, results
 from shiftloom_service.site.agenda import PEOPLE_NAMED, Agenda, Reason
@@ -118,7 +118,10 @@ class SiteState:
         if isinstance(entry, Arrival):
             self._receive(entry, effects)
         elif isinstance(entry, Solved):
-            results.take_result(self, entry, effects)
+            try:
+                results.take_result(self, entry, effects)
+            except Exception as error:
+                results.take_failure(self, Failed(entry.at, entry.basis, effects.defect(error), lasting=False), effects)
         elif isinstance(entry, Failed):
             results.take_failure(self, entry, effects)
         elif isinstance(entry, Mark) and self.inputs.configured:
@@ -168,11 +171,9 @@ class SiteState:
             one = queue.popleft()
             try:
                 outcome, supplies = self._take(one, key if one is arrival else digest(one.event), effects)
-            except EventError as error:
-                outcome, supplies = "rejected", None
-                effects.rejections.append(
-                    EventRejected.of(one.event.raw, str(error), one.origin, self.now, site=self.id)
-                )
+            except Exception as error:  # whatever stops one event must not lose the rest of the queue
+                effects.reject(one, str(error) if isinstance(error, EventError) else effects.defect(error))
+                continue
             if one is arrival or outcome != "held":
                 effects.outcomes.append((one.event.kind, outcome))
             for held in self.held.release(supplies) if supplies else ():

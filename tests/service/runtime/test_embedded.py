@@ -3,6 +3,7 @@
 import json
 import sqlite3
 import subprocess
+from datetime import date
 
 import psutil
 import pytest
@@ -58,9 +59,18 @@ def test_a_problem_file_is_sent_and_served_and_sending_it_again_changes_nothing(
     shop.forecast(1, 2)
     path.write_text(shop.problem.model_dump_json(exclude_none=True))
     for _ in range(2):
-        assert run("send", path, "--url", worker.url).returncode == 0
+        assert run("send", path, "--url", worker.url).stderr == "Sent 8 events.\n"
         served = settled(worker, shop.id)
         assert (served["version"], shop.violations(served["shifts"], served["cost"])) == (1, [])
+
+
+def test_sending_a_problem_of_the_past_says_why_nothing_is_planned(worker, tmp_path):
+    shop, path = Shop("bygone", monday=date(2024, 1, 8)), tmp_path / "problem.json"
+    path.write_text(shop.problem.model_dump_json(exclude_none=True))
+    sent = run("send", path, "--url", worker.url)
+    assert (sent.returncode, worker.get("/v1/sites/bygone/schedule")["pending"]) == (0, False)
+    assert f"warning: {path}: all of its demand is before the service's clock" in sent.stderr
+    assert "--now 2024-01-07T00:00+00:00" in sent.stderr
 
 
 def test_events_from_standard_input_are_sent_only_if_all_can_be_read(worker):

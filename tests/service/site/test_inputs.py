@@ -1,6 +1,7 @@
 """What a site knows after events that come late, twice, too early or too many."""
 
 import random
+from dataclasses import replace
 from datetime import timedelta
 from itertools import permutations
 
@@ -23,6 +24,30 @@ def test_an_absence_of_an_unknown_employee_is_held_until_they_join():
     desk.send("employee.upserted", person("zoe"))
     assert [entry.employee for entry in desk.problem().availability] == ["zoe"]
     assert not desk.served.waiting
+
+
+@pytest.mark.parametrize("name", ["temp#2", "p0"])
+def test_a_pin_of_someone_who_is_yet_to_join_or_to_return_is_kept_in_any_order(name):
+    desk = Desk()
+    events = [
+        desk.event("employee.removed", {"id": "p0"}, time=at(-5, 0, 1)),
+        desk.event("employee.upserted", person("p0"), time=at(-5, 0, 2)),
+        desk.event("employee.upserted", person("temp", count=2), time=at(-5, 0, 3)),
+        desk.event("shift.pinned", absence(name, at(0, 8), at(0, 14), kind="shift")),
+    ]
+    for order in permutations(events):
+        desk = Desk(paranoid=False).open(staff=1)
+        desk.send("employee.upserted", person("temp", count=1), id="one-temp")
+        for n, event in enumerate(order):
+            desk.deliver(replace(event, id=f"late-{n}"))
+        assert ([pin.employee for pin in desk.problem().pins], desk.rejections) == ([name], [])
+
+
+def test_an_absence_of_a_number_that_a_group_does_not_have_is_listed_as_waiting():
+    desk = Desk().open(staff=0)
+    desk.send("employee.upserted", person("temp", count=2))
+    outcomes = [desk.send("availability.changed", absence(f"temp#{n}", at(1), at(2))) for n in (2, 3)]
+    assert (outcomes, desk.served.waiting_count) == (["applied", "held"], 1)
 
 
 def test_events_before_their_site_are_taken_when_it_is_configured():

@@ -149,6 +149,29 @@ def test_absences_that_overtake_every_solve_cannot_starve_publication(released):
     assert (desk.site.version, desk.served.pending, desk.violations()) == (version + 1, True, [])
 
 
+def overtaken_by_rules(desk, sites):
+    desk.forecast(series(0, [2] * 8))
+    for site in sites:
+        result = desk.solve()
+        desk.send("site.configured", site)
+        desk.fold(result)
+    return [solve.outcome for solve in desk.solves[-len(sites) :]]
+
+
+def test_rule_changes_that_overtake_every_solve_cannot_starve_publication(released):
+    released.forecast(series(6, [9] * 8))  # a shortfall, which each new price makes dearer
+    sites = [SITE | {"activities": [{"id": "till", "under_cost": 200 + n}]} for n in range(PATIENCE + 1)]
+    assert overtaken_by_rules(released, sites) == ["discarded"] * PATIENCE + ["published"]
+    assert (len(released.shifts(day=0)), released.served.pending, released.served.bound) == (2, True, None)
+    assert released.violations() == []
+
+
+def test_a_result_that_new_rules_made_illegal_is_never_published(released):
+    sites = [SITE | {"opening_hours": {"mon": [f"{9 + n}:00-20:00"]}} for n in range(PATIENCE + 2)]
+    assert set(overtaken_by_rules(released, sites)) == {"discarded"}
+    assert released.settle().violations() == []
+
+
 def test_a_result_that_comes_twice_counts_once(released):
     released.forecast(series(0, [2] * 8))
     result = released.solve()

@@ -14,6 +14,7 @@ from shiftloom_solver.master.precedence import Precedence, by_period
 from shiftloom_solver.master.rounding import Rounding
 from shiftloom_solver.master.tree import Tree
 from shiftloom_solver.search.bound import Relaxation
+from shiftloom_solver.search.descent import Descent
 from shiftloom_solver.search.plan import plan
 from shiftloom_solver.search.state import Search
 
@@ -112,6 +113,8 @@ def _rounded(relaxation: Relaxation) -> Placement:
     placement.round(
         search.multipliers, relaxation.tasks.shares(market) if relaxation.tasks else market.cover[0, :0], SWEEPS
     )
+    if placement.rounding.parts < search.model.days:  # whole tours need the stiffer descent too
+        Descent(search, search.best.copy()).anneal(0.5, SWEEPS)
     return placement
 
 

@@ -46,8 +46,9 @@ def absence(name, start, end, **fields):
 class Desk:
     """With `paranoid`, each entry is also folded from its bytes, by a site restored from the stored records."""
 
-    def __init__(self, now=None, paranoid=True):
-        self.site, self.now, self.paranoid = SiteState("shop"), now or at(-5), paranoid
+    def __init__(self, now=None, paranoid=True, iterations=60, id="shop"):
+        self.site, self.now, self.paranoid = SiteState(id), now or at(-5), paranoid
+        self.stop = Stop(iterations=iterations)
         self.stored, self.log, self.messages = {}, [], []
         self.outcomes, self.rejections, self.solves, self.updates = [], [], [], []
         self.replica = {}
@@ -57,7 +58,7 @@ class Desk:
     def event(self, kind, data, time=None, **attributes):
         serial = next(self._serial)
         time = time or self.now + timedelta(milliseconds=serial)
-        return parse_event(new_event(kind, "shop", data, time=time, **{"id": f"event-{serial}"} | attributes))
+        return parse_event(new_event(kind, self.site.id, data, time=time, **{"id": f"event-{serial}"} | attributes))
 
     def send(self, kind, data, **attributes):
         """Returns the event's outcome."""
@@ -87,7 +88,7 @@ class Desk:
         """The result of the next job, not yet folded, or `None`."""
         if (job := next_job(self.site, self.now)) is None:
             return None
-        entry, trace = run_job(job, Stop(iterations=60), False, lambda: False)
+        entry, trace = run_job(job, self.stop, False, lambda: False)
         assert trace is None, f"{entry.cause}\n{trace}"
         return entry
 
@@ -99,7 +100,7 @@ class Desk:
         raise AssertionError("the site never stops asking for solves")
 
     def fold(self, entry):
-        twin = SiteState("shop", dict(reversed(self.stored.items()))) if self.paranoid else None
+        twin = SiteState(self.site.id, dict(reversed(self.stored.items()))) if self.paranoid else None
         effects, spelled = self.site.apply(entry), encode_entry(entry)
         if effects.defects:
             raise effects.defects[0]

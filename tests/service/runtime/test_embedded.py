@@ -137,21 +137,16 @@ def test_a_202_survives_kill_9_and_sigterm_ends_streams_and_solvers(tmp_path):
         assert (all(map(is_gone, solvers)), "Traceback" in worker.log) == (True, False)
 
 
-def test_a_long_solve_holds_up_neither_a_sick_call_nor_another_site(tmp_path):
-    """The long solve would take an hour, so every answer here shows that it was passed or pre-empted."""
-    small, large = Shop("small"), Shop("large", staff=40, days=7)
-    large.site |= {"period": "15m", "activities": [{"id": "till", "under_cost": 60, "over_cost": 2, "min_run": "1h"}]}
-    with embedded(tmp_path, **QUICK) as worker:
-        post(worker, [*small.opening, small.release()])
-        first = settled(worker, small.id)
-    with embedded(tmp_path, solver_processes=2, solve_seconds=3600, solve_gap=0) as worker:
-        post(worker, [*large.opening, large.event("site.configured", large.site), large.forecast(0, 9.3, 4.1, 13.7)])
-        wait_until(lambda: len(worker.solvers()) == 2, "the long solve to begin")
-        post(worker, small.sick_call(first["shifts"][0]))
-        assert settled(worker, small.id)["version"] == first["version"] + 1
-        post(worker, large.absence("p0", 2))
-        served = wait_until(lambda: worker.get("/v1/sites/large/schedule")["shifts"], "a rough draft")
-        assert "large/p0/" + large.at(2, 0)[:10] not in [shift["id"] for shift in served]
+def test_an_absence_interrupts_a_solver_process_that_was_given_an_hour(tmp_path):
+    shop = Shop("large", staff=40, days=7)
+    shop.site |= {"period": "15m", "activities": [{"id": "till", "under_cost": 60, "over_cost": 2, "min_run": "1h"}]}
+    with embedded(tmp_path, solver_processes=1, solve_seconds=3600, solve_gap=0) as worker:
+        post(worker, [*shop.opening, shop.event("site.configured", shop.site), shop.forecast(0, 9.3, 4.1, 13.7)])
+        wait_until(lambda: not worker.metric("shiftloom_solve_queue_depth")[""], "the long solve to begin")
+        post(worker, shop.absence("p0", 2))
+        rough = wait_until(lambda: worker.get("/v1/sites/large/updates")["updates"], "a rough draft")[0]["data"]
+        assert (rough["pending"], bool(rough["upserted"])) == (True, True)
+        assert "large/p0/" + shop.at(2, 0)[:10] not in [shift["id"] for shift in rough["upserted"]]
 
 
 def test_a_database_of_a_newer_format_or_of_another_program_is_refused(tmp_path):

@@ -72,6 +72,14 @@ def test_someone_who_leaves_keeps_the_shifts_that_they_worked(released):
     assert desk.violations() == []
 
 
+def test_a_group_that_takes_over_a_persons_id_in_mid_week_is_planned(released):
+    desk, (shift,) = released, released.shifts(day=0)
+    desk.go_to(at(1, 6))
+    desk.send("employee.upserted", person(shift.employee, count=2))
+    assert {f"{shift.employee}#1", f"{shift.employee}#2"} <= desk.problem().people.keys()
+    assert (desk.settle().shifts(day=0), desk.violations()) == ([shift], [])
+
+
 def test_a_pin_is_kept_until_it_is_withdrawn():
     desk = Desk().open(staff=4).settle()
     pin = {"id": "x", "employee": "p3", "kind": "shift", "start": "2027-03-02T15:00", "end": "2027-03-02T20:00"}

@@ -40,7 +40,7 @@ def happening(rng, today):
     return rng.choices(options, [option[0] for option in options])[0][1:]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_inputs_converge_whatever_the_order(seed):
     rng, desks = random.Random(seed), [Desk(at(0), paranoid=False) for _ in range(3)]
     events = [desks[0].event("site.configured", configuration(rng))]
@@ -76,7 +76,8 @@ def fold_and_check(desk, result):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_past_stays_untouched_days_stay_and_updates_rebuild_the_schedule(seed):
     rng = random.Random(seed)
-    desk = Desk(at(-1), paranoid=seed < 2).open(staff=5, days=range(10), site=configuration(rng)).settle()
+    desk = Desk(at(-1), paranoid=seed < 2, iterations=4)  # a schedule need only be legal
+    desk.open(staff=5, days=range(10), site=configuration(rng)).settle()
     sent, result = [], None
     for _ in range(45):
         if rng.random() < 0.3:

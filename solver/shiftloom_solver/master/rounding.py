@@ -47,7 +47,7 @@ class Rounding:
         cells = np.s_[:, tasks.rows.start + booked, starts[booked]]
         penalties.base[:, tasks.rows] = model.fixed_cover[tasks.rows]
         penalties.base[cells] += tasks.need[booked, starts[booked]]
-        best, roster, modes = self.fresh(*start[:2]), start.roster.copy(), model.modes()
+        best, roster, modes = self.fresh(*start[:2]), start.roster.copy(), model.open_modes(start.roster)
         cover, multipliers, price = model.cover(roster), start.multipliers.copy(), np.empty_like(start.multipliers)
         offered, bids = multipliers.copy(), multipliers[cells].clip(0, tasks.undone_cost.sum())
         multipliers[:, tasks.rows], pace = -BEYOND, np.zeros_like(bids)

@@ -15,6 +15,7 @@ from shiftloom_solver.model.tasks import Tasks
 from shiftloom_solver.pricing.arrays import (
     FREE,
     OFF,
+    REFILL,
     Floats,
     Ints,
     Penalties,
@@ -91,6 +92,13 @@ class Model:
 
     def modes(self, mode: int = FREE) -> Ints:
         return np.full((len(self.people), self.days), mode, dtype=np.int64)
+
+    def open_modes(self, roster: Roster) -> Ints:
+        """FREE, but REFILL where fixed pieces leave no choice of shell, since pricing that day again is wasted."""
+        first_start, last_start, first_end, last_end = np.moveaxis(self.rules.staff.day_limits[:, :, :4], 2, 0)
+        given = (first_start == last_start) & (first_end == last_end) & (self.rules.staff.day_cost[:, :, 0] == np.inf)
+        given &= np.array([bool(own.fixed) for own in self.shapes])[self.rules.staff.kind[:, :1]]
+        return np.where(given & (roster.shell != OFF) & (roster.cost < np.inf), REFILL, FREE)
 
     def prices(self, cell: Floats | None = None) -> Prices:
         """Exact prices: `cell`, or nothing, with no noise."""

@@ -92,7 +92,7 @@ class Relaxation:
 
     def sweep(self) -> None:
         market = self.market
-        self._blend(self.modes)
+        self._blend(np.minimum(self.modes, self.search.model.open_modes(self.tours)))
         market.multipliers[:] += self.step * self.moving * (market.price - market.multipliers)
         if self.tasks:
             self.tasks.update(market)

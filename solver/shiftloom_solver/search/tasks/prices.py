@@ -39,6 +39,7 @@ class TaskPrices:
         self.first, self.then = np.array(forest, dtype=np.int64).reshape(-1, 2).T
         periods = np.arange(model.timeline.periods)
         self.lagged = np.maximum(periods + 1 - tasks.length[self.first, None], 0)
+        self.ended = (self.first[:, None] * (len(periods) + 1) + self.lagged).ravel()  # flat, in a [task, period + 1]
         can_begin = np.pad(np.cumsum(tasks.possible, axis=1), ((0, 0), (1, 0)))
         may_wait = can_begin[self.first[:, None], self.lagged] < can_begin[self.first, -1:]
         contested = tasks.possible[self.then] & may_wait
@@ -56,14 +57,13 @@ class TaskPrices:
         tasks, stiffness = self.tasks, STIFFNESS * market.stiffness
         begun = np.pad(np.cumsum(self.shares(market), axis=1), ((0, 0), (1, 0)))  # before each period
         done = np.minimum(self.done + stiffness * (1 - begun[:, -1]), tasks.undone_cost)
-        early = begun[self.then, 1:] - begun[self.first[:, None], self.lagged]
+        early = begun[self.then, 1:] - begun.ravel()[self.ended].reshape(self.lagged.shape)
         ordered = np.maximum(self.ordered + stiffness * self.pace * early, 0)
         self.done += STEP * (done - self.done)
         self.ordered += STEP * (ordered - self.ordered)
 
-        steps = np.zeros_like(begun)
+        steps = np.bincount(self.ended, ordered.ravel(), begun.size).astype(np.float64).reshape(begun.shape)
         steps[self.then, 1:] -= ordered
-        np.add.at(steps, (self.first[:, None], self.lagged), ordered)
         price = done[:, None] + np.cumsum(steps[:, :0:-1], axis=1)[:, ::-1]
         market.multipliers[:, tasks.rows] = (price + self.bias) * self.share
         self.penalties.base[:, tasks.rows] = np.where(tasks.possible, market.cover[:, tasks.rows], -BEYOND)

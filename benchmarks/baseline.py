@@ -4,6 +4,7 @@ import math
 import os
 import statistics
 from collections.abc import Callable, Iterator
+from datetime import UTC, datetime, time
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -57,15 +58,18 @@ def _instance(data: Path, name: str) -> Case:
 
 
 def _baseline(data: Path, case: Case, seconds: float) -> float:
-    """Building the program is not timed."""
-    words = case.program().solve(seconds, max(WORKERS, os.cpu_count() or 1))
+    """Building the program is not timed, nor is its hint: legal shifts planned with no regard to demand."""
+    rosters, program = load(data, "judge/roster.py"), case.program()
+    blind = solve(case.problem.model_copy(update={"demand": []}), Stop(iterations=0)).schedule
+    origin = datetime.combine(case.problem.horizon.start, time(), case.problem.site.zone)
+    program.hint(rosters.to_roster(blind.model_dump(mode="json", exclude_none=True)["shifts"], origin.astimezone(UTC)))
+    words = program.solve(seconds, max(WORKERS, os.cpu_count() or 1))
     if words is None:
         return math.inf
-    shift = load(data, "judge/roster.py").Shift
-    broken, cost = case.judge_words({name: [shift(*word) for word in own] for name, own in words.items()})
-    if broken:
+    broken, cost = case.judge_words({name: [rosters.Shift(*word) for word in own] for name, own in words.items()})
+    if any(not fault.startswith("minimum cover") for fault in broken):
         raise RejectedError(f"the baseline on {case.name}: {broken[:5]}")
-    return cost
+    return math.inf if broken else cost
 
 
 def _time_to(case: Case, cost: float) -> tuple[float, float | None]:
@@ -83,7 +87,7 @@ def _time_to(case: Case, cost: float) -> tuple[float, float | None]:
 
 def run(data: Path, quick: bool = False) -> None:
     warm_up()
-    count, seconds = (1, 5) if quick else (None, SECONDS)
+    count, seconds = (1, 12) if quick else (None, SECONDS)
     cases = [*(_store(data, *size) for size in STORES[:count]), *(_instance(data, n) for n in INSTANCES[:count])]
     ratios: list[float] = []
 
@@ -92,7 +96,7 @@ def run(data: Path, quick: bool = False) -> None:
             theirs = _baseline(data, case, seconds)
             taken, ours = _time_to(case, theirs)
             ratios.append(seconds / taken)
-            found = theirs if theirs < math.inf else "no schedule"
+            found = theirs if theirs < math.inf else "no legal schedule"
             yield [case.name, found, "not reached" if ours is None else ours, f"{taken:.3f}", round(ratios[-1])]
 
     print_table(["problem", f"CP-SAT at {seconds} s", "our cost", "our seconds", "times sooner"], rows())

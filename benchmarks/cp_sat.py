@@ -13,6 +13,8 @@ from ortools.sat.python import cp_model
 Cells = dict[tuple[int, Any], list[Any]]  # (period, job) -> the Booleans that cover it
 Words = dict[str, list[tuple[int, list[Any]]]]  # person -> (start, job or None for each period)
 
+SHORT_COST = 200  # of missing a hard minimum, so that the search has somewhere to start
+
 
 class Program:
     def __init__(self) -> None:
@@ -41,6 +43,15 @@ class Program:
             begins = [~line[i], *line[i - 1 : i]] if i else [~line[0]]
             for ahead in range(i + 1, i + length):
                 self.model.add_bool_or([*begins, *line[ahead : ahead + 1]])
+
+    def hint(self, words: Words) -> None:
+        """Start from legal shifts. Left alone, CP-SAT can spend its whole minute without finding any."""
+        for person, periods, doing, on_shift in self.lines:
+            own = {start + i: job for start, word in words.get(person, []) for i, job in enumerate(word)}
+            for i, period in enumerate(periods):
+                self.model.add_hint(on_shift[i], period in own)
+                for job, line in doing.items():
+                    self.model.add_hint(line[i], own.get(period) == str(job))
 
     def solve(self, seconds: float, workers: int) -> Words | None:
         self.model.minimize(sum(self.costs))
@@ -128,9 +139,10 @@ def qu_curtois(instance: Any, allowed_starts: set[int]) -> Program:
     for cell, (least, most) in instance.cover.items():
         people = len(instance.staff)
         spare, square = model.new_int_var(0, people, ""), model.new_int_var(0, people**2, "")
-        model.add(sum(program.cells[cell]) >= least)
+        short = model.new_int_var(0, least, "")
+        model.add(sum(program.cells[cell]) + short >= least)
         model.add(sum(program.cells[cell]) - spare <= most)
         for k in range(people):  # the square, by its chords
             model.add(square >= (2 * k + 1) * spare - k * (k + 1))
-        program.costs.append(square)
+        program.costs.append(square + SHORT_COST * short)
     return program

@@ -37,7 +37,7 @@ def lagrangian_bound(model: Model, multipliers: Floats, exact_space: Workspace) 
 def _usual_stiffness(model: Model) -> float:
     """As a share of `Model.scale`. One person matters less to a cell that needs a crowd."""
     demand = model.forecast.staff[model.forecast.staff > 0]
-    return float(np.clip(0.35 / demand.mean(), 0.03, 0.15)) if demand.size else 0.15
+    return float(np.clip(0.35 / demand.mean(), 0.03, 0.09)) if demand.size else 0.09
 
 
 def _split(model: Model, pieces: int) -> list[Ints]:
@@ -54,13 +54,15 @@ class Relaxation:
         stiffness: float | None = None,
         step: float = STEP,
         pieces: int = 1,
+        slowing: float = 0.0,
         around: tuple[Roster, Ints] | None = None,
     ) -> None:
         """Large classes are split until there are about `pieces`, since a whole class can only take short steps.
 
+        The multipliers' `step` is halved after `1 / slowing` sweeps, a third after twice that, and so on.
         `around` is a legal roster and its modes: only its FREE days are relaxed, and only their multipliers move.
         """
-        self.search, self.step, model = search, step, search.model
+        self.search, self.step, self.slowing, model = search, step, slowing, search.model
         groups = list(model.everyone[:, None]) if around else _split(model, pieces)
         self.tours, self.modes = around or (model.roster(), model.modes())  # the tours that were last priced
         self.moving = (self.modes == FREE).any(axis=0)[model.timeline.day_of]
@@ -93,7 +95,9 @@ class Relaxation:
     def sweep(self) -> None:
         market = self.market
         self._blend(np.minimum(self.modes, self.search.model.open_modes(self.tours)))
-        market.multipliers[:] += self.step * self.moving * (market.price - market.multipliers)
+        market.multipliers[:] += (
+            self.step / (1 + self.slowing * self.sweeps) * self.moving * (market.price - market.multipliers)
+        )
         if self.tasks:
             self.tasks.update(market)
         self.sweeps += 1

@@ -9,7 +9,7 @@ from shiftloom_solver.search.descent import Descent
 from shiftloom_solver.search.one_day import anneal_day
 from shiftloom_solver.search.state import Search
 
-BOUND_SHARE, BOUND_SWEEPS = 0.2, 600
+BOUND_SHARE, BOUND_SWEEPS = 0.17, 300
 DESCENT_SWEEPS = 300  # more than this gain less than the same time spent on single days
 DAY_SWEEPS = range(40, 151)  # fewer are of no use, and more are better spent on another try
 DAY_TURNS = 50_000  # in one day's descent, which cannot be interrupted
@@ -28,7 +28,7 @@ def first_roster(search: Search) -> None:
 
 def plan(search: Search) -> None:
     """Spend the rest of the limit."""
-    budget, relaxation = search.budget, Relaxation(search, pieces=12)
+    budget, relaxation = search.budget, Relaxation(search, pieces=12, slowing=1 / 80)
     relaxation.run(BOUND_SHARE, BOUND_SWEEPS)
     if not budget.over:
         relaxation.prove_flat()

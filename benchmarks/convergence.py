@@ -17,6 +17,7 @@ PARTS = {
     "building the model": ["prepare"],
     "relaxation kernel": ["blend_tours"],
     "descent kernel": ["descend"],
+    "one-day kernel": ["descend_day"],
     "proving bounds, in float64": ["lagrangian_bound"],
     "costing and keeping rosters": ["offer"],
     "writing and auditing shifts": ["audited_schedule"],
@@ -33,7 +34,8 @@ def run(data: Path, quick: bool = False) -> None:
     with cProfile.Profile() as profile:
         solve(problem, Stop(time_limit=0.3 if quick else 3))
     profiled = pstats.Stats(profile).get_stats_profile()
-    seconds = {part: sum(profiled.func_profiles[name].cumtime for name in names) for part, names in PARTS.items()}
+    ran = profiled.func_profiles
+    seconds = {part: sum(ran[name].cumtime for name in names if name in ran) for part, names in PARTS.items()}
     seconds["the rest"] = profiled.total_tt - sum(seconds.values())
     print_table(["part", "share"], [[part, f"{own / profiled.total_tt:.0%}"] for part, own in seconds.items()])
 

@@ -46,7 +46,9 @@ def run(request: Request) -> Result:
     statistics.widened = widened(previous, schedule) if previous else []
     statistics.seconds, statistics.iterations = budget.seconds, budget.iterations
     if request.vss and search.model.forecast.uncertain:
-        schedule = schedule.model_copy(update={"vss": value_of_hedging(search)})
+        saving, interrupt = value_of_hedging(search), request.stop.interrupt
+        if not (interrupt and interrupt()):  # a plan for the mean that was cut short would flatter the hedge
+            schedule = schedule.model_copy(update={"vss": saving})
     return Result(schedule=schedule, statistics=statistics, warm_start=search.memory)
 
 

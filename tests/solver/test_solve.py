@@ -181,3 +181,10 @@ def test_the_cost_that_the_search_keeps_step_by_step_is_the_auditors(seed):
     assert descent.offer() - model.unmet_cost(descent.cover) == pytest.approx(audited)
     schedule = solve(problem, Stop(iterations=30), seed=seed).schedule
     assert schedule.bound <= schedule.cost
+
+
+def test_unlinked_days_just_too_large_for_a_tree_go_to_the_search():
+    site = {"opening_hours": {day: ["07:00-21:00"] for day in WEEKDAYS}, "period": "10m"}
+    demand = [need("07:00", [2] * 14, day, activity) for day in range(7) for activity in ("till", "floor")]
+    people = [person(f"p{n}", hourly_cost=10 + n) for n in range(25)]
+    assert solve(kiosk(site=site, demand=demand, employees=people), Stop(iterations=10)).schedule.shifts

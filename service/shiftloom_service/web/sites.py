@@ -39,6 +39,9 @@ async def get_sites(request: web.Request) -> web.Response:
             raise UnavailableError("sites are moving between workers")
     sites = {name: views.summary(site) for name, site in engine.sites.items() if site.inputs.configured}
     unconfigured = {name: len(site.held) for name, site in engine.sites.items() if not site.inputs.configured}
+    for name, summary in sites.items():
+        if not summary.pending and await request.app[RUNTIME].behind(name):
+            sites[name] = summary.model_copy(update={"pending": True})
     for theirs in others:
         sites |= {site.id: site for site in theirs.sites}
         unconfigured |= theirs.unconfigured

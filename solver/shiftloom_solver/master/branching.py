@@ -75,7 +75,7 @@ def task_begun(mix: Mix) -> Iterator[Count]:
 
 
 def coarse_to_fine(mix: Mix) -> Iterator[Count]:
-    """The default: tasks, then the periods worked by all, then heads at work. It ends with each person's atoms."""
+    """The default: tasks, then work, duty and break periods. It ends with each person's atoms."""
     yield from task_begun(mix)
     yield from work_periods(mix)
     yield from duty_periods(mix)

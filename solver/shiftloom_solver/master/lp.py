@@ -72,24 +72,19 @@ class Program:
     def set_cost(self, column: int, cost: float) -> None:
         self._objective.SetCoefficient(self._columns[column], float(cost))
 
-    def hint(self, values: Terms) -> None:
-        """A solution, or part of one, for a mixed-integer program to start from."""
-        pairs = list(values)
-        self._solver.SetHint([self._columns[column] for column, _ in pairs], [float(value) for _, value in pairs])
-
     def solve(
-        self, stop: Callable[[], bool] | None = None, *, dual: bool = False, nodes: int | None = None, gap: float = 0
+        self, stop: Callable[[], bool] | None = None, *, dual: bool = False, nodes: int | None = None
     ) -> Solution | None:
         """The optimum, or `None` if there is none or `stop`, polled from another thread, came first.
 
-        `dual` suits a linear program whose rows or bounds changed. A mixed-integer program that `stop`, `nodes` or
-        `gap` ends returns its best solution so far.
+        `dual` suits a linear program whose rows or bounds changed. A mixed-integer program that `stop` or
+        `nodes` ends returns its best solution so far.
         """
         from ortools.linear_solver import linear_solver_pb2
 
         solver = self._solver
         if self._integer:
-            self._parameters.SetDoubleParam(self._parameters.RELATIVE_MIP_GAP, gap)
+            self._parameters.SetDoubleParam(self._parameters.RELATIVE_MIP_GAP, 0)
             solver.SetSolverSpecificParametersAsString(f"misc/catchctrlc = FALSE\nlimits/totalnodes = {nodes or -1}")
         else:
             solver.SetSolverSpecificParametersAsString(f"use_preprocessing: false use_dual_simplex: {int(dual)}")

@@ -95,7 +95,7 @@ def choose_and_run(search: Search) -> None:
     by_day = (cells <= SMALL or bool(model.tasks)) and days_unlinked(search)
     if (cells + len(model.classes)) * (1 if by_day else model.days) <= SMALL:
         branch_and_price(search)
-    elif by_day:
+    elif by_day and model.tasks:
         _place_tasks(search)
     if not search.budget.over:
         plan(search)

@@ -42,9 +42,11 @@ def fit_published(search: Search, replan: Replan | None = None) -> None:
     """
     model, best = search.model, search.best
     dates = replan.days if replan and replan.previous.shifts else None
-    if (model.cover(best)[0] > np.maximum(model.heads.most, model.fixed_cover)).any():  # a limit on heads is broken
-        dates = None
+    overfull = (model.cover(best)[0] > np.maximum(model.heads.most, model.fixed_cover)).any()
+    dates = None if overfull else dates
     days = np.array([dates is None or day in dates for day in model.timeline.dates]) & (model.forecast.weight[0] == 0)
+    if model.problem.tasks and overfull and days.any():  # a scenario's fillings keep the limits on heads
+        best.word[:, days, 0] = best.word[:, days, 1]
     if model.problem.tasks or not days.any():
         return
     if replan and replan.released:

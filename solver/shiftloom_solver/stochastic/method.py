@@ -40,7 +40,8 @@ def benders(search: Search) -> None:
 
 def hedge(search: Search) -> None:
     """The default with scenarios: L-shaped, with integer cuts where the problem is small enough to be closed."""
-    search.statistics.method = "l-shaped"
+    if search.model.people and not search.model.problem.tasks:
+        search.statistics.method = "l-shaped"
     _seeded(search, integer_cuts=is_small(Stages(search.model)))
 
 

@@ -30,7 +30,7 @@ def value_of_hedging(search: Search) -> float:
     held.offer(roster)
     Descent(held, roster, model.modes(REFILL)).improve()
     settle_recourse(held)
-    return held.budget.objective - budget.objective
+    return (held.budget.objective - held.budget.offset) - (budget.objective - budget.offset)
 
 
 def _part_of(budget: Budget, share: float) -> Stop:

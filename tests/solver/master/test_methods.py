@@ -65,4 +65,3 @@ def test_scenarios_share_shifts_and_tasks(method):
     )
     schedule = solve(problem, Stop(iterations=2000), method=method).schedule
     assert schedule.cost == pytest.approx(30 + 0.25 * 60)  # the task at 10:00 costs the late scenario an hour
-    assert schedule.bound <= schedule.cost

@@ -55,8 +55,16 @@ def nodes_to_prove(case, **policies):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_every_branching_rule_proves_the_optimum(rule):
-    nodes = [nodes_to_prove(plain(seed), rule=rule) for seed in PLAIN_SEEDS]
-    nodes += [nodes_to_prove(tasked(seed), rule=rule) for seed in TASKED_SEEDS]
+    offered = []
+
+    def watched(mix):
+        for count in rule(mix):
+            offered.append(count)
+            yield count
+
+    nodes = [nodes_to_prove(plain(seed), rule=watched) for seed in PLAIN_SEEDS]
+    nodes += [nodes_to_prove(tasked(seed), rule=watched) for seed in TASKED_SEEDS]
+    assert offered, "the rule must have had its say"
     assert sum(count > 1 for count in nodes) >= 3, "these cases must need branching"
 
 

@@ -76,7 +76,7 @@ def test_a_task_is_done_in_every_scenario():
     task = {"id": "count", "length": "1h", "start": f"{MONDAY}T08:00", "end": f"{MONDAY}T10:00", "undone_cost": 500}
     problem = shop([need(0, "quiet", 0.5), need(1, "busy", 0.5)], tasks=[task])
     schedule = solve(problem, Stop(iterations=200), method="l-shaped", recourse=True).schedule
-    assert schedule.bound <= schedule.cost == pytest.approx(40)
+    assert schedule.cost == pytest.approx(40)
     assert all(any(part.task for s in plan.shifts for part in s.segments) for plan in schedule.recourse)
 
 

@@ -58,7 +58,10 @@ class KafkaRuntime:
             return "this worker is stopping"
         if self.connection is None or self.connection.progress.broker_silent:
             return "Kafka does not answer"
-        return None if self._settled() else "joining the other workers and recovering state"
+        if not self._settled():
+            return "joining the other workers and recovering state"
+        owned = self.connection.delivery.partitions.values()
+        return None if all(partition.caught_up for partition in owned) else "catching up with the log"
 
     async def owner(self, site: str) -> str | None:
         connection = await self._after_rebalance()

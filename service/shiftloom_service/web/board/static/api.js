@@ -10,7 +10,7 @@ export const token = {
   forget: () => sessionStorage.removeItem(TOKEN),
 };
 
-export class ServiceError extends Error {
+class ServiceError extends Error {
   /** `status` is 0 when nothing answered. */
   constructor(status, message) {
     super(message);

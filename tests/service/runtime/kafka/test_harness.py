@@ -27,7 +27,7 @@ def test_the_independent_consumer_notices_two_contents_and_a_missing_version(clu
 @pytest.mark.parametrize(("ci", "status", "summary"), [("", 0, "1 skipped"), ("true", 1, "1 error")])
 def test_without_java_a_kafka_test_skips_loudly_and_in_ci_it_fails(tmp_path, ci, status, summary):
     (tmp_path / "test_one.py").write_text("def test_one(broker): pass")
-    environment = os.environ | {"CI": ci, "PATH": "", "PYTHONPATH": str(Path(__file__).parents[3])}
+    environment = os.environ | {"CI": ci, "PATH": "", "PYTHONPATH": str(Path(__file__).parents[4])}
     command = [sys.executable, "-m", "pytest", "-p", "tests.conftest", "-ra", "test_one.py"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == status

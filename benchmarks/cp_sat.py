@@ -52,6 +52,14 @@ class Program:
                 self.model.add_hint(on_shift[i], period in own)
                 for job, line in doing.items():
                     self.model.add_hint(line[i], own.get(period) == str(job))
+        self.model.minimize(sum(self.costs))
+        solver = cp_model.CpSolver()  # it makes little use of a partial hint, so this completes it
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        if solver.solve(self.model) != cp_model.OPTIMAL:
+            raise ValueError("the program refuses legal shifts")
+        self.model.clear_hints()
+        for index, value in enumerate(solver.response_proto.solution):
+            self.model.add_hint(self.model.get_int_var_from_proto_index(index), value)
 
     def solve(self, seconds: float, workers: int) -> Words | None:
         self.model.minimize(sum(self.costs))

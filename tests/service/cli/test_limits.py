@@ -1,4 +1,4 @@
-"""Input past the stated limits is refused under a cap on memory and processor time, and not by running out of either."""
+"""Input past the stated limits is refused under a cap on memory and processor time, not by running out of either."""
 
 import json
 import resource

@@ -87,7 +87,7 @@ def _time_to(case: Case, cost: float) -> tuple[float, float | None]:
 
 def run(data: Path, quick: bool = False) -> None:
     warm_up()
-    count, seconds = (1, 12) if quick else (None, SECONDS)
+    count, seconds = (1, 8) if quick else (None, SECONDS)
     cases = [*(_store(data, *size) for size in STORES[:count]), *(_instance(data, n) for n in INSTANCES[:count])]
     ratios: list[float] = []
 

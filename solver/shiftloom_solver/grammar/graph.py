@@ -63,6 +63,7 @@ class Graph:
 
 Hours = tuple[int, int]  # periods worked, and periods paid
 Nodes = dict[Hours, int]
+_BREAK_TOTALS = 150
 _SPLITS_TRIED = 4 * limits.GRAPH_NODES
 
 
@@ -125,6 +126,8 @@ class _Builder:
             found: dict[Hours, list[And]] = defaultdict(list)
             for hours, child in self._ways(body, length):
                 found[hours].append(child)
+            if len(found) > _BREAK_TOTALS:
+                raise GraphTooLargeError("shifts of one length can hold too many amounts of break; limit the breaks")
             self.known[body, length] = {hours: self.node(length, ands) for hours, ands in found.items()}
         return self.known[body, length]
 

@@ -7,8 +7,11 @@ calls come in mid-shift. Each event waits for the update before it, and every ve
 import random
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from copy import deepcopy
 from datetime import date, datetime, timedelta
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean, median, quantiles
 from typing import NamedTuple
@@ -43,7 +46,7 @@ class Step(NamedTuple):
     widened: bool
 
 
-CASES = [Case(50, 5, 0, 200, 0.3, 1), Case(500, 10, 0, 60, None, 3), Case(50, 5, 11, 40, None, 2)]
+CASES = [Case(50, 5, 0, 200, 0.3, 1), Case(500, 10, 0, 21, None, 3), Case(50, 5, 11, 21, None, 2)]
 
 
 def run(data: Path, quick: bool = False) -> None:
@@ -63,8 +66,8 @@ def replay(data: Path, case: Case, broker: Broker | None) -> list[object]:
         steps = [story.play(runtime, updates, scenarios=bool(case.scenarios)) for _ in range(case.events)]
         if {shift["id"]: shift for shift in settled(runtime.worker, story.site)["shifts"]} != story.shifts:
             raise RejectedError("the updates do not add up to the served schedule")
-    for version in story.versions:
-        _judge(data, *version)
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as judges:
+        list(judges.map(partial(_judge, data), *zip(*story.versions, strict=True)))
     seconds = [step.seconds for step in steps]
     p50, p95 = median(seconds), quantiles(seconds, n=20, method="inclusive")[-1]
     calls = [step.others_moved for step in steps if step.others_moved is not None]

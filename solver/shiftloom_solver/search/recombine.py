@@ -12,7 +12,7 @@ from shiftloom_solver.pricing.cover import cover_costs
 from shiftloom_solver.search.pool import Pool
 from shiftloom_solver.search.state import Search
 
-COLUMNS = 120  # in one master, those of least reduced cost
+COLUMNS = 70  # in one master, those of least reduced cost
 NODES = 20
 DEAREST = 12  # of `Model.scale`; a column with a higher reduced cost leaves the pool
 _STEPS = 3  # of cover each way that are priced exactly

@@ -13,9 +13,9 @@ from shiftloom_solver.search.pool import Mask
 from shiftloom_solver.search.recombine import recombine
 from shiftloom_solver.search.state import Search
 
-BOUNDING_SWEEPS = 12
+BOUNDING_SWEEPS = 8
 STIFFNESS = 0.04  # of `Model.scale`; soft, since the multipliers are already close
-DESCENT_SWEEPS = 24
+DESCENT_SWEEPS = 18
 FEW_SHIFTS = 150
 WIDENING_SWEEPS = 3
 WIDENING_GAIN = 2.0  # of `Model.scale`: what one person's change on an untouched day must save, beyond its price
@@ -33,7 +33,7 @@ def replan(search: Search, published: Roster, request: Replan) -> None:
         plan(search)
     else:
         if search.memory.multipliers is None:  # the warm start was lost
-            Relaxation(search).settle(0.3, 3 * BOUNDING_SWEEPS)
+            Relaxation(search).settle(0.3, 5 * BOUNDING_SWEEPS)
         candidates.append(search.multipliers)
         around = recost(plain, priced.best), replanner.modes
         Relaxation(search, STIFFNESS, around=around).settle(0.25, replanner.sweeps(BOUNDING_SWEEPS))

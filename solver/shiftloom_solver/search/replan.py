@@ -19,6 +19,7 @@ DESCENT_SWEEPS = 18
 FEW_SHIFTS = 150
 WIDENING_SWEEPS = 3
 WIDENING_GAIN = 2.0  # of `Model.scale`: what one person's change on an untouched day must save, beyond its price
+SMALL_TEAM = 30  # a larger one gets a master only where descent has shown that trades pay
 RECOMBINED_DAYS = 2  # with more days touched than this, the masters would take longer than they are worth
 
 
@@ -38,8 +39,10 @@ def replan(search: Search, published: Roster, request: Replan) -> None:
         around = recost(plain, priced.best), replanner.modes
         Relaxation(search, STIFFNESS, around=around).settle(0.25, replanner.sweeps(BOUNDING_SWEEPS))
         priced.multipliers = search.multipliers
+        repaired = budget.objective
         replanner.descend()
-        replanner.recombine()
+        if len(plain.people) <= SMALL_TEAM or budget.objective < repaired - plain.scale:
+            replanner.recombine()
         replanner.widen()
     budget.objective, budget.bound = np.inf, -np.inf
     search.offer(recost(plain, priced.best) if request.released else search.best)

@@ -116,7 +116,7 @@ def _take_backlog(cluster: Cluster, worker: Worker, events: list[Json]) -> float
     began = time.monotonic()
     worker.resume()
     while folded() < wanted and worker.process.poll() is None:
-        time.sleep(0.4)  # a scrape of 200 sites' gauges takes the worker's time too
+        time.sleep(0.25)
     return time.monotonic() - began
 
 

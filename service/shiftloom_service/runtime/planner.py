@@ -1,7 +1,6 @@
 """Which site is solved when. A site has one solve at a time, so events that arrive meanwhile share the next."""
 
 import asyncio
-from collections import deque
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -30,9 +29,6 @@ SHELTER = 2  # and runs this long before it may be interrupted
 POLL = 0.05
 FIRST_BACK_OFF, LAST_BACK_OFF = 0.5, 60
 RESULT_LOST = 60  # a result that has not come back through the log is solved again
-FLOOD_PAUSE = 1  # between rounds of solves, while this long brings FLOOD entries or more
-
-FLOOD = 500
 
 
 @dataclass
@@ -60,7 +56,6 @@ class Planner:
         self._last_change: dict[str, tuple[int, float]] = {}
         self._runs: dict[str, Run] = {}
         self._woken = asyncio.Event()
-        self._noticed: deque[float] = deque(maxlen=FLOOD)
 
     @property
     def queue_depth(self) -> int:
@@ -71,7 +66,6 @@ class Planner:
 
     def notice(self, site: SiteState, *, result_folded: bool = False) -> None:
         """Look at a site whose state has changed."""
-        self._noticed.append(monotonic())
         if result_folded and (run := self._runs.get(site.id)):
             run.folded.set()
         if site.pending:
@@ -94,7 +88,6 @@ class Planner:
                 self._interrupt(pool)
                 self._dispatch(pool)
                 await asyncio.sleep(0.002)  # lets a burst share one pass over the queue
-                await self._wait_out_flood()
                 with suppress(TimeoutError):
                     async with asyncio.timeout(POLL if self._turns else None):
                         await self._woken.wait()
@@ -102,12 +95,6 @@ class Planner:
             for run in self._runs.values():
                 if run.task:
                     run.task.cancel()
-
-    async def _wait_out_flood(self) -> None:
-        """In a flood most results are overtaken at once, and making them slows the folding that would end it."""
-        until = monotonic() + FLOOD_PAUSE
-        while monotonic() < until and len(self._noticed) == FLOOD and monotonic() - self._noticed[0] < FLOOD_PAUSE:
-            await asyncio.sleep(POLL)
 
     def _interrupt(self, pool: SolverPool) -> None:
         for name, run in self._runs.items():

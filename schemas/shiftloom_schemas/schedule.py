@@ -77,6 +77,10 @@ class Schedule(Model):
     """The value of the stochastic solution: what hedging saves over planning for mean demand."""
     change_cost: float | None = None
     """The price of changes to released shifts. It is no part of `cost`."""
+    objective: float | None = None
+    """Of a re-plan: `cost` plus `change_cost`."""
+    objective_bound: float | None = None
+    """A proven lower bound on the `objective` of any re-plan that leaves the untouched days as this one does."""
     fixed_until: AwareDatetime | None = None
     """Time before this is a record of what happened, and is not held to the rules."""
     recourse: list[Recourse] | None = None

@@ -117,6 +117,9 @@ class Uncertainty(Model):
     correlation: float = Field(0.9, ge=0, le=1)
     """Of sampled errors one hour apart."""
     seed: int = Field(0, ge=0, lt=2**32)
+    forecast_error: float = Field(0.1, ge=0, le=2)
+    """The standard deviation of a point forecast, as a fraction of it. A change to a released week must pay under
+    this error too. At 0 the forecast is taken as certain."""
 
 
 class Site(Model):

@@ -38,6 +38,8 @@ class Replan:
     """Notice is counted from here."""
     fixed_until: datetime | None = None
     """Time before this stays as in `previous`, except where an absence cancels a shift or cuts it short."""
+    repair_only: bool = False
+    """Answer with what descent finds, and do not wait for the master. A second re-plan of the same days can run it."""
 
 
 class Progress(NamedTuple):
@@ -50,16 +52,22 @@ class Progress(NamedTuple):
 
 @dataclass(kw_only=True)
 class Statistics:
-    method: str = "auto"
+    method: str = "descent"
+    """The method that really ran. It is `descent` where there was no need or no time for a master."""
     warm: bool = False
     seconds: float = 0.0
     first_schedule_seconds: float = 0.0
     iterations: int = 0
     nodes: int = 0
+    master_solves: int = 0
     cuts: int = 0
+    """The cuts that a master held."""
     cuts_reused: int = 0
+    """Those of them that came from the warm start."""
     pool_size: int = 0
+    """The columns that the new warm start holds."""
     pool_reused: int = 0
+    """The columns that a master took from the warm start."""
     demand_hours: float = 0.0
     short_hours: float = 0.0
     widened: list[date] = field(default_factory=list)

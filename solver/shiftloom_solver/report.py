@@ -1,6 +1,5 @@
 """From the best roster to a schedule that the auditor has accepted."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -12,12 +11,15 @@ from shiftloom_solver.model.changes import change_cost
 from shiftloom_solver.model.published import ShiftWriter
 from shiftloom_solver.model.warnings import tour_warnings
 from shiftloom_solver.options import Replan
+from shiftloom_solver.replan.proof import Proof
 from shiftloom_solver.search.bound import lagrangian_bound
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.tasks.impossible import impossible_tasks
 
 
-def audited_schedule(search: Search, replan: Replan | None = None, *, recourse: bool) -> Schedule:
+def audited_schedule(
+    search: Search, replan: Replan | None = None, proof: Proof | None = None, *, recourse: bool
+) -> Schedule:
     model, writer = search.model, ShiftWriter(search.model, search.best)
     problem, timeline, forecast = model.problem, model.timeline, model.forecast
     shifts, plans = writer.shifts(), writer.recourse() or None
@@ -34,11 +36,22 @@ def audited_schedule(search: Search, replan: Replan | None = None, *, recourse: 
         fixed_until=replan.fixed_until if replan else None,
         recourse=plans and [plan.model_copy(update={"cost": facts.scenario_costs[plan.scenario]}) for plan in plans],
     )
+    if replan and proof:
+        schedule = _with_objective(schedule, search, replan, proof)
     report = audit(problem, schedule, timeline=timeline, forecast=forecast, assessment=facts)
     if report.violations:
         raise AuditError("; ".join(violation.message for violation in report.violations[:5]))
     search.statistics.demand_hours, search.statistics.short_hours = facts.demand_hours, facts.short_hours
     return schedule if recourse else schedule.model_copy(update={"recourse": None})
+
+
+def _with_objective(schedule: Schedule, search: Search, replan: Replan, proof: Proof) -> Schedule:
+    """The model's objective differs from the reported one by a constant, and by what fitting the activities cost."""
+    objective, bound = schedule.cost + (schedule.change_cost or 0), schedule.bound
+    if bound is not None:
+        changes = change_cost(search.model, schedule.shifts, replan.now, fitting=False) if replan.released else 0
+        bound = max(bound, schedule.cost + changes - proof.gap(search.best))
+    return schedule.model_copy(update={"objective": objective, "objective_bound": bound})
 
 
 def _only_history_fixes_days(search: Search, replan: Replan | None) -> bool:
@@ -51,9 +64,7 @@ def _bound(search: Search, cost: float) -> float | None:
     model, gap = search.model, search.budget.objective - search.budget.bound
     if gap == np.inf:
         return None
-    if model.timeline.charged < model.timeline.periods:
-        weight = model.penalties.weight * (np.arange(model.timeline.periods) < model.timeline.charged)
-        charged = replace(model, penalties=model.penalties._replace(weight=weight))
+    if (charged := model.as_charged()) is not model:
         gap = search.on(charged).objective(search.best) - lagrangian_bound(
             charged, search.multipliers, search.exact_space
         )

@@ -84,12 +84,17 @@ class Equivalent:
         worked = sum((s.end - s.start) // self.timeline.step for s in shift.segments if s.activity)
         return start, end - start, worked
 
-    def optimum(self, *, whole_tours=True, whole_recourse=True, shells=None):
-        """`shells` fixes the first stage: for each name, how much of each shell is worked."""
+    def optimum(self, *, whole_tours=True, whole_recourse=True, shells=None, changes=None):
+        """`shells` fixes the first stage: for each name, how much of each shell is worked.
+
+        `changes` says what a re-plan adds: the price of a tour, or `None` where it is barred, and of a filling.
+        """
         mip, weight = pywraplp.Solver.CreateSolver("SCIP"), self.forecast.weight[:, self.timeline.day_of]
         costs, cover = [], defaultdict(list)
         for name, tours in self.tours.items():
-            taken = {tour: mip.Var(0, 1, whole_tours, "") for tour in tours}
+            prices = {tour: changes.of_tour(name, tour) if changes else 0 for tour in tours}
+            taken = {tour: mip.Var(0, 1, whole_tours, "") for tour in tours if prices[tour] is not None}
+            costs += [prices[tour] * x for tour, x in taken.items()]
             mip.Add(sum(taken.values()) == 1)
             for shell, fillings in self.fillings[name].items():
                 worked = shells[name].get(shell, 0) if shells else sum(x for tour, x in taken.items() if shell in tour)
@@ -97,7 +102,8 @@ class Equivalent:
                     used = [mip.Var(0, 1, whole_recourse, "") for _ in fillings]
                     mip.Add(sum(used) == worked)
                     for x, (cost, cells) in zip(used, fillings, strict=True):
-                        costs.append(weight[scenario, shell[0]] * cost * x)
+                        price = changes.of_filling(name, shell, cells) if changes and scenario == 0 else 0
+                        costs.append(weight[scenario, shell[0]] * (cost + price) * x)
                         for cell in cells:
                             cover[scenario, *cell].append(x)
         for (scenario, *cell), demand in np.ndenumerate(self.forecast.staff):

@@ -36,8 +36,10 @@ class Piece:
 
 
 class Forecasts:
-    def __init__(self, records: Records) -> None:
-        self._days: Table[tuple[Piece, ...]] = records.table("forecast", tuple[Piece, ...])
+    """Demand as it was forecast or, under another `name`, as it was observed."""
+
+    def __init__(self, records: Records, name: str = "forecast") -> None:
+        self._days: Table[tuple[Piece, ...]] = records.table(name, tuple[Piece, ...])
         self._weeks = Counter(monday_of(_date_of(key)) for key in self._days)
 
     @property
@@ -46,8 +48,11 @@ class Forecasts:
         return sorted(self._weeks)
 
     def series(self, days: Iterable[date], activities: Iterable[str]) -> list[Series]:
-        keys = [f"{day}/{activity}" for day in days for activity in activities]
-        return [one for key in keys for piece in self._days.get(key, ()) for one in piece.series]
+        pieces = (piece for day in days for activity in activities for piece in self.pieces(day, activity))
+        return [one for piece in pieces for one in piece.series]
+
+    def pieces(self, day: date, activity: str) -> tuple[Piece, ...]:
+        return self._days.get(f"{day}/{activity}", ())
 
     def put(self, stamp: Stamp, demand: list[Series], zone: ZoneInfo, first_day: date) -> dict[str, list[Span]]:
         """Merge an event's series, less the dates before `first_day`. Returns where each activity's demand changed."""

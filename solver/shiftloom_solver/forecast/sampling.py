@@ -12,6 +12,12 @@ Floats = NDArray[np.float64]
 P90 = NormalDist().inv_cdf(0.9)
 
 
+def normal_strata(samples: int) -> Floats:
+    """The middles of so many equally likely slices of the normal distribution, scaled to a deviation of one."""
+    strata = np.array([NormalDist().inv_cdf((n + 0.5) / samples) for n in range(samples)])
+    return np.asarray(strata / strata.std())
+
+
 @lru_cache(maxsize=64)
 def day_errors(day: date, periods: int, samples: int, correlation: float, seed: int) -> Floats:
     """Standard normal errors, [sample, period], with `correlation` between one period and the next.
@@ -23,8 +29,7 @@ def day_errors(day: date, periods: int, samples: int, correlation: float, seed: 
     fresh = np.sqrt(1 - correlation**2)
     for period in range(1, periods):
         paths[period] = correlation * paths[period - 1] + fresh * paths[period]
-    strata = np.array([NormalDist().inv_cdf((n + 0.5) / samples) for n in range(samples)])
-    errors: Floats = (strata / strata.std())[paths.argsort(axis=1).argsort(axis=1)].T
+    errors: Floats = normal_strata(samples)[paths.argsort(axis=1).argsort(axis=1)].T
     errors.flags.writeable = False
     return errors
 

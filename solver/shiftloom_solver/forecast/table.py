@@ -29,3 +29,8 @@ class Forecast:
     @property
     def uncertain(self) -> bool:
         return len(self.weight) > 1
+
+    def in_doubt(self, day_of: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """[day]: whether a scenario differs from the point forecast. A day may share scenarios that do not."""
+        differs = (self.staff != self.staff[0]).any(axis=1) & (self.weight[:, day_of] > 0)
+        return np.bincount(day_of, differs.any(axis=0), self.weight.shape[1]) > 0

@@ -95,9 +95,14 @@ class Generator:
         return Outcome(bound, centre, None)
 
     def _solve(self) -> Relaxed | None:
-        relaxed = self.master.solve()
+        relaxed = self._solve_once()
         while relaxed and self.search.model.tasks and self.master.cut(broken_rows(relaxed.mix, self.precedence)):
-            relaxed = self.master.solve()
+            relaxed = self._solve_once()
+        return relaxed
+
+    def _solve_once(self) -> Relaxed | None:
+        relaxed = self.master.solve()
+        self.search.statistics.master_solves += relaxed is not None
         return relaxed
 
     def offer(self, mix: Mix) -> None:

@@ -16,6 +16,7 @@ BOUND_SHARE, BOUND_SWEEPS = 0.3, 300
 def greedy(search: Search) -> None:
     """Start afresh in several random orders, and keep the best. The multiplier search then gives a bound."""
     for _ in search.budget.phase("greedy", 1 - BOUND_SHARE, STARTS):
+        search.statistics.method = "greedy"
         descent = Descent(search, search.model.roster())
         for _ in range(1 + PASSES):
             if not descent.improve() or search.budget.over:

@@ -52,6 +52,7 @@ def branch_and_price(search: Search, strategy: Strategy | None = None) -> None:
             for outcome in Tree(generator, strategy.rule).grow():
                 if heuristics:
                     heuristics.visit(outcome)
+    search.credit("branch-and-price")
 
 
 class Heuristics:
@@ -86,6 +87,7 @@ def diving(search: Search) -> None:
         generator.warm(relaxation)
         search.budget.phase_name = "generating columns"
         dive(generator, generator.run(generator.start()))
+    search.credit("diving")
 
 
 def choose_and_run(search: Search) -> None:

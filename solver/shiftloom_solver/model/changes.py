@@ -26,6 +26,7 @@ def _rates(model: Model, now: datetime | None) -> Floats:
 
 
 def with_change_prices(model: Model, now: datetime | None) -> Model:
+    """Only what is published can change. A scenario's activities are not, so they adapt at no price."""
     prices, timeline, staff = model.problem.site.replanning.prices, model.timeline, model.rules.staff
     rates = _rates(model, now)
     day_cost, day_limits = staff.day_cost.copy(), staff.day_limits.copy()
@@ -47,17 +48,18 @@ def with_change_prices(model: Model, now: datetime | None) -> Model:
                 -rate * prices.move,
             )
             day_limits[n, day, USUAL_START:] = start, end
-    inside = own >= UNKNOWN
-    leaf_cost = (
-        staff.leaf_cost + (each * np.where(inside, prices.activity - prices.hour_cut, prices.hour_added))[:, None]
-    )
+    inside, activity = own >= UNKNOWN, prices.activity * model.penalties.weight[0]
+    leaf_cost = staff.leaf_cost + (each * np.where(inside, activity - prices.hour_cut, prices.hour_added))[:, None]
     people, periods = np.nonzero(own > UNKNOWN)
-    leaf_cost[people, own[people, periods], periods] -= prices.activity * each[people, periods]
+    leaf_cost[people, own[people, periods], periods] -= activity[periods] * each[people, periods]
     return model.with_staff(staff._replace(leaf_cost=leaf_cost, day_cost=day_cost, day_limits=day_limits))
 
 
-def change_cost(model: Model, shifts: list[Shift], now: datetime | None) -> float:
-    """What it costs to go from the published shifts to these."""
+def change_cost(model: Model, shifts: list[Shift], now: datetime | None, *, fitting: bool = True) -> float:
+    """What it costs to go from the published shifts to these.
+
+    Without `fitting`, that leaves out new activities and breaks on days with scenarios, as `with_change_prices` does.
+    """
     rates, timeline = _rates(model, now), model.timeline
     current = {shift.id: shift for shift in shifts}
     published = {shift.id: shift for person in model.people for shift in person.published.values()}
@@ -66,11 +68,13 @@ def change_cost(model: Model, shifts: list[Shift], now: datetime | None) -> floa
     for name in sorted(current.keys() | published.keys()):
         old, new = published.get(name), current.get(name)
         if old is not new and (either := old or new):
-            total += rates[number[either.employee], timeline.day(either.start)] * _hours_of_pay(model, old, new)
+            day = timeline.day(either.start)
+            activities = fitting or not model.forecast.names[day]
+            total += rates[number[either.employee], day] * _hours_of_pay(model, old, new, activities=activities)
     return float(total)
 
 
-def _hours_of_pay(model: Model, old: Shift | None, new: Shift | None) -> float:
+def _hours_of_pay(model: Model, old: Shift | None, new: Shift | None, *, activities: bool) -> float:
     prices = model.problem.site.replanning.prices
     before, after = (
         dict(enumerate(model.rows.word_of(shift), model.timeline.floor(shift.start))) if shift else {}
@@ -80,6 +84,6 @@ def _hours_of_pay(model: Model, old: Shift | None, new: Shift | None) -> float:
     periods = (
         prices.hour_cut * len(before.keys() - after.keys())
         + prices.hour_added * len(after.keys() - before.keys())
-        + prices.activity * sum(before[period] != after[period] for period in before.keys() & after.keys())
+        + activities * prices.activity * sum(before[period] != after[period] for period in before.keys() & after.keys())
     )
     return (prices.add if old is None else prices.cancel if new is None else moved) + periods * model.timeline.hours

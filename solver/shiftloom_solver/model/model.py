@@ -90,6 +90,18 @@ class Model:
     def with_staff(self, staff: Staff) -> "Model":
         return replace(self, rules=self.rules._replace(staff=staff))
 
+    def as_charged(self) -> "Model":
+        """The model without the cover of those last periods that belong to the next week's cost."""
+        periods, charged = self.timeline.periods, self.timeline.charged
+        if charged == periods:
+            return self
+        weight = self.penalties.weight * (np.arange(periods) < charged)
+        return replace(self, penalties=self.penalties._replace(weight=weight))
+
+    def lengths(self, roster: Roster) -> Ints:
+        """[person, day]: the periods in each shift."""
+        return np.where(roster.shell == OFF, 0, self.rules.graphs.shell[self.rules.staff.kind[:, :1], roster.shell, 0])
+
     def modes(self, mode: int = FREE) -> Ints:
         return np.full((len(self.people), self.days), mode, dtype=np.int64)
 

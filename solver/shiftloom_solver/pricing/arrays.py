@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Words = NDArray[np.int16]
 Values = NDArray[np.floating[Any]]  # float32 for the search, float64 for bounds
 

@@ -7,7 +7,7 @@ come from block-coordinate Frank-Wolfe on the augmented Lagrangian, which needs 
 import numpy as np
 
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.pricing.arrays import FREE, KEEP, Floats, Ints, Roster, Workspace
+from shiftloom_solver.pricing.arrays import FREE, KEEP, OFF, Floats, Ints, Roster, Workspace
 from shiftloom_solver.pricing.calls import price_tours
 from shiftloom_solver.pricing.cover import cover_bounds, set_prices
 from shiftloom_solver.search.state import Search
@@ -65,7 +65,12 @@ class Relaxation:
         self.search, self.step, self.slowing, model = search, step, slowing, search.model
         groups = list(model.everyone[:, None]) if around else _split(model, pieces)
         self.tours, self.modes = around or (model.roster(), model.modes())  # the tours that were last priced
-        self.moving = (self.modes == FREE).any(axis=0)[model.timeline.day_of]
+        days, calendar = (self.modes == FREE).any(axis=0), model.rules.calendar
+        self.moving = days[model.timeline.day_of]
+        # The kernels skip a day that has no scenarios. Its shifts are no part of the mixes, but fixed cover.
+        self.rules = model.rules._replace(calendar=calendar._replace(scenarios=calendar.scenarios * days))
+        cover = model.cover(self.tours._replace(shell=np.where(days, OFF, self.tours.shell)))
+        first, _, width = calendar.window[days].T
         leaders = np.array([group[0] for group in groups], dtype=np.int64)
         self.blend = Blend(
             person=leaders,
@@ -73,8 +78,9 @@ class Relaxation:
             cover=np.zeros((len(leaders), *search.multipliers.shape), dtype=np.float32),
             cost=np.full(len(leaders), np.inf),
             touched=np.zeros((len(leaders), len(model.rows)), dtype=bool),
+            periods=(int(first.min(initial=model.timeline.periods)), int((first + width).max(initial=0))),
         )
-        cover, multipliers = model.cover(model.roster()), search.multipliers.copy()
+        multipliers = search.multipliers.copy()
         stiffness = model.scale * (_usual_stiffness(model) if stiffness is None else stiffness)
         self.market = Market(model.penalties, cover, multipliers, cover.copy(), 0 * search.noise, stiffness, 0.0)
         self.tasks = TaskPrices(model, multipliers) if model.tasks else None
@@ -90,7 +96,7 @@ class Relaxation:
         search, market = self.search, self.market
         set_prices(market.penalties, market.cover, market.multipliers, (market.stiffness, 0.0), market.price)
         turns = search.turns(np.arange(len(self.blend.person)))
-        blend_tours(search.model.rules, market, turns, self.blend, self.tours, modes, search.space)
+        blend_tours(self.rules, market, turns, self.blend, self.tours, modes, search.space)
 
     def sweep(self) -> None:
         market = self.market

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from shiftloom_solver.options import Progress, Stop
 
@@ -18,7 +19,7 @@ class Budget:
         unlimited = DEFAULT_SECONDS if stop.iterations is None else math.inf
         self.time_limit = unlimited if stop.time_limit is None else stop.time_limit
         self._began, self._reported = time.perf_counter(), -math.inf
-        self.iterations = 0
+        self.iterations, self._ceiling = 0, 1.0
         self.objective, self.bound = math.inf, -math.inf
         self.offset = 0.0  # the part of the objective that is no part of the cost
         self.phase_name = "preparing"
@@ -28,13 +29,12 @@ class Budget:
         return time.perf_counter() - self._began
 
     @property
-    def seconds_left(self) -> float:
-        """`inf` where only iterations are limited."""
-        return max(0.0, self.time_limit - self.seconds)
+    def spent(self) -> float:
+        """The share of the limit that is used, or within a `portion`, of that."""
+        return self._used / self._ceiling
 
     @property
-    def spent(self) -> float:
-        """The share of the limit that is used."""
+    def _used(self) -> float:
         timed = self.seconds / self.time_limit if self.time_limit > 0 else 1.0
         limit = self.stop.iterations
         return timed if limit is None else max(timed, self.iterations / limit if limit else 1.0)
@@ -48,6 +48,16 @@ class Budget:
     @property
     def over(self) -> bool:
         return self.spent >= 1 or self.proven or bool(self.stop.interrupt and self.stop.interrupt())
+
+    @contextmanager
+    def portion(self, share: float) -> Iterator[None]:
+        """Within this block, the limit ends after `share` of what is left."""
+        ceiling, used = self._ceiling, min(self._used, self._ceiling)
+        self._ceiling = used + share * (ceiling - used)
+        try:
+            yield
+        finally:
+            self._ceiling = ceiling
 
     def phase(self, name: str, share: float = 1.0, iterations: int | None = None) -> Iterator[float]:
         """Yield once an iteration, for `share` of what is left or so many `iterations`: how far on the phase is."""
@@ -68,4 +78,4 @@ class Budget:
         if self._report and (now or self.seconds - self._reported >= _REPORT_EVERY):
             self._reported = self.seconds
             objective, bound = (v - self.offset if math.isfinite(v) else None for v in (self.objective, self.bound))
-            self._report(Progress(self.phase_name, self._reported, min(self.spent, 1.0), objective, bound))
+            self._report(Progress(self.phase_name, self._reported, min(self._used, 1.0), objective, bound))

@@ -18,13 +18,14 @@ NOISE = 0.01  # of the stiffness
 class Descent:
     """Works on a roster of its own, and offers the search each one that it reaches."""
 
-    def __init__(self, search: Search, roster: Roster, modes: Ints | None = None) -> None:
+    def __init__(self, search: Search, roster: Roster, modes: Ints | None = None, *, move_tasks: bool = True) -> None:
+        """Without `move_tasks`, every shift that holds a task must have the mode KEEP."""
         self.search, self.model, self.roster = search, search.model, roster
         self.modes = self.model.modes() if modes is None else modes
         self.cover = self.model.cover(roster)
         self.multipliers = search.multipliers.copy()
         self.price = np.empty_like(self.cover)
-        self.tasks = TaskPlan(search, roster, self.modes) if self.model.tasks else None
+        self.tasks = TaskPlan(search, roster, self.modes) if self.model.tasks and move_tasks else None
 
     def sweep(
         self, stiffness: float, noise: float = 0.0, least_gain: float = -np.inf, people: Ints | None = None

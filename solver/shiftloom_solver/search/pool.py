@@ -1,4 +1,8 @@
-"""The column pool: for each day, a few shifts that each person was priced at, kept from one solve to the next."""
+"""What outlives a solve: a few shells for each person and day, and a few cuts for each day and scenario.
+
+Both pools have a fixed size. Nothing in them is trusted, so no event has to clear them: a shell is checked against
+each new model, and a cut is kept as its prices, from which each new model derives a valid cut of its own.
+"""
 
 from dataclasses import dataclass
 
@@ -6,87 +10,91 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.model.published import recost
-from shiftloom_solver.pricing.arrays import OFF, Floats, Ints, Roster
+from shiftloom_solver.pricing.arrays import OFF, Floats, Ints, Mask, Roster
 
-SLOTS = 6  # for each person and day
-OLDEST = 20  # solves of its day since a column was last priced
-
-Mask = NDArray[np.bool_]
+SLOTS = 8  # columns for each person and day
+OLDEST = 20  # a column leaves after this many masters of its day that had no use for it
+LAYERS = 6  # cuts for each day and scenario
+CUT_BYTES = 2**24  # a problem with very many scenarios keeps fewer layers, so that they fit in this
 
 
 @dataclass
-class Pool:
-    """Each slot is a roster, of which only some shifts are columns. Slot 0 is the last solve's own roster."""
+class ColumnPool:
+    """The arrays are [slot, person, day]."""
 
-    names: list[str]
-    slots: list[Roster]
-    age: Ints  # [slot, person, day]; past OLDEST where there is no column
+    shell: Ints
+    start: Ints
+    age: Ints  # above OLDEST where the slot is empty
 
     @classmethod
-    def empty(cls, model: Model) -> "Pool":
-        age = np.full((SLOTS, len(model.people), model.days), OLDEST + 1)
-        return cls([person.name for person in model.people], [model.roster() for _ in range(SLOTS)], age)
+    def empty(cls, model: Model) -> "ColumnPool":
+        size = SLOTS, len(model.people), model.days
+        return cls(np.full(size, OFF), np.zeros(size, dtype=np.int64), np.full(size, OLDEST + 1))
 
     @property
-    def held(self) -> Mask:
+    def filled(self) -> Mask:
         return self.age <= OLDEST
 
-    def carried_to(self, model: Model) -> "Pool":
-        """A copy for the people of `model`. Its columns are well formed there, but may not be legal."""
-        pool, number = Pool.empty(model), {name: n for n, name in enumerate(self.names)}
-        if pool.slots[0].word.shape[3] != self.slots[0].word.shape[3]:
-            return pool
-        kept = np.array([n for n, name in enumerate(pool.names) if name in number], dtype=np.int64)
-        theirs = np.array([number[pool.names[n]] for n in kept], dtype=np.int64)
-        lanes = np.arange(len(model.forecast.weight)) % self.slots[0].word.shape[2]
-        graph = model.rules.staff.kind[:, :1]
-        pool.age[:, kept] = self.age[:, theirs]
-        for slot, old, age in zip(pool.slots, self.slots, pool.age, strict=True):
-            slot.take(kept, old._replace(word=old.word[:, :, lanes]), theirs)
-            unknown = slot.shell >= model.rules.graphs.size[graph, 2]
-            slot.shell[unknown], age[unknown] = OFF, OLDEST + 1
+    def carried_to(self, model: Model, now: Ints, before: Ints) -> "ColumnPool":
+        """A copy in which person `now[n]` has the columns of `before[n]`, less those that the model cannot name."""
+        pool = ColumnPool.empty(model)
+        pool.shell[:, now], pool.start[:, now] = self.shell[:, before], self.start[:, before]
+        pool.age[:, now] = self.age[:, before]
+        unknown = ~names_a_shell(model, pool.shell, pool.start)
+        pool.shell[unknown], pool.age[unknown] = OFF, OLDEST + 1
         return pool
 
-    def reprice(self, model: Model, days: Mask) -> int:
-        """Cost the columns of `days` in `model`, a solve older, and drop the illegal ones. Return how many are left."""
+    def grow_older(self, days: Mask) -> None:
         self.age[:, :, days] += 1
-        for slot, age in zip(self.slots, self.age, strict=True):
-            wanted = days & (age <= OLDEST)
-            costs = recost(model, slot._replace(shell=np.where(wanted, slot.shell, OFF), cost=np.zeros(age.shape))).cost
-            slot.cost[wanted] = costs[wanted]
-            age[wanted & (costs == np.inf)] = OLDEST + 1
-        return int(self.held[:, :, days].sum())
 
     def add(self, roster: Roster, wanted: Mask) -> None:
-        """Keep the roster's shifts where `wanted` [person, day], each in place of the oldest column there."""
-        new = wanted & (roster.cost < np.inf)
-        for slot, age in zip(self.slots, self.age, strict=True):
-            people, days = np.nonzero(
-                new & (age <= OLDEST) & (slot.shell == roster.shell) & (slot.start == roster.start)
-            )
-            same = (slot.word[people, days] == roster.word[people, days]).all(axis=(1, 2))
-            age[people[same], days[same]], new[people[same], days[same]] = 0, False
-        turn = np.roll(np.arange(1, SLOTS), int(new.sum()))  # among columns of one age, no slot is always the one to go
-        oldest = turn[self.age[turn].argmax(axis=0)]
-        for number in turn.tolist():
-            self._put(number, roster, new & (oldest == number))
+        """Keep the roster's shells where `wanted` [person, day]. A new one takes the place of the oldest."""
+        known = self.filled & (self.shell == roster.shell) & ((self.start == roster.start) | (roster.shell == OFF))
+        slot = np.where(known.any(axis=0), known.argmax(axis=0), self.age.argmax(axis=0))
+        place = slot[wanted], *np.nonzero(wanted)
+        self.shell[place], self.start[place], self.age[place] = roster.shell[wanted], roster.start[wanted], 0
 
-    def remember(self, roster: Roster) -> None:
-        self._put(0, roster, np.ones_like(roster.shell, dtype=bool))
 
-    def _put(self, number: int, roster: Roster, where: Mask) -> None:
-        for field in ("shell", "start", "word", "cost"):
-            getattr(self.slots[number], field)[where] = getattr(roster, field)[where]
-        self.age[number, where] = 0
+def names_a_shell(model: Model, shell: Ints, start: Ints) -> Mask:
+    """Whether each [..., person, day] is a day off, or a kind of shell of that person's graph starting on that day."""
+    first, starts, _ = model.rules.calendar.window.T
+    kinds = model.rules.graphs.size[model.rules.staff.kind[:, :1], 2]
+    return np.asarray((shell == OFF) | ((shell < kinds) & (first <= start) & (start < first + starts)))
 
-    def drop_dear(self, day: int, reduced_costs: Floats, limit: float) -> None:
-        """`reduced_costs` is [slot, person]."""
-        self.age[:, :, day][reduced_costs > limit] = OLDEST + 1
 
-    def restore_recourse(self, roster: Roster) -> Mask:
-        """Give shifts whose shell has not changed their last fillings in each scenario. Return where that was done."""
-        last = self.slots[0]
-        same: Mask = self.held[0] & (last.shell == roster.shell) & (last.start == roster.start)
-        roster.word[same, 1:] = last.word[same, 1:]
-        return same
+@dataclass
+class CutPool:
+    """A layer holds at most one cut for each day and scenario. The first layer holds the most useful ones."""
+
+    prices: NDArray[np.float32]  # [layer, scenario, row, period]
+    filled: Mask  # [layer, scenario, day]
+
+    @classmethod
+    def empty(cls, model: Model) -> "CutPool":
+        cells = model.penalties.base
+        layers = int(np.clip(CUT_BYTES // (4 * cells.size), 1, LAYERS))
+        return cls(np.zeros((layers, *cells.shape), np.float32), np.zeros((layers, len(cells), model.days), bool))
+
+    def carried_to(self, model: Model) -> "CutPool":
+        """A copy for `model`. A scenario that is new on its day borrows the prices of another."""
+        pool, jobs = CutPool.empty(model), model.rows.letters.jobs
+        layers = min(len(pool.prices), len(self.prices))
+        rows = slice(None) if pool.prices.shape[2] == self.prices.shape[2] else slice(jobs)
+        for day in range(model.days):
+            if len(known := np.flatnonzero(self.filled[0, :, day])):
+                wanted = np.flatnonzero(model.forecast.weight[:, day])
+                source = np.where(np.isin(wanted, known), wanted, known[np.arange(len(wanted)) % len(known)])
+                periods = slice(*np.searchsorted(model.timeline.day_of, [day, day + 1]).tolist())
+                pool.prices[:layers, wanted, rows, periods] = self.prices[:layers, source, rows, periods]
+                pool.filled[:layers, wanted, day] = self.filled[:layers, source, day]
+        return pool
+
+    def replace(self, scenario: int, days: range, periods: slice, cuts: list[Floats]) -> None:
+        """Keep the first few of `cuts`, each [row, period of `periods`], in place of what those days had."""
+        kept = cuts[: len(self.prices)]
+        self.prices[: len(kept), scenario, :, periods] = kept
+        self.filled[:, scenario, days] = np.arange(len(self.prices))[:, None] < len(kept)
+
+    def put_first(self, model: Model, multipliers: Floats) -> None:
+        """Make the multipliers [scenario, row, period] of a whole horizon its first layer."""
+        self.prices[0], self.filled[0] = multipliers, model.forecast.weight > 0

@@ -76,8 +76,14 @@ class Search:
             bound = best - self.granule * np.floor((best - bound) / self.granule + 1e-6 + 1e-10 * abs(best))
         self.budget.bound = max(self.budget.bound, float(bound))
 
+    def credit(self, method: str) -> None:
+        """Report the solve under the name of `method`, if its master really ran."""
+        if self.statistics.master_solves:
+            self.statistics.method = method
+
     def remember(self) -> None:
         """Leave the multipliers and the best roster for the next solve."""
-        self.memory.multipliers = self.multipliers
-        self.memory.pool.remember(self.best)
-        self.statistics.pool_size = int(self.memory.pool.held.sum())
+        memory = self.memory
+        memory.multipliers, memory.last = self.multipliers, self.best
+        memory.columns.add(self.best, np.ones_like(self.best.shell, dtype=bool))
+        self.statistics.pool_size = int(memory.columns.filled.sum())

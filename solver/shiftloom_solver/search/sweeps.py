@@ -34,6 +34,7 @@ class Blend(NamedTuple):
     cover: NDArray[np.float32]  # [class, scenario, row, period], of one person
     cost: Floats  # [class], of one person; `inf` before the first tour
     touched: NDArray[np.bool_]  # [class, row]
+    periods: tuple[int, int]  # the first period that any mix can cover, and the one after the last
 
 
 @inline
@@ -102,7 +103,7 @@ def _best_step(rules: Rules, market: Market, blend: Blend, group: int, tour: Ros
         weight = market.penalties.weight[scenario]
         for row in range(none):
             share, price = mix[scenario, row], market.price[scenario, row]
-            for t in range(len(share) if blend.touched[group, row] else 0):
+            for t in range(blend.periods[0], blend.periods[1] if blend.touched[group, row] else 0):
                 if share[t]:
                     slope += weight[t] * share[t] * price[t]
                     distance += weight[t] * share[t] * share[t]
@@ -124,7 +125,7 @@ def _mix_in(rules: Rules, market: Market, blend: Blend, group: int, tour: Roster
     for scenario in range(mix.shape[0]):
         for row in range(none):
             share = mix[scenario, row]
-            for t in range(len(share) if blend.touched[group, row] else 0):
+            for t in range(blend.periods[0], blend.periods[1] if blend.touched[group, row] else 0):
                 old = share[t]
                 if old:
                     share[t] = old * (1 - step) if old > _NEGLIGIBLE else 0.0

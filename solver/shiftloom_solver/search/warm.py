@@ -1,15 +1,14 @@
 """What is inside a `WarmStart`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.options import WarmStart
-from shiftloom_solver.pricing.arrays import Floats
-from shiftloom_solver.search.pool import Pool
+from shiftloom_solver.pricing.arrays import Floats, Ints, Roster
+from shiftloom_solver.search.pool import ColumnPool, CutPool
 
 Layout = tuple[str, date, int, timedelta, int, tuple[str, ...]]
 
@@ -22,12 +21,15 @@ def layout_of(model: Model) -> Layout:
 
 @dataclass
 class Memory(WarmStart):
-    """Nothing here is trusted: any multipliers give a valid bound, and columns are checked against each new model."""
+    """Nothing here is trusted: any multipliers give a valid bound, and shifts are checked against each new model."""
 
     layout: Layout
-    pool: Pool
+    names: list[str]  # of the people
+    columns: ColumnPool
+    cuts: CutPool
     multipliers: Floats | None = None
-    kept: dict[str, Any] = field(default_factory=dict)  # what each method wants back next time, by its name
+    last: Roster | None = None
+    """The last solve's roster. It has each scenario's fillings, which a published schedule lacks."""
 
     def multipliers_for(self, model: Model) -> Floats:
         fresh, old = np.zeros_like(model.penalties.base), self.multipliers
@@ -40,7 +42,27 @@ class Memory(WarmStart):
 
 def recall(warm_start: WarmStart | None, model: Model) -> Memory:
     """A memory for this solve to fill. It starts from `warm_start` if that fits, and leaves it as it is."""
-    layout = layout_of(model)
-    if isinstance(warm_start, Memory) and warm_start.layout == layout:
-        return Memory(layout, warm_start.pool.carried_to(model), warm_start.multipliers, dict(warm_start.kept))
-    return Memory(layout, Pool.empty(model))
+    layout, names = layout_of(model), [person.name for person in model.people]
+    if not isinstance(warm_start, Memory) or warm_start.layout != layout:
+        return Memory(layout, names, ColumnPool.empty(model), CutPool.empty(model))
+    number = {name: n for n, name in enumerate(warm_start.names)}
+    now = np.array([n for n, name in enumerate(names) if name in number], dtype=np.int64)
+    before = np.array([number[names[n]] for n in now], dtype=np.int64)
+    return Memory(
+        layout,
+        names,
+        warm_start.columns.carried_to(model, now, before),
+        warm_start.cuts.carried_to(model),
+        warm_start.multipliers,
+        _carried_roster(warm_start.last, model, now, before),
+    )
+
+
+def _carried_roster(last: Roster | None, model: Model, now: Ints, before: Ints) -> Roster | None:
+    """A scenario that the last roster lacks gets the fillings of another."""
+    roster = model.roster()
+    if last is None or last.word.shape[3] != roster.word.shape[3]:
+        return None
+    scenarios = np.arange(roster.word.shape[2]) % last.word.shape[2]
+    roster.take(now, last._replace(word=last.word[:, :, scenarios]), before)
+    return roster

@@ -7,12 +7,13 @@ One pass up the graph yields every coefficient, and the cut is tight where the m
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from shiftloom_solver.pricing.arrays import Floats
 from shiftloom_solver.pricing.cover import cover_bounds
-from shiftloom_solver.stochastic.stages import Part, Stages
+from shiftloom_solver.stochastic.stages import Part, Stages, Tour
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,11 @@ class Cut:
 def make_cuts(stages: Stages, multipliers: Floats, parts: Collection[Part] | None = None) -> list[Cut]:
     """One cut for each of `parts`, or of all, from any `multipliers` [scenario, row, period]."""
     model, multipliers = stages.model, multipliers.copy()
-    multipliers[:, model.rows.none] = 0
+    unpriced = np.nonzero(model.penalties.weight == 0)  # such as the periods that the next week pays for
+    multipliers[:, model.rows.none] = multipliers[:, model.tasks.rows] = multipliers[unpriced[0], :, unpriced[1]] = 0
     cells = np.empty_like(multipliers)
-    cover_bounds(model.penalties, multipliers, model.fixed_cover, model.capacity, cells)
+    cover_bounds(stages.penalties, multipliers, model.fixed_cover, model.capacity, cells)
+    cells[:, model.tasks.rows] = cells[unpriced[0], :, unpriced[1]] = 0
     cuts = []
     for n, block in enumerate(stages.blocks):
         scenarios = [own for own in block.scenarios.tolist() if parts is None or (n, own) in parts]
@@ -43,3 +46,25 @@ def make_cuts(stages: Stages, multipliers: Floats, parts: Collection[Part] | Non
             own = stages.cells(Part(n, scenario))
             cuts.append(Cut(Part(n, scenario), multipliers[own].copy(), float(cells[own].sum()), slopes))
     return cuts
+
+
+class Priced(NamedTuple):
+    """All that one set of multipliers gives."""
+
+    cuts: list[Cut]
+    tours: list[Tour]  # each team's cheapest
+    bound: float  # proven, on the objective
+
+
+def price_stages(stages: Stages, multipliers: Floats) -> Priced:
+    """A master with one cut for each part needs no LP, since each team then picks its tour alone."""
+    cuts, bound, tours = make_cuts(stages, multipliers), stages.constant, []
+    surcharge = np.zeros((len(stages.crews) + 1, stages.choices))  # the last row, of zeros, is for held shifts
+    for cut in cuts:
+        surcharge[stages.blocks[cut.part.block].crews] += stages.weight(cut.part) * cut.slopes
+        bound += stages.weight(cut.part) * cut.constant
+    for team, people in enumerate(stages.teams):
+        tour, cost = stages.cheapest_tour(team, int(people[0]), surcharge[stages.crew_of[people[0]]])
+        tours.append(tour)
+        bound += len(people) * cost
+    return Priced(cuts, tours, bound)

@@ -57,13 +57,14 @@ class ImplicitModel:
         number = model.rules.staff.kind[person, 0]
         graph, guards = model.shapes[number].graph, model.rules.graphs.guard[number]
         leaf_cost = model.rules.staff.leaf_cost[person]
+        tasks = range(model.rows.letters.activities, model.rows.letters.jobs)
 
         def derivable(node: int, period: int) -> bool:
             if graph.letters <= node < graph.leaves:
                 return node == graph.nothing or bool(guards[node - graph.nothing - 1, period] == 0)
             if (crew, node, period) not in self._leaving:
                 self._leaving[crew, node, period] = ways = []
-                if node < graph.letters and leaf_cost[node, period] < math.inf:
+                if node < graph.letters and node not in tasks and leaf_cost[node, period] < math.inf:
                     ways.append((len(self._costs), And(node, graph.nothing, 0, 0.0)))
                     for row in model.rows.of_letter[node].tolist():
                         if row != model.rows.none:
@@ -99,7 +100,7 @@ class ImplicitModel:
 
     def _price_cover(self, program: Program, cell: tuple[int, int, int]) -> int:
         """A row that measures the cell's cover from its first knot, along one column for each slope."""
-        model, penalties = self.stages.model, self.stages.model.penalties
+        model, penalties = self.stages.model, self.stages.penalties
         shape = penalties.shape[cell]
         knots, prices = penalties.knot[shape, : penalties.knots[shape]], penalties.price[shape]
         level = penalties.base[cell] + knots[0] - model.fixed_cover[cell[1:]]
@@ -111,7 +112,7 @@ class ImplicitModel:
 
     def _constant(self, scenario: int) -> float:
         """The penalty at the first knot of each cell that a shell can cover, and at the fixed cover elsewhere."""
-        penalties, cells = self.stages.model.penalties, self.stages.idle_costs[scenario].copy()
+        penalties, cells = self.stages.penalties, self.stages.idle_costs[scenario].copy()
         for cell in self._covering:
             cells[cell] = penalties.value[penalties.shape[scenario][cell], 0]
         return float(cells[:, self.block.periods].sum())

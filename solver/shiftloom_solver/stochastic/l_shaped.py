@@ -6,7 +6,7 @@ if the first gave no cut that the master breaks.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from shiftloom_solver.pricing.arrays import Floats, Ints
 from shiftloom_solver.search.bound import lagrangian_bound
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.stochastic.branching import rounded
-from shiftloom_solver.stochastic.cuts import Cut, make_cuts
+from shiftloom_solver.stochastic.cuts import Cut, make_cuts, price_stages
 from shiftloom_solver.stochastic.master import TINY, Master, Point
 from shiftloom_solver.stochastic.recourse import Recourse
 from shiftloom_solver.stochastic.stages import Stages, Tour
@@ -37,9 +37,9 @@ class LShaped:
 
     def __init__(self, search: Search, stages: Stages) -> None:
         self.search, self.stages, self.budget = search, stages, search.budget
-        self.recourse = Recourse(search, stages, self._stop)
+        self.recourse = Recourse(search, stages, self.stop)
         self.tolerance = 1e-8 if self.recourse.small else LOOSE_TOLERANCE
-        self.master = Master(stages, stages.model.classes)
+        self.master = Master(stages, stages.teams)
         tours = [stages.tour(n, int(p), search.best, p) for n, team in enumerate(self.master.teams) for p in team]
         self.master.add_tours(tours)
         self.point: Point | None = None  # the master's last
@@ -55,15 +55,14 @@ class LShaped:
         self._ticks = self.budget.phase(name, share, rounds)
         self._until = self.budget.spent + share * (1 - self.budget.spent)
 
-    def _stop(self) -> bool:
+    def stop(self) -> bool:
         return self.budget.spent >= self._until or self.budget.over
 
-    def add_cuts(self, cuts: Iterable[Cut]) -> None:
-        for cut in cuts:
-            if self._stop():
-                raise OutOfBudgetError
-            self.master.add_cuts([cut])
-            self.search.statistics.cuts += 1
+    def add_cuts(self, cuts: Sequence[Cut]) -> None:
+        if self.stop():
+            raise OutOfBudgetError
+        self.master.add_cuts(cuts)
+        self.search.statistics.cuts += len(cuts)
 
     def solve_root(self) -> None:
         """The LP-first phase of McDaniel and Devine, with cuts at Papadakos's core point."""
@@ -96,13 +95,18 @@ class LShaped:
             elif complete:
                 return best, point
 
+    def solve_master(self) -> Point:
+        if next(self._ticks, None) is None or (point := self.master.solve(self.stop)) is None:
+            raise OutOfBudgetError
+        self.search.statistics.master_solves += 1
+        self.point = point
+        return point
+
     def _price(self, cutoff: float) -> tuple[float, Point, bool]:
         """Add tours. Return a bound, the master's solution, and whether no tour could improve that."""
         best, rounds = -math.inf, 0
         while True:
-            if next(self._ticks, None) is None or (point := self.master.solve(self._stop)) is None:
-                raise OutOfBudgetError
-            self.point, (bound, tours) = point, self.master.price()
+            point, (bound, tours) = self.solve_master(), self.master.price()
             best, rounds = max(best, bound), rounds + 1
             complete = best >= cutoff or not self.master.add_tours(tours)
             if complete or rounds == PRICINGS_A_ROUND:
@@ -110,7 +114,10 @@ class LShaped:
 
     def _prove(self) -> None:
         search, multipliers = self.search, self.master.multipliers()
-        bound = lagrangian_bound(search.model, multipliers, search.exact_space)
+        if self.stages.scope:
+            bound = price_stages(self.stages, multipliers).bound
+        else:
+            bound = lagrangian_bound(search.model, multipliers, search.exact_space)
         if bound > search.lagrangian:
             search.lagrangian, search.multipliers = bound, multipliers
         self.bound = max(self.bound, bound)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -41,13 +42,20 @@ class Point(NamedTuple):
 
 
 class Master:
-    """A team is a class of identical people, or part of one. Each needs a tour before the first solve."""
+    """A team is a class of identical people, or part of one. Each needs a tour before the first solve.
+
+    Every team works exactly as many tours as it has people. So a cut can state each tour's slope as its difference
+    from that of the team's held tour, which leaves most of a re-plan's matrix empty.
+    """
 
     def __init__(self, stages: Stages, teams: Sequence[Ints]) -> None:
         self.stages, self.teams = stages, teams
+        self._sizes = np.array([len(team) for team in teams])
         self.leaders = np.array([team[0] for team in teams], dtype=np.int64)
         self.crew_of = stages.crew_of[self.leaders]  # [team, day]
+        self._held = stages.choices_of(stages.held)[self.leaders]  # [team, day]
         self.program = program = Program()
+        program.add_column(stages.constant, low=1, high=1)
         self._convexity = [program.add_row(len(team), len(team)) for team in teams]
         self._recourse = {part: program.add_column(stages.weight(part)) for part in stages.parts}
         self.tours: dict[Tour, int] = {}  # and their columns
@@ -64,8 +72,7 @@ class Master:
     def add_tours(self, tours: Iterable[Tour]) -> int:
         """Return how many were new."""
         new = [tour for tour in dict.fromkeys(tours) if tour not in self.tours]
-        keys = self._keys(new)
-        slopes = np.array([self._slopes(cut, keys) for cut in self.cuts]).reshape(len(self.cuts), len(new))
+        slopes = self.slopes(list(self.cuts), new)
         rows = np.array(list(self.cuts.values()), dtype=np.int64)
         for tour, own in zip(new, slopes.T, strict=True):
             terms = [(self._convexity[tour.team], 1.0), *_terms(rows, -own)]
@@ -74,21 +81,35 @@ class Master:
         return len(new)
 
     def add_cuts(self, cuts: Iterable[Cut]) -> None:
-        keys, columns = self._keys(list(self.tours)), np.array(list(self.tours.values()), dtype=np.int64)
-        for cut in cuts:
-            terms = [(self._recourse[cut.part], 1.0), *_terms(columns, -self._slopes(cut, keys))]
-            self.cuts[cut] = self.program.add_row(cut.constant, terms=terms)
+        cuts, columns = list(cuts), np.array(list(self.tours.values()), dtype=np.int64)
+        for cut, slopes in zip(cuts, self.slopes(cuts, list(self.tours)), strict=True):
+            terms = [(self._recourse[cut.part], 1.0), *_terms(columns, -slopes)]
+            self.cuts[cut] = self.program.add_row(self.level(cut), terms=terms)
             self._rows_changed = True
 
-    def _keys(self, tours: Sequence[Tour]) -> Ints:
-        """[tour, day]: where each choice is in the flattened counts."""
+    def slopes(self, cuts: Sequence[Cut], tours: Sequence[Tour]) -> Floats:
+        """[cut, tour]: how much more each cut claims for a tour than for its team's held one."""
+        teams = np.array([tour.team for tour in tours], dtype=np.int64)
         choices = np.array([tour.choices for tour in tours], dtype=np.int64).reshape(-1, self.stages.model.days)
-        return np.asarray(self.crew_of[[tour.team for tour in tours]] * self.stages.choices + choices)
+        own, held = self._keys(teams, choices), self._keys(teams, self._held[teams])
+        slopes = [cut.slopes.take(own[cut.part.block]) - cut.slopes.take(held[cut.part.block]) for cut in cuts]
+        return np.array([by_day.sum(axis=1) for by_day in slopes]).reshape(len(cuts), len(tours))
 
-    def _slopes(self, cut: Cut, keys: Ints) -> Floats:
-        block = self.stages.blocks[cut.part.block]
-        own = keys[:, block.days.start : block.days.stop] - block.crews.start * self.stages.choices
-        return np.asarray(cut.slopes.take(own).sum(axis=1))
+    def level(self, cut: Cut) -> float:
+        """What a cut claims when every team works its held tour."""
+        return cut.constant + float(self._sizes @ cut.slopes.take(self._held_keys[cut.part.block]).sum(axis=1))
+
+    @cached_property
+    def _held_keys(self) -> list[Ints]:
+        return self._keys(np.arange(len(self.teams)), self._held)
+
+    def _keys(self, teams: Ints, choices: Ints) -> list[Ints]:
+        """For each block, [tour, day of the block]: where each choice is in a cut's flattened slopes.
+
+        A shift that is not open has no crew. It gets the first place, that of a day off, whose slope is always zero.
+        """
+        keys, size = self.crew_of[teams] * self.stages.choices + choices, self.stages.choices
+        return [np.maximum(keys[:, block.days] - block.crews.start * size, 0) for block in self.stages.blocks]
 
     def add_integer_cut(self, part: Part, cost: float, levels: Mapping[Tally, int]) -> None:
         """The part costs `cost` if every tally reaches its level, and nothing is said otherwise (5.23)."""
@@ -144,6 +165,10 @@ class Master:
         recourse = {part: float(values[column]) for part, column in self._recourse.items()}
         return Point(solution.objective, tours, shares, counts, recourse, values[self._slacks].sum() > TINY)
 
+    @property
+    def solved(self) -> bool:
+        return bool(len(self._solution.duals))
+
     def binding(self) -> dict[Cut, float]:
         """The cuts on which the last solution leans, with their duals."""
         duals = self._solution.duals
@@ -152,10 +177,11 @@ class Master:
     def price(self) -> tuple[float, list[Tour]]:
         """At the last solution's duals: a bound over all tours, priced or not, and the tours that would help."""
         stages, duals = self.stages, self._solution.duals
-        by_crew = np.zeros((len(stages.crews), stages.choices))
+        by_crew = np.zeros((len(stages.crews) + 1, stages.choices))  # the last row, of zeros, is for held shifts
         for cut, dual in self.binding().items():
             by_crew[stages.blocks[cut.part.block].crews] += dual * cut.slopes
         surcharge = by_crew[self.crew_of]
+        surcharge -= np.take_along_axis(surcharge, self._held[:, :, None], axis=2)
         for tally, row in self._tallied:
             if duals[row]:
                 surcharge[np.array(tally.teams)[:, None], tally.day, tally.choices] -= duals[row]
@@ -167,6 +193,24 @@ class Master:
             if reduced < -TINY * stages.model.scale:
                 helpful.append(tour)
         return bound, helpful
+
+    def reduced_costs(self) -> dict[Tour, float]:
+        """Of every tour at the last solution's duals, including those that were added since."""
+        tours, duals = list(self.tours), self.binding()
+        own = np.array([tour.cost - self._solution.duals[self._convexity[tour.team]] for tour in tours])
+        return dict(zip(tours, own + list(duals.values()) @ self.slopes(list(duals), tours), strict=True))
+
+    def value(self, tours: Sequence[Tour]) -> float:
+        """What the cuts say that these tours cost, which is no more than the truth. There is one for each person."""
+        cuts, claims = list(self.cuts), dict.fromkeys(self.stages.parts, 0.0)
+        for cut, slopes in zip(cuts, self.slopes(cuts, tours), strict=True):
+            claims[cut.part] = max(claims[cut.part], self.level(cut) + slopes.sum())
+        recourse = sum(self.stages.weight(part) * claim for part, claim in claims.items())
+        return self.stages.constant + sum(tour.cost for tour in tours) + recourse
+
+    def by_promise(self) -> list[Tour]:
+        reduced = self.reduced_costs()
+        return sorted(reduced, key=reduced.__getitem__)
 
     def multipliers(self) -> Floats:
         """The binding cuts' multipliers, mixed by their duals. They prove at least as much as the cuts do."""

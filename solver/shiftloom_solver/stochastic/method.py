@@ -14,12 +14,12 @@ from shiftloom_solver.search.descent import Descent
 from shiftloom_solver.search.plan import first_roster, plan
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.warm import recall
-from shiftloom_solver.stochastic.carry import recall_cuts, recall_tours, save_master
-from shiftloom_solver.stochastic.certain import fit_published
+from shiftloom_solver.stochastic.carry import keep_cuts, keep_tours, pooled_cuts, pooled_tours
 from shiftloom_solver.stochastic.cuts import make_cuts
+from shiftloom_solver.stochastic.fitting import fit_published
 from shiftloom_solver.stochastic.l_shaped import LShaped, OutOfBudgetError
-from shiftloom_solver.stochastic.recourse import Recourse, is_small
-from shiftloom_solver.stochastic.settling import STEP, STIFFEST, settle_recourse
+from shiftloom_solver.stochastic.recourse import REFILL_STEP, REFILL_STIFFEST, Recourse, is_small
+from shiftloom_solver.stochastic.settling import settle_recourse
 from shiftloom_solver.stochastic.stages import Stages, Tour
 from shiftloom_solver.stochastic.tree import Tree
 
@@ -32,17 +32,18 @@ RECOURSE_SHARE = 0.08
 
 def l_shaped(search: Search) -> None:
     _seeded(search, integer_cuts=False)
+    search.credit("l-shaped")
 
 
 def benders(search: Search) -> None:
     _seeded(search, integer_cuts=True)
+    search.credit("benders")
 
 
 def hedge(search: Search) -> None:
     """The default with scenarios: L-shaped, with integer cuts where the problem is small enough to be closed."""
-    if search.model.people and not search.model.problem.tasks:
-        search.statistics.method = "l-shaped"
     _seeded(search, integer_cuts=is_small(Stages(search.model)))
+    search.credit("l-shaped")
 
 
 def _seeded(search: Search, *, integer_cuts: bool) -> None:
@@ -55,11 +56,15 @@ def _seeded(search: Search, *, integer_cuts: bool) -> None:
     tours = _seed(search, stages, 1 - share - RECOURSE_SHARE)
     if share and not search.budget.over:
         method = LShaped(search, stages)
-        method.master.add_tours([*tours, *recall_tours(search, method.master)])
+        pooled = set(pooled_tours(search.memory.columns, stages))
+        method.master.add_tours([*tours, *sorted(pooled)])
+        search.statistics.pool_reused += len(pooled)
         with suppress(OutOfBudgetError):
             method.begin("seeding", 0.5)
             method.add_cuts(make_cuts(stages, search.multipliers))
-            method.add_cuts(recall_cuts(search, stages))
+            for cuts in pooled_cuts(search.memory.cuts, stages):
+                method.add_cuts(cuts)
+                search.statistics.cuts_reused += len(cuts)
             _decompose(method, share / (share + RECOURSE_SHARE), integer_cuts=integer_cuts)
     settle_recourse(search)
 
@@ -85,7 +90,7 @@ def _seed(search: Search, stages: Stages, share: float) -> list[Tour]:
     relaxation, bounding = Relaxation(search, stiffness, step=0.7, pieces=12), BOUND_SHARE * share
     relaxation.run(bounding, sweeps)
     descending = (share - bounding) / (1 - bounding)
-    Descent(search, search.best.copy()).anneal(descending, sweeps, stiffest=STIFFEST, step=STEP)
+    Descent(search, search.best.copy()).anneal(descending, sweeps, stiffest=REFILL_STIFFEST, step=REFILL_STEP)
     Descent(search, search.best.copy()).polish(0.3)
     leaders = [int(group[0]) for group in model.classes] if relaxation.sweeps else []
     return [stages.tour(team, person, relaxation.tours, person) for team, person in enumerate(leaders)]
@@ -100,9 +105,10 @@ def cold(search: Search, *, integer_cuts: bool = False) -> None:
 def solve_cold(problem: Problem, stop: Stop) -> Result:
     """The L-shaped method unaided, for the benchmarks. The problem has staff and no tasks."""
     budget, model = Budget(stop), prepare(problem).model
-    search = Search(model, budget, 0, recall(None, model), Statistics(method="l-shaped"))
+    search = Search(model, budget, 0, recall(None, model), Statistics())
     first_roster(search)
     cold(search)
+    search.credit("l-shaped")
     fit_published(search)
     schedule = audited_schedule(search, recourse=True)
     search.statistics.seconds, search.statistics.iterations = budget.seconds, budget.iterations
@@ -120,7 +126,9 @@ def _decompose(method: LShaped, share: float, *, integer_cuts: bool) -> None:
     with suppress(OutOfBudgetError):
         method.begin("cutting", of_the_rest(1 if small else 0.7))
         method.solve_root()
-    save_master(method.search, method.master)
+    if method.master.solved:
+        keep_cuts(method.search.memory.cuts, method.master, method.search.multipliers)
+        keep_tours(method.search.memory.columns, method.master)
     if not small:
         with suppress(OutOfBudgetError):
             method.begin("diving", of_the_rest(0.9))

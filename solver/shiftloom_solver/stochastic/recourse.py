@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftloom_solver.model.published import recost
-from shiftloom_solver.pricing.arrays import REFILL, Floats, Ints, Roster
-from shiftloom_solver.pricing.cover import set_prices
+from shiftloom_solver.pricing.arrays import KEEP, OFF, REFILL, Floats, Ints, Penalties, Roster
+from shiftloom_solver.pricing.calls import price_tours
+from shiftloom_solver.pricing.cover import cover_costs, set_prices
 from shiftloom_solver.search.descent import Descent
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.sweeps import Market
@@ -24,6 +25,8 @@ SWEEPS = 12
 STIFFNESS = 0.25  # of `Model.scale`
 STEP = 0.5
 BATCHES_A_DAY = 12
+REFILL_STIFFEST, REFILL_STEP = 1.0, 0.3  # of a descent with scenarios, which gets few sweeps
+REFILL_START = 0.3  # how far into the annealing schedule a refill begins
 
 
 class Relaxed(NamedTuple):
@@ -40,7 +43,17 @@ def unrolled_sizes(stages: Stages) -> Ints:
 
 
 def is_small(stages: Stages) -> bool:
-    return bool(unrolled_sizes(stages) @ [len(block.scenarios) for block in stages.blocks] <= SMALL)
+    """Whether the implicit model is quick enough. A re-plan has less time than a first plan."""
+    size = unrolled_sizes(stages) @ [len(block.scenarios) for block in stages.blocks]
+    return bool(size <= (SMALL / 4 if stages.scope else SMALL))
+
+
+def _part_costs(stages: Stages, penalties: Penalties, cover: Floats) -> Floats:
+    """[scenario, block]: the penalties on cover, without what the fillings themselves cost."""
+    cells = np.empty_like(cover)
+    cover_costs(penalties, cover, cells)
+    cells[:, stages.model.tasks.rows] = 0
+    return np.column_stack([cells[:, :, block.periods].sum(axis=(1, 2)) for block in stages.blocks])
 
 
 class Recourse:
@@ -48,6 +61,7 @@ class Recourse:
         self.search, self.stages, self.model, self._stop = search, stages, stages.model, stop
         self.small = is_small(stages)
         self.multipliers = search.multipliers.copy()  # the latest, from which the next solve starts
+        self._weights = self.model.forecast.weight[:, [block.days.start for block in stages.blocks]]
         self._solved: dict[tuple[int, bool, bytes, bytes], tuple[ImplicitModel, dict[Part, Filled]]] = {}
 
     def relax(self, counts: Floats) -> Relaxed | None:
@@ -85,12 +99,13 @@ class Recourse:
 
     def _by_blending(self, counts: Floats) -> float | None:
         model, search, batches = self.model, self.search, self._batches(counts)
-        cover, current = np.zeros_like(self.multipliers) + model.fixed_cover, self.multipliers.copy()
-        market = Market(model.penalties, cover, current, cover.copy(), model.prices().noise, 0.0, 0.0)
+        penalties = self.stages.penalties
+        cover, current = np.zeros_like(self.multipliers) + model.fixed_cover, self._barring_tasks()
+        market = Market(penalties, cover, current, cover.copy(), model.prices().noise, 0.0, 0.0)
         for sweep in range(SWEEPS + 1):  # the first only lays down fillings, at the old multipliers
             if self._stop():
                 return None
-            set_prices(model.penalties, cover, current, (market.stiffness, 0.0), market.price)
+            set_prices(penalties, cover, current, (market.stiffness, 0.0), market.price)
             blend_fillings(model.rules, market, search.random.permutation(len(batches.batch)), batches, search.space)
             if sweep:
                 current += STEP * (market.price - current)
@@ -98,13 +113,19 @@ class Recourse:
             market = market._replace(stiffness=STIFFNESS * model.scale)
         weight = model.forecast.weight[:, batches.batch[:, 1]].T
         fillings = (weight * np.where(weight > 0, batches.cost, 0)).sum() - (counts * self.stages.least_filling).sum()
-        return float(fillings + model.cover_cost(cover).sum())
+        return float(fillings + (_part_costs(self.stages, penalties, cover) * self._weights).sum())
+
+    def _barring_tasks(self) -> Floats:
+        """The latest multipliers, at which nobody takes up a task."""
+        multipliers = self.multipliers.copy()
+        multipliers[:, self.model.tasks.rows] = -self.model.hard_cost
+        return multipliers
 
     def _batches(self, counts: Floats) -> Batches:
         """Few large crews are split, since steps that move everybody at once have to be short."""
         stages, (scenarios, rows, _) = self.stages, self.multipliers.shape
         crew, choice = np.nonzero(counts[:, 1:])
-        pieces = -(-BATCHES_A_DAY * self.model.days // max(1, len(stages.crews)))
+        pieces = -(-BATCHES_A_DAY * int(stages.days.sum()) // max(1, len(stages.crews)))
         label = crew * pieces + self.search.random.permutation(len(crew)) % pieces
         order = np.argsort(label, kind="stable")
         crew, choice, firsts = crew[order], choice[order], np.unique(label[order], return_index=True)[1]
@@ -120,14 +141,52 @@ class Recourse:
 
     def descend(self, choices: Ints, share: float, sweeps: int | None = None) -> Roster:
         """Fill the shells of `choices` [person, day] by descent, and offer the search each roster on the way."""
-        descent = Descent(self.search, self.stages.roster(choices), self.model.modes(REFILL))
-        descent.multipliers = self.multipliers.copy()
+        descent = self._descent(self.first_fillings(choices, self.search.best))
         descent.sweep(STIFFNESS * self.model.scale)
         descent.offer()
         if sweeps != 0:
             descent.anneal(share, sweeps)
             descent.improve()
         return descent.roster
+
+    def _descent(self, roster: Roster) -> Descent:
+        descent = Descent(self.search, roster, self.stages.modes(REFILL), move_tasks=False)
+        descent.multipliers = self._barring_tasks()
+        return descent
+
+    def first_fillings(self, choices: Ints, known: Roster) -> Roster:
+        """A legal roster with the shells of `choices` [person, day]. Those that `known` has keep its fillings."""
+        roster, changed = self.stages.roster(choices), choices != self.stages.choices_of(known)
+        roster.word[:], roster.cost[:] = known.word, np.where(changed, 0, known.cost)
+        model, people = self.model, np.flatnonzero(changed.any(axis=1))
+        roster.tour_cost[:] = known.tour_cost
+        prices, modes = model.prices(self._barring_tasks()), np.where(changed, REFILL, KEEP)
+        price_tours(model.rules, prices, people, roster, modes, self.search.space, np.empty(len(people)))
+        return roster
+
+    def refill(self, roster: Roster, share: float, sweeps: int) -> Roster:
+        """Anneal the fillings of a legal roster, and offer the search the result.
+
+        With the shells held the parts are independent, so each keeps the fillings of its own best sweep.
+        """
+        stages, merged, descent = self.stages, roster.copy(), self._descent(roster.copy())
+        least = _part_costs(stages, self.model.penalties, descent.cover)
+
+        def merge() -> None:
+            costs = _part_costs(stages, self.model.penalties, descent.cover)
+            for block, better in zip(stages.blocks, (costs < least).T, strict=True):
+                days = slice(block.days.start, block.days.stop)
+                merged.word[:, days, better] = descent.roster.word[:, days, better]
+            np.minimum(least, costs, out=least)
+
+        for _ in descent.annealing(share, sweeps, start=REFILL_START, stiffest=REFILL_STIFFEST, step=REFILL_STEP):
+            merge()
+        descent.improve()
+        merge()
+        shifts = merged._replace(shell=np.where(stages.open, merged.shell, OFF))
+        merged.cost[stages.open] = recost(self.model, shifts).cost[stages.open]
+        self.search.offer(merged)
+        return merged
 
     def optimise(self, roster: Roster) -> dict[Part, float]:
         """Refill a legal roster with the implicit model, and offer it. Return a proven bound for each part solved."""
@@ -138,7 +197,7 @@ class Recourse:
             for part, filled in solved.items():
                 bounds[part], flows = filled.bound, filled.flows.copy()
                 for day in block.days:
-                    for person in np.flatnonzero(choices[:, day]):
+                    for person in np.flatnonzero(choices[:, day] * stages.open[:, day]):
                         word = model.take_word(flows, int(stages.crew_of[person, day]), int(choices[person, day]))
                         roster.word[person, day, part.scenario, : len(word)] = word
         self.search.offer(recost(self.model, roster))

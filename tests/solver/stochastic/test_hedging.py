@@ -121,8 +121,8 @@ def add_skill(document):
     document["availability"] = []
 
 
-@pytest.mark.parametrize(("change", "unchanged"), [(len, 6), (lower_tuesday, 3), (cheapen_shortage, 0), (add_skill, 0)])
-def test_cuts_carry_over_only_where_their_day_is_unchanged(change, unchanged):
+@pytest.mark.parametrize("change", [len, lower_tuesday, cheapen_shortage, add_skill])
+def test_cuts_outlive_a_change_and_claim_no_more_than_is_true_after_it(change):
     """Two days of three scenarios. Each change makes some recourse cheaper, so a stale cut would overstate it."""
     problem = uncertain_problem(1)
     first = solve(problem, STOP)
@@ -130,9 +130,9 @@ def test_cuts_carry_over_only_where_their_day_is_unchanged(change, unchanged):
     replanned = solve(problem, STOP, replan=Replan(previous=first.schedule, released=True), warm_start=warm_start)
     afresh = solve(problem, STOP, warm_start=warm_start)
     optimum = Equivalent(problem).optimum()
-    assert replanned.statistics.cuts_reused == unchanged
+    assert replanned.statistics.cuts_reused >= 6
     assert replanned.schedule.bound <= optimum + 1e-6
-    assert (afresh.statistics.cuts_reused > 0) == (unchanged > 0)
+    assert afresh.statistics.cuts_reused >= 6
     assert (afresh.schedule.cost, afresh.schedule.bound) == pytest.approx((optimum, optimum))
 
 

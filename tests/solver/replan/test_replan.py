@@ -9,7 +9,6 @@ from shiftloom_solver.model.published import ShiftWriter
 from shiftloom_solver.options import Statistics
 from shiftloom_solver.search.budget import Budget
 from shiftloom_solver.search.descent import Descent
-from shiftloom_solver.search.recombine import recombine
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.warm import recall
 from tests.support.kiosk import MONDAY, ZONE, at, during, entry, kiosk, need, person, scheduled, shift
@@ -176,26 +175,3 @@ def test_the_change_prices_that_the_kernels_see_are_those_that_are_reported(week
         shifts = ShiftWriter(plain, descent.roster).shifts()
         expected = scheduled(plain.problem, shifts).cost + change_cost(plain, shifts, replan.now)
         assert descent.offer() == pytest.approx(expected)
-
-
-def test_the_master_over_the_pool_makes_a_trade_that_neither_person_would_start():
-    problem = kiosk(days=1, employees=[person("ana", hourly_cost=20), person("ben")], demand=[need("08:00", [1] * 4)])
-    dear, cheap = (
-        prepare(problem, Replan(previous=scheduled(problem, [shift("08:00", "till 4h", employee=name)])))
-        for name in ("ana", "ben")
-    )
-    search = search_of(dear.model)
-    Descent(search, dear.roster).polish()
-    assert search.budget.objective == 80
-    search.memory.pool.add(cheap.roster, cheap.roster.cost < 1e9)
-    recombine(search, search.memory.pool, 0, 1.0)
-    assert search.budget.objective == 40
-
-
-def test_the_pool_is_bounded_however_many_solves_feed_it(week):
-    result, sizes = week, []
-    for people in (9, 10, 8, 9, 10, 8):
-        replan = Replan(previous=week.schedule, released=True, now=EARLY)
-        result = solve(store(people), Stop(iterations=40), replan=replan, warm_start=result.warm_start)
-        sizes.append(result.statistics.pool_size / (7 * people))
-    assert 1 < max(sizes) <= 6

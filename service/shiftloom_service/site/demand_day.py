@@ -1,0 +1,83 @@
+"""One local date of a site's demand, period by period: as it was forecast, and as it was observed."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+
+import numpy as np
+
+from shiftloom_schemas.demand import Series
+from shiftloom_schemas.site import Site
+from shiftloom_schemas.times import DAY
+from shiftloom_service.site.day_so_far import Floats, error_scale
+from shiftloom_service.site.facts import local, midnight
+from shiftloom_service.site.forecasts import Forecasts, end_of
+
+
+class DemandDay:
+    """Each array has a value for every period of the date, which is NaN where nothing is known."""
+
+    def __init__(self, site: Site, forecasts: Forecasts, observations: Forecasts, day: date) -> None:
+        self.site, self.forecasts, self.observations, self.day = site, forecasts, observations, day
+        self.start = midnight(day, site.zone)
+        self.periods = self._period_from(midnight(day + DAY, site.zone))
+
+    def earlier(self, days: int) -> "DemandDay":
+        return DemandDay(self.site, self.forecasts, self.observations, self.day - days * DAY)
+
+    def time(self, period: int) -> datetime:
+        return local(self.start + period * self.site.period, self.site.zone)
+
+    def _period_from(self, when: datetime) -> int:
+        return -((self.start - when) // self.site.period)
+
+    def cells(self, series: Series) -> slice:
+        return slice(self._period_from(series.start), self._period_from(end_of(series)))
+
+    def by_period(self, series: Series, values: Sequence[float]) -> Floats:
+        """One of a series' lists, with a value for each of its `cells`."""
+        cells = self.cells(series)
+        since = (self.start - series.start).total_seconds()
+        seconds = since + np.arange(cells.start, cells.stop) * self.site.period.total_seconds()
+        return np.array(values, dtype=float)[(seconds // series.step.total_seconds()).astype(int)]
+
+    def _levels(self, series: Iterable[Series]) -> Floats:
+        levels = np.full(self.periods, np.nan)
+        for one in series:
+            levels[self.cells(one)] = self.by_period(one, one.point)
+        return levels
+
+    def forecast(self, activity: str) -> Floats:
+        """The point forecast, or where there is none, the mean of the scenarios."""
+        series = self.forecasts.series([self.day], [activity])
+        total, chance = np.zeros(self.periods), np.zeros(self.periods)
+        for one in series:
+            if one.probability:
+                total[self.cells(one)] += one.probability * self.by_period(one, one.point)
+                chance[self.cells(one)] += one.probability
+        point = self._levels(one for one in series if not one.scenario)
+        return np.where(np.isnan(point), total / np.where(chance > 0, chance, np.nan), point)
+
+    def is_observed(self, activity: str) -> bool:
+        return bool(self.observations.pieces(self.day, activity))
+
+    def observed(self, activity: str) -> Floats:
+        return self._levels(self.observations.series([self.day], [activity]))
+
+    def observed_until(self, activity: str) -> int:
+        """The period after the last that was observed, or 0."""
+        return int(np.flatnonzero(~np.isnan(self.observed(activity))).max(initial=-1)) + 1
+
+    def errors(self, activity: str) -> Floats:
+        """How far the forecast was out. Where nobody was expected or needed, as at night, that says nothing."""
+        if not self.is_observed(activity):
+            return np.full(self.periods, np.nan)
+        forecast, observed = self.forecast(activity), self.observed(activity)
+        return np.where(forecast + observed > 0, (observed - forecast) / error_scale(forecast), np.nan)
+
+    def fresh_errors(self, activity: str) -> Floats:
+        """The errors, less those that were reported before the rest of the day was last forecast."""
+        until = self.time(self.observed_until(activity))
+        sent = [piece.stamp[0] for piece in self.forecasts.pieces(self.day, activity) if piece.end > until]
+        stale = [piece for piece in self.observations.pieces(self.day, activity) if sent and piece.stamp[0] < max(sent)]
+        known = ~np.isnan(self._levels(one for piece in stale for one in piece.series))
+        return np.where(known, np.nan, self.errors(activity))

@@ -1,0 +1,1 @@
+"""Re-planning: from a published schedule to the next one."""

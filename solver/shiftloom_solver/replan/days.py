@@ -1,0 +1,175 @@
+"""The touched days, by the multi-cut L-shaped method over the column pool.
+
+With the other days held, the first stage gives each person a shell or the day off, and the second fills those shells
+with activities and breaks in each scenario. A day with a point forecast is the case of one scenario.
+
+Left alone, a master strays to schedules about which its cuts know nothing. So it starts with the pool's columns and
+cuts and with those that the multiplier search passed, and looks for whole solutions only near the best so far.
+"""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftloom_solver.pricing.arrays import Floats, Ints, Mask
+from shiftloom_solver.replan.moves import best_near
+from shiftloom_solver.search.state import Search
+from shiftloom_solver.stochastic.carry import keep_cuts, keep_tours, pooled_cuts, pooled_tours
+from shiftloom_solver.stochastic.cuts import make_cuts, price_stages
+from shiftloom_solver.stochastic.l_shaped import LShaped, OutOfBudgetError
+from shiftloom_solver.stochastic.recourse import is_small
+from shiftloom_solver.stochastic.stages import Scope, Stages, Tour
+from shiftloom_solver.stochastic.tree import Tree
+
+DAYS_A_MASTER = 2  # with more, one master's LP is slower than a master for each day in turn
+CUTTING_SHARE = 0.8  # of a master's time; the rest is for the last fillings
+PRICINGS = 2  # the seeds are so close to the LP's optimum that more rounds find nothing
+ROUNDS = 6  # of whole solutions tried
+MOVES = 4  # the most people who change in one round. It shrinks whenever the cuts were too hopeful.
+TRIAL_SWEEPS, LAST_SWEEPS = 15, 50  # to fill a promising solution, and the best one
+TREE_SHARE = 0.3  # of the time that is left, to close the gap of a small problem
+
+
+class Seed(NamedTuple):
+    """A point that the multiplier search or descent passed: everyone's shells, and perhaps multipliers for a cut."""
+
+    shell: Ints  # [person, day]
+    start: Ints
+    multipliers: Floats | None
+
+
+def solve_days(search: Search, touched: Mask, seeds: list[Seed]) -> float:
+    """Improve the search's best roster and its multipliers on the `touched` days.
+
+    Return a proven bound on the objective if one master had all those days, and otherwise `-inf`.
+    """
+    model, budget = search.model, search.budget
+    ahead = np.arange(model.days) >= model.rules.staff.opening[:, 0].min(initial=model.days)
+    days = np.flatnonzero(touched & ahead & (model.rules.calendar.window[:, 1] > 0))
+    groups = [days] if len(days) else []
+    if len(days) > DAYS_A_MASTER and not is_small(Stages(model, Scope(touched, search.best))):
+        groups = list(days[:, None])
+    bound = -np.inf
+    for done, group in enumerate(groups):
+        budget.bound = -np.inf
+        stages = Stages(model, Scope(np.isin(np.arange(model.days), group), search.best))
+        if stages.parts and not budget.over:
+            with budget.portion(1 / (len(groups) - done)):
+                DayMaster(search, stages).run(seeds)
+            bound = budget.bound if len(groups) == 1 else bound
+    budget.bound = -np.inf
+    return bound
+
+
+class DayMaster:
+    """One master, for one day or a few. Each of its teams is one person."""
+
+    def __init__(self, search: Search, stages: Stages) -> None:
+        self.search, self.stages, self.method = search, stages, LShaped(search, stages)
+        self.master, self.recourse = self.method.master, self.method.recourse
+        self.bound, self.proving = -np.inf, search.multipliers  # the best bound, and the multipliers that prove it
+        self.filling = search.multipliers  # those of the best roster's recourse
+
+    def run(self, seeds: list[Seed]) -> None:
+        search = self.search
+        with suppress(OutOfBudgetError):
+            self.method.begin("cutting", CUTTING_SHARE)
+            self._start_from_pools()
+            self._start_from_seeds(seeds)
+            centre = [self.stages.tour(n, n, search.best, n) for n in range(len(self.stages.teams))]
+            self._cut_at(centre)
+            self.filling = self.recourse.multipliers.copy()
+            self._solve_relaxation()
+            self._solve_whole(centre)
+        if not search.budget.over:
+            self.recourse.multipliers = self.filling.copy()
+            self.recourse.refill(search.best, 0.9, LAST_SWEEPS)
+        if self.recourse.small:
+            self._close_gap()
+        if self.master.solved:
+            search.credit("l-shaped")
+            keep_cuts(search.memory.cuts, self.master, self.proving)
+            keep_tours(search.memory.columns, self.master)
+        search.multipliers = search.multipliers.copy()
+        for part in self.stages.parts:
+            search.multipliers[self.stages.cells(part)] = self.proving[self.stages.cells(part)]
+
+    def _start_from_pools(self) -> None:
+        memory, statistics = self.search.memory, self.search.statistics
+        tours = list(dict.fromkeys(pooled_tours(memory.columns, self.stages)))
+        self.master.add_tours(tours)
+        statistics.pool_reused += len(tours)
+        for cuts in pooled_cuts(memory.cuts, self.stages):
+            self.method.add_cuts(cuts)
+            statistics.cuts_reused += len(cuts)
+
+    def _start_from_seeds(self, seeds: list[Seed]) -> None:
+        stages = self.stages
+        seen = [stages.choices_of(stages.held)]
+        for seed in seeds:
+            own = stages.choices_of(stages.held._replace(shell=seed.shell, start=seed.start))
+            choices = np.where(stages.open, own, seen[0])
+            if len(new := np.flatnonzero((choices != np.array(seen)).any(axis=2).all(axis=0))):
+                self.master.add_tours(stages.legal_tours(choices, new))
+                seen.append(choices)
+            if seed.multipliers is not None:
+                self.method.add_cuts(make_cuts(stages, seed.multipliers))
+        self._price(self.search.multipliers)
+
+    def _solve_relaxation(self) -> None:
+        """The cut at the duals' mix of earlier prices is stronger than that mix of the cuts, and prices every shell."""
+        for _ in range(PRICINGS):
+            self.method.solve_master()
+            if not self._price(self.master.multipliers()):
+                break
+        self.search.offer_bound(self.bound)
+
+    def _price(self, multipliers: Floats) -> int:
+        """Give the master the cuts and the cheapest tours at these multipliers. Return how many tours were new."""
+        priced = price_stages(self.stages, multipliers)
+        if priced.bound > self.bound:
+            self.bound, self.proving = priced.bound, multipliers
+        new = self.master.add_tours(priced.tours)
+        self.method.add_cuts(priced.cuts)
+        return new
+
+    def _solve_whole(self, centre: list[Tour]) -> None:
+        """Take the master's best solution near `centre`, cut there, and move on to it if it still looks better."""
+        tried, moves = [centre], MOVES
+        for _ in range(ROUNDS):
+            self.method.solve_master()
+            if (tours := best_near(self.master, centre, moves)) in tried:
+                return
+            tried.append(tours)
+            self._cut_at(tours)
+            if self.master.value(tours) < self.master.value(centre):
+                centre = tours
+                self._fill(tours)
+            else:
+                moves = max(1, moves - 1)
+
+    def _cut_at(self, tours: list[Tour]) -> None:
+        """Solve the second stage of these tours, with fractional fillings, and give the master a cut for each part."""
+        counts = self.stages.counts(self.stages.model.everyone, _choices(tours))
+        if (relaxed := self.recourse.relax(counts)) is None:
+            raise OutOfBudgetError
+        self.method.add_cuts(make_cuts(self.stages, relaxed.multipliers))
+
+    def _fill(self, tours: list[Tour]) -> None:
+        """Offer the search these tours, with whole fillings in every scenario."""
+        search, before = self.search, self.search.budget.objective
+        self.recourse.refill(self.recourse.first_fillings(_choices(tours), search.best), 0.5, TRIAL_SWEEPS)
+        if search.budget.objective < before:
+            self.filling = self.recourse.multipliers.copy()
+
+    def _close_gap(self) -> None:
+        """A small problem has an exact recourse, so branching can find its optimum and prove it."""
+        with suppress(OutOfBudgetError):
+            self.method.begin("branching", TREE_SHARE)
+            self.method.solve_root()
+            Tree(self.method, integer_cuts=True).run()
+
+
+def _choices(tours: list[Tour]) -> Ints:
+    return np.array([tour.choices for tour in tours])

@@ -1,0 +1,50 @@
+"""A bound on what any re-plan of the touched days could have reached."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftloom_solver.model.model import Model
+from shiftloom_solver.model.published import recost
+from shiftloom_solver.pricing.arrays import FREE, Mask, Roster
+from shiftloom_solver.search.bound import Relaxation
+from shiftloom_solver.search.state import Search
+from shiftloom_solver.stochastic.cuts import price_stages
+from shiftloom_solver.stochastic.stages import Scope, Stages
+
+SWEEPS = 10
+STIFFNESS = 0.15  # of `Model.scale`
+
+
+class Proof(NamedTuple):
+    """`bound` is on the objective of `search`, with the untouched days held. It is `-inf` if nothing is proven."""
+
+    search: Search
+    bound: float
+
+    def gap(self, roster: Roster) -> float:
+        return max(0.0, self.search.objective(recost(self.search.model, roster)) - self.bound)
+
+
+def prove_days(search: Search, priced: Model, touched: Mask, known: float) -> Proof:
+    """`priced` has the costs that are reported, and the prices of change. `known` is a bound in the search's model.
+
+    The two models differ where the search was wary of the forecast's error, or saw the next week's first hours.
+    """
+    reported = search.on(priced.as_charged())
+    stages = Stages(reported.model, Scope(touched, search.best))
+    if _tasks_could_move(stages, touched):
+        return Proof(reported, -np.inf)
+    if reported.model is search.model and known > -np.inf:
+        return Proof(reported, known)
+    if priced is not search.model:
+        relaxation = Relaxation(reported, STIFFNESS, around=(search.best.copy(), stages.modes(FREE)))
+        relaxation.settle(1.0, SWEEPS)
+    return Proof(reported, price_stages(stages, reported.multipliers).bound)
+
+
+def _tasks_could_move(stages: Stages, touched: Mask) -> bool:
+    """The stages hold every task where it is, so they prove nothing about a re-plan that could move one."""
+    model = stages.model
+    held = (touched & ~stages.open).any()
+    return bool(held or any(model.tasks.possible[:, block.periods].any() for block in stages.blocks))

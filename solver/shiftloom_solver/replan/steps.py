@@ -1,0 +1,140 @@
+"""A re-plan, step by step: start from the published roster, and change it only for a reason."""
+
+import numpy as np
+
+from shiftloom_solver.model.caution import under_forecast_error
+from shiftloom_solver.model.changes import with_change_prices
+from shiftloom_solver.model.published import recost
+from shiftloom_solver.options import Replan
+from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, Floats, Ints, Mask, Roster
+from shiftloom_solver.replan.days import Seed, solve_days
+from shiftloom_solver.replan.proof import Proof, prove_days
+from shiftloom_solver.search.bound import Relaxation, lagrangian_bound
+from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.plan import plan
+from shiftloom_solver.search.state import Search
+
+USUAL_WORK = 3_000  # free shifts times scenarios times activities, for which the next three counts are meant
+BOUNDING_SWEEPS = 8
+SEEDING_SWEEPS = 12
+DESCENT_SWEEPS = 20
+MOST_EFFORT = 3  # descent gets this many times as many sweeps where they are cheap, and a third where they are dear
+SWEEPS_A_CUT = 4
+WEEK_STIFFNESS = 0.04  # of `Model.scale`; soft, since the multipliers are already close
+SEEDING_STIFFNESS = 0.12
+RECOVERY_SWEEPS = 40  # to find multipliers, and the untouched days' recourse, after the warm start was lost
+WIDENING_SWEEPS = 3
+WIDENING_GAIN = 2.0  # of `Model.scale`: what one person's change on an untouched day must save, beyond its price
+FULL_SEARCH_SHARE = 0.85  # of the limit, for a draft with most of its days touched
+
+
+def replan(search: Search, published: Roster, request: Replan) -> Proof:
+    """Leave in `search` the new roster, with its cost and a bound on that. Neither includes the price of changes."""
+    plain, budget = search.model, search.budget
+    priced = guarded = plain
+    if request.released:
+        priced = with_change_prices(plain, request.now)
+        standing = published._replace(shell=np.where(published.cost < np.inf, published.shell, OFF))
+        certain = ~plain.forecast.in_doubt(plain.timeline.day_of)
+        guarded = under_forecast_error(priced, certain, plain.cover(standing)[0])
+    replanner = Replanner(search.on(guarded), recost(priced, published), request)
+
+    replanner.repair()
+    week_multipliers = [search.multipliers]
+    if not request.released and (replanner.modes == FREE).mean() > 0.5:
+        with budget.portion(FULL_SEARCH_SHARE):
+            plan(replanner.search)
+        search.multipliers = replanner.search.multipliers
+    else:
+        replanner.refresh_multipliers(search)
+        replanner.descend()
+        replanner.widen()
+    days_bound = -np.inf
+    if not request.repair_only:
+        days_bound = solve_days(replanner.search, replanner.touched, replanner.seeds)
+    proof = prove_days(replanner.search, priced, replanner.touched, days_bound)
+
+    budget.objective, budget.bound = np.inf, -np.inf
+    search.offer(recost(plain, replanner.search.best))
+    week_multipliers.append(search.multipliers)
+    proofs = [(lagrangian_bound(plain, own, search.exact_space), own) for own in week_multipliers]
+    budget.bound, search.multipliers = max(proofs, key=lambda proof: proof[0])
+    return proof
+
+
+class Replanner:
+    def __init__(self, search: Search, roster: Roster, request: Replan) -> None:
+        self.search, self.roster, self.released, model = search, roster, request.released, search.model
+        self.touched: Mask = np.array([request.days is None or day in request.days for day in model.timeline.dates])
+        self.modes: Ints = np.where(self.touched | (roster.cost == np.inf), FREE, KEEP)
+        self.seeds: list[Seed] = []
+        work = ((self.modes == FREE) * model.rules.calendar.scenarios).sum() * model.rows.letters.activities
+        self.effort = float(
+            np.clip(USUAL_WORK / max(work, 1), 1 / MOST_EFFORT, 1 if request.repair_only else MOST_EFFORT)
+        )
+        if model.forecast.uncertain:
+            self._restore_recourse()
+
+    def _restore_recourse(self) -> None:
+        """A published schedule has no recourse. It comes from the last solve, or else is found again."""
+        roster, last, model = self.roster, self.search.memory.last, self.search.model
+        known = np.zeros_like(self.touched) | (roster.shell == OFF)
+        if last is not None:
+            restored, same = roster.copy(), (last.shell == roster.shell) & (last.start == roster.start)
+            restored.word[same, 1:] = last.word[same, 1:]
+            restored = recost(model, restored)
+            same &= restored.cost < np.inf
+            roster.word[same], roster.cost[same] = restored.word[same], restored.cost[same]
+            known |= same
+        self.modes[~known & (self.modes == KEEP) & (model.forecast.weight[0] == 0)] = ADAPT
+
+    def repair(self) -> None:
+        """Whatever the limit, give everyone a legal tour, on other days too if need be, and a turn to fill gaps."""
+        descent = Descent(self.search, self.roster, self.modes)
+        descent.improve(np.flatnonzero(self.roster.tour_cost == np.inf))
+        stuck = np.flatnonzero(self.roster.tour_cost == np.inf)
+        self.modes[stuck] = FREE
+        descent.improve(stuck)
+        descent.improve()
+        descent.polish(0.2)
+
+    def refresh_multipliers(self, week: Search) -> None:
+        """Move the multipliers of the touched days: in `week` for its bound, and here with the prices of change."""
+        search, effort = self.search, min(self.effort, 1)
+        if week.memory.multipliers is None:  # the warm start was lost
+            Relaxation(week).settle(0.3, RECOVERY_SWEEPS)
+        if self.released:
+            around = recost(week.model, search.best), self.modes
+            Relaxation(week, WEEK_STIFFNESS, around=around).settle(0.15, round(effort * BOUNDING_SWEEPS))
+        search.multipliers = self._pooled_multipliers(week.multipliers) if self.released else week.multipliers
+        relaxation = Relaxation(search, SEEDING_STIFFNESS, around=(search.best.copy(), self.modes))
+        for _ in search.budget.phase("bounding", 0.25, round(effort * SEEDING_SWEEPS)):
+            relaxation.sweep()
+            kept = relaxation.market.multipliers.copy() if relaxation.sweeps % SWEEPS_A_CUT == 0 else None
+            self.seeds.append(Seed(relaxation.tours.shell.copy(), relaxation.tours.start.copy(), kept))
+        search.multipliers = relaxation.average
+        if not self.released:
+            week.multipliers = search.multipliers
+
+    def _pooled_multipliers(self, otherwise: Floats) -> Floats:
+        """Those of each day's best carried cut, which unlike the week's own know the prices of change."""
+        pool, model = self.search.memory.cuts, self.search.model
+        multipliers = np.where(pool.filled[0][:, None, model.timeline.day_of], pool.prices[0], otherwise)
+        multipliers[:, model.tasks.rows] = otherwise[:, model.tasks.rows]
+        return multipliers
+
+    def descend(self) -> None:
+        """Let people trade work, which none of them would start alone."""
+        descent = Descent(self.search, self.search.best.copy(), self.modes)
+        sweeps = max(round(self.effort * DESCENT_SWEEPS), RECOVERY_SWEEPS * (self.modes == ADAPT).any())
+        for sweep in descent.annealing(0.5, sweeps):
+            if sweep % 3 == 0:
+                self.seeds.append(Seed(descent.roster.shell.copy(), descent.roster.start.copy(), None))
+        descent.polish(0.3)
+
+    def widen(self) -> None:
+        descent = Descent(self.search, self.search.best.copy())
+        for _ in self.search.budget.phase("widening", 0.3, WIDENING_SWEEPS):
+            if not descent.improve(least_gain=WIDENING_GAIN * self.search.model.scale):
+                break
+        Descent(self.search, self.search.best.copy(), self.modes).polish(0.3)

@@ -16,7 +16,7 @@ from shiftloom_service.site.day_so_far import Floats, Outlook, error_scale, mean
 from shiftloom_service.site.demand_day import DemandDay
 from shiftloom_service.site.forecasts import clip_series, end_of
 
-LEAST_NEWS = 0.02  # a correction that moves no period by this fraction of its forecast is no news
+LEAST_NEWS = 0.01  # observations that move no later period by this fraction of its forecast are no news
 LEAST_HISTORY = 5  # past days, for their errors to serve as scenarios
 HEADS = ("staff", "p10", "p50", "p90", "max_staff")  # the lists of a series that count people
 RATES = ("under_cost", "over_cost", "work_cost")
@@ -36,12 +36,13 @@ def _corrections(day: DemandDay, activities: list[str]) -> dict[str, Outlook]:
     """One for every activity if any of them has news, since they then share the day's scenarios. Otherwise none."""
     settings, hours, periods = day.site.uncertainty, day.site.period / HOUR, np.arange(day.periods)
     history = _past_errors(day, activities)
-    found = {}
+    found, news = {}, 0.0
     for name, past in zip(activities, history, strict=True):
         forecast = np.nan_to_num(day.forecast(name))
-        own = outlook(day.fresh_errors(name), past, forecast, hours, settings.correlation)
-        found[name] = own._replace(expected=own.expected * (periods >= day.observed_until(name)) * (forecast > 0))
-    if max(np.abs(own.expected).max() for own in found.values()) < LEAST_NEWS:
+        found[name] = outlook(day.fresh_errors(name), past, forecast, hours, settings.correlation)
+        ahead = (periods >= day.observed_until(name)) & (forecast > 0)
+        news = max(news, np.abs(found[name].news[ahead]).max(initial=0))
+    if news < LEAST_NEWS:
         return {}
     scenarios = settings.samples if history.shape[1] >= LEAST_HISTORY else 0
     misses = np.array([own.misses[:scenarios] for own in found.values()])

@@ -17,6 +17,7 @@ from shiftloom_solver.model.padding import padded
 from shiftloom_solver.model.past import Person, first_free_period, gather_people, settle_past
 from shiftloom_solver.model.penalties import build_penalties, head_limits
 from shiftloom_solver.model.rows import UNKNOWN, Rows
+from shiftloom_solver.model.scales import outranking_cost, typical_cost
 from shiftloom_solver.model.weeks import WeekBuilder
 from shiftloom_solver.options import Replan
 from shiftloom_solver.pricing.arrays import Floats, Rules, Staff
@@ -74,7 +75,9 @@ def build_model(
     )
 
     heads = head_limits(problem, timeline, rows)
-    scale, hard_cost = _scales(problem, timeline, forecast, staff.wage, longest)
+    rules = Rules(graphs, build_calendar(timeline, forecast, longest), contracts, staff)
+    scale = typical_cost(problem, timeline, forecast, staff.wage)
+    hard_cost = outranking_cost(problem, timeline, forecast, rules, heads, scale)
     return Model(
         problem=problem,
         timeline=timeline,
@@ -82,7 +85,7 @@ def build_model(
         rows=rows,
         people=people,
         shapes=shapes,
-        rules=Rules(graphs, build_calendar(timeline, forecast, longest), contracts, staff),
+        rules=rules,
         penalties=build_penalties(problem, timeline, forecast, heads, hard_cost),
         heads=heads,
         fixed_cover=_fixed_cover(people, rows),
@@ -110,22 +113,3 @@ def _fixed_cover(people: list[Person], rows: Rows) -> Floats:
                 for row in rows.of_letter[rows.letters.busy if letter == UNKNOWN else letter].tolist():
                     cover[row, max(0, start) : max(0, end)] += 1
     return cover
-
-
-def _scales(
-    problem: Problem, timeline: Timeline, forecast: Forecast, wages: Floats, longest: int
-) -> tuple[float, float]:
-    """`Model.scale` and `Model.hard_cost`. Both follow the costs, so a problem in cents behaves as one in euros."""
-    wanted = forecast.staff.max(axis=0) > 0
-    under, over = (rates * timeline.hours for rates in (forecast.under_cost, forecast.over_cost))
-    priced = wanted & np.array([not activity.minimum_first for activity in problem.site.activities])[:, None]
-    spare = (wages.mean() if len(wages) else 0) + (over[wanted].mean() if wanted.any() else 0)
-    short = under[priced].mean() if priced.any() else 4 * spare
-    scale = float(np.sqrt(spare * np.clip(short, spare, 10 * spare)) or short / 4 or 1)
-    activities = problem.site.activities
-    steepest = 2 * forecast.staff.max() if any(activity.penalty == "quadratic" for activity in activities) else 1
-    critical = [
-        level.cost * timeline.hours for a in activities for level in (a.critical_under, a.critical_over) if level
-    ]
-    dearest = max(scale, *critical, steepest * under[priced].max(initial=0), over.max() + wages.max(initial=0))
-    return scale, float(50 * longest * dearest)

@@ -9,7 +9,7 @@ from shiftloom_schemas import Problem
 from shiftloom_solver.forecast import Forecast
 from shiftloom_solver.model.graphs import Shapes
 from shiftloom_solver.model.past import Person
-from shiftloom_solver.model.penalties import Heads
+from shiftloom_solver.model.penalties import Heads, first_demand
 from shiftloom_solver.model.rows import Rows
 from shiftloom_solver.model.tasks import Tasks
 from shiftloom_solver.pricing.arrays import (
@@ -31,6 +31,7 @@ from shiftloom_solver.pricing.workspace import allocate
 from shiftloom_solver.timeline import Timeline
 
 SHORTLIST = 3.0  # of `Model.scale`
+FLOAT32_RANGE = 1e5  # of `Model.scale`: beside a week of higher prices, float32 cannot tell one period's wage
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,12 @@ class Model:
         return Roster(starts + OFF, starts, word, np.zeros(size), np.full(size[0], np.inf))
 
     def workspace(self, dtype: type = np.float32) -> Workspace:
-        """In float64 it prices exactly. In float32 it is quicker, and may shortlist shells."""
+        """In float64 it prices exactly. In float32 it is quicker, and may shortlist shells.
+
+        Where a minimum is priced so high that float32 would lose the other costs, the workspace is always exact.
+        """
+        if self.has_dear_minima:
+            dtype = np.float64
         return allocate(self.rules, self.roster(1), dtype, SHORTLIST * self.scale if dtype is np.float32 else 0.0)
 
     def cover(self, roster: Roster, people: Ints | None = None) -> Floats:
@@ -141,12 +147,17 @@ class Model:
     @cached_property
     def _minima(self) -> Floats | None:
         """[scenario, row, period]: the cover that comes before cost, if any does."""
-        first = np.array([activity.minimum_first for activity in self.problem.site.activities])
+        first = first_demand(self.problem, self.forecast)
         if not first.any() and not self.heads.least.any():
             return None
         minima = np.tile(self.heads.least, (len(self.forecast.weight), 1, 1))
-        minima[:, : len(first)] = self.forecast.staff * first[:, None]
+        minima[:, : self.rows.letters.activities] = first
         return minima
+
+    @property
+    def has_dear_minima(self) -> bool:
+        """Whether a minimum has to outrank prices that are far above the usual costs of this problem."""
+        return self._minima is not None and self.hard_cost > FLOAT32_RANGE * self.scale
 
     def unmet_cost(self, cover: Floats) -> float:
         """The `hard_cost` terms of the objective."""

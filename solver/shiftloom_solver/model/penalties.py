@@ -8,12 +8,14 @@ import numpy as np
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.site import Activity, Critical
+from shiftloom_schemas.times import DAY
 from shiftloom_solver.forecast import Forecast
 from shiftloom_solver.model.rows import Rows
 from shiftloom_solver.pricing.arrays import Floats, Ints, Penalties
 from shiftloom_solver.timeline import Timeline
 
 UNLIMITED = 1e6  # heads
+LEAST_FRACTION = 0.1  # of a head
 
 
 class Heads(NamedTuple):
@@ -45,6 +47,22 @@ def head_limits(problem: Problem, timeline: Timeline, rows: Rows) -> Heads:
             if counts.max is not None:
                 most[row, during] = np.minimum(most[row, during], counts.max)
     return Heads(np.minimum(least, most), most)
+
+
+def first_demand(problem: Problem, forecast: Forecast) -> Floats:
+    """[scenario, activity, period]: the demand that comes before cost, as it counts toward `hard_cost`."""
+    first = np.array([activity.minimum_first for activity in problem.site.activities])
+    return _insisted(forecast.staff * first[:, None])
+
+
+def _insisted(staff: Floats) -> Floats:
+    """A demand of 2.001 takes a third person as surely as 2.1 does, so it counts as that.
+
+    Otherwise `hard_cost` would have to be a thousand times higher to outrank the same prices.
+    """
+    whole = np.floor(staff)
+    fraction = (staff - whole).round(6)  # anything less is an artefact of floating point
+    return np.where(fraction > 0, np.maximum(staff, whole + LEAST_FRACTION), whole)
 
 
 def build_penalties(
@@ -80,6 +98,9 @@ def _bands(
     none, forbidden = np.zeros(1), np.full(1, 8 * hard_cost)
     for task in problem.tasks:
         yield _Band(none, none, np.full(1, task.undone_cost / task.staff), forbidden + task.undone_cost), None
+    if heads.least.any() or first_demand(problem, forecast).any():
+        # One head too many must cost more than a whole shift can earn, from two minima in each of its periods.
+        forbidden = forbidden + 2 * hard_cost * timeline.periods_up(DAY)
     for row in range(len(problem.site.activities) + len(problem.tasks), len(heads.least) - 1):
         yield _Band(heads.least[row], heads.most[row], np.full(1, hard_cost), forbidden), None
     yield _Band(none, none, none, none), None
@@ -119,7 +140,8 @@ def _penalty(cover: Floats, band: _Band, activity: Activity | None, hours: float
 
     short, spare = np.maximum(band.low - cover, 0), np.maximum(cover - band.high, 0)
     under = side(short, band.under, activity.critical_under if activity else None)
-    return under + extra * short + side(spare, band.over, activity.critical_over if activity else None)
+    first = extra * np.maximum(_insisted(band.low) - cover, 0)
+    return under + first + side(spare, band.over, activity.critical_over if activity else None)
 
 
 def _pack(tables: list[tuple[Floats, Floats]]) -> tuple[Ints, Floats, Floats, Floats]:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,14 @@ from numpy.typing import NDArray
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.people import Employee, Pin
 from shiftloom_schemas.schedule import Segment, Shift
-from shiftloom_schemas.times import HOUR, MINUTE, resolve
+from shiftloom_schemas.times import HOUR, MINUTE, MINUTES_A_DAY, resolve
 from shiftloom_solver.forecast import Forecast, build_forecast
 from shiftloom_solver.timeline import Timeline
 
 Json = dict[str, Any]
 Levels = NDArray[np.float64]
 SPREAD = {"low": 0.1, "high": 0.9}
+OFFSET_DAYS = 430  # to either side of the origin, which takes in the present for any week that a service plans
 
 
 def board_view(problem: Problem, schedule: Schedule) -> Json:
@@ -26,6 +28,7 @@ def board_view(problem: Problem, schedule: Schedule) -> Json:
     return {
         "site": {"id": site.id, "name": site.name or site.id, "timezone": site.timezone},
         "origin": timeline.origin.isoformat(),
+        "offsets": list(_offsets(timeline)),
         "period": timeline.step // MINUTE,
         "days": list(_days(timeline)),
         "open": timeline.open.astype(int).tolist(),
@@ -48,6 +51,20 @@ def _minutes(when: datetime, timeline: Timeline) -> int:
 
 def _span(start: datetime, end: datetime, timeline: Timeline) -> Json:
     return {"start": _minutes(start, timeline), "end": _minutes(end, timeline)}
+
+
+def _offsets(timeline: Timeline) -> Iterator[Json]:
+    """The site's minutes ahead of UTC, from each time on, since a browser's own zone data may be out of date."""
+
+    def ahead(minutes: int) -> int:
+        return ((timeline.origin + minutes * MINUTE).astimezone(timeline.zone).utcoffset() or 0 * MINUTE) // MINUTE
+
+    days = range(-OFFSET_DAYS * MINUTES_A_DAY, OFFSET_DAYS * MINUTES_A_DAY, MINUTES_A_DAY)
+    yield {"start": days.start, "ahead": ahead(days.start)}
+    for first, last in pairwise(days):
+        if ahead(first) != ahead(last):
+            start = next(minute for minute in range(first, last + 1, 15) if ahead(minute) == ahead(last))
+            yield {"start": start, "ahead": ahead(last)}
 
 
 def _days(timeline: Timeline) -> Iterator[Json]:

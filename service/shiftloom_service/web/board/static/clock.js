@@ -1,4 +1,5 @@
-// The site's wall clock, whatever the browser's zone. A time is a count of minutes elapsed since the view's origin.
+// The site's wall clock, whatever the browser's zone and zone data.
+// A time is a count of minutes elapsed since the view's origin.
 
 import { mediumDate } from "./format.js";
 
@@ -7,15 +8,17 @@ const A_DAY = 23 * 60; // the shortest
 export class Clock {
   #known = new Map();
 
-  constructor(origin, timeZone) {
+  /** `offsets` are the site's minutes `ahead` of UTC from each `start` on, in order. */
+  constructor(origin, offsets) {
     this.origin = Date.parse(origin);
-    this.format = new Intl.DateTimeFormat("sv-SE", { timeZone, dateStyle: "short", timeStyle: "short" });
+    this.offsets = offsets;
   }
 
   /** As a `datetime-local` field has it: 2027-03-01T07:00. */
   local(minutes) {
     if (!this.#known.has(minutes)) {
-      this.#known.set(minutes, this.format.format(this.origin + minutes * 60_000).replace(" ", "T"));
+      const { ahead } = this.offsets.findLast(({ start }) => start <= minutes) ?? this.offsets[0];
+      this.#known.set(minutes, this.instant(minutes + ahead).slice(0, 16));
     }
     return this.#known.get(minutes);
   }

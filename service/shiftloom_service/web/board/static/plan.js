@@ -13,7 +13,7 @@ export const paidMinutes = (shift) => sum(shift.segments.map(({ paid, start, end
 export class Plan {
   constructor(view, earlier) {
     Object.assign(this, view);
-    this.clock = new Clock(view.origin, view.site.timezone);
+    this.clock = new Clock(view.origin, view.offsets);
     this.people = view.people.toSorted((one, other) => byName(one.name, other.name));
     this.personOf = new Map(view.people.map((person) => [person.id, person]));
     this.activityOf = new Map(

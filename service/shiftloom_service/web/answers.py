@@ -7,18 +7,18 @@ from typing import Any
 from aiohttp import web
 from pydantic import BaseModel
 
-from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.envelope import Event
-from shiftloom_schemas.times import monday_of, resolve
+from shiftloom_schemas.times import DAY, monday_of, resolve
 from shiftloom_service.runtime.base import UnavailableError
 from shiftloom_service.runtime.engine import Engine
-from shiftloom_service.site.entries import Arrival, Failed
+from shiftloom_service.site.entries import Arrival, Failed, Tick
 from shiftloom_service.site.jobs import next_job
 from shiftloom_service.site.state import SiteState
 from shiftloom_service.site.views import served, waiting, week_problem, week_schedule
 from shiftloom_service.web.context import SITE, HttpError, engine_of, json_response, planned_week_of, site_of
 from shiftloom_service.web.events import events_of
 from shiftloom_solver.answers.question import QuestionError, read_time
+from shiftloom_solver.answers.standing import Planned
 from shiftloom_solver.answers.what_if import compare
 from shiftloom_solver.answers.where import where_to_add
 from shiftloom_solver.answers.who import who_can_take
@@ -42,7 +42,9 @@ async def get_why(request: web.Request) -> web.Response:
         at = resolve(read_time(text), site.inputs.site.zone)
     except ValueError as error:
         raise HttpError(422, f"at: {error}") from None
-    return await _answer(request, why_short, *_week(request, site.inputs.date_of(at)), activity, at)
+    day = site.inputs.date_of(at)
+    before, after = _neighbour(request, day, -1), _neighbour(request, day, 1)
+    return await _answer(request, why_short, *_week(request, day), activity, at, before, after)
 
 
 async def get_who(request: web.Request) -> web.Response:
@@ -51,7 +53,7 @@ async def get_who(request: web.Request) -> web.Response:
         day = date.fromisoformat(shift[-10:])
     except ValueError:
         raise HttpError(422, f"shift: {shift[:300]!r} is no shift's id; those are like site/ana/2027-03-01") from None
-    return await _answer(request, who_can_take, *_week(request, day), shift)
+    return await _answer(request, who_can_take, *_week(request, day), shift, _neighbour(request, day, 1))
 
 
 async def get_where(request: web.Request) -> web.Response:
@@ -90,6 +92,7 @@ def _try(twin: SiteState, events: list[Event], now: datetime) -> list[str]:
 
 
 async def _settle(engine: Engine, twin: SiteState, now: datetime) -> None:
+    twin.apply(Tick(now))  # warnings about punches are published by the clock, with no solve
     for _ in range(TRIED_SOLVES):
         if (job := next_job(twin, now)) is None:
             return
@@ -106,7 +109,15 @@ def _required(request: web.Request, name: str) -> str:
     return value
 
 
-def _week(request: web.Request, day: date) -> tuple[Problem, Schedule]:
+def _neighbour(request: web.Request, day: date, step: int) -> Planned | None:
+    """The week across Sunday midnight, if the date `step` days away lies in it and it is planned."""
+    if 0 <= day.weekday() + step < 7:
+        return None
+    week = next((week for week in site_of(request).plan.weeks if week - monday_of(day) == 7 * step * DAY), None)
+    return _week(request, week) if week else None
+
+
+def _week(request: web.Request, day: date) -> Planned:
     site, week = site_of(request), monday_of(day)
     if site.plan.week(week) is None:
         raise HttpError(404, f"the site has no schedule for the week of {week}")

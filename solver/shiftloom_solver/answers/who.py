@@ -7,18 +7,21 @@ from shiftloom_schemas.site import ChangePrices
 from shiftloom_schemas.times import HOUR
 from shiftloom_solver.answers.models import Candidate, Obstacle, WhoCan
 from shiftloom_solver.answers.question import QuestionError
-from shiftloom_solver.answers.standing import Standing, cause_of
+from shiftloom_solver.answers.standing import Planned, Standing, cause_of
 from shiftloom_solver.audit.cost import person_cost
 from shiftloom_solver.audit.duty import Duty
 from shiftloom_solver.audit.shape import shape
 
 
-def who_can_take(problem: Problem, schedule: Schedule, shift_id: str) -> WhoCan:
-    """Everyone who could work the shift exactly as it is, on top of their own. The id may leave out the site."""
+def who_can_take(problem: Problem, schedule: Schedule, shift_id: str, after: Planned | None = None) -> WhoCan:
+    """Everyone who could work the shift exactly as it is, on top of their own. The id may leave out the site.
+
+    `after` is the next horizon, where that is planned apart.
+    """
     shifts = {shift.id: shift for shift in schedule.shifts}
     if not (shift := shifts.get(shift_id) or shifts.get(f"{schedule.site}/{shift_id}")):
         raise QuestionError("shift", unknown("shift", shift_id[:300], shifts))
-    standing = Standing(problem, schedule)
+    standing = Standing(problem, schedule, Standing(*after) if after else None)
     place, by_person = standing.place, standing.plan.by_person
     duties, unreadable = place.reader.read_all([shift])
     if unreadable:

@@ -1,5 +1,6 @@
 """Why is this period short? For each person: the hard rule that stops them, or else what covering it would cost."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from shiftloom_solver import solve
 from shiftloom_solver.answers.models import Reason, WhyShort
 from shiftloom_solver.answers.one_day import one_day
 from shiftloom_solver.answers.question import QuestionError
-from shiftloom_solver.answers.standing import Standing, cause_of
+from shiftloom_solver.answers.standing import Planned, Standing, cause_of
 from shiftloom_solver.audit.assessment import Outcome
 from shiftloom_solver.audit.duty import WORK, Duty, Fault
 from shiftloom_solver.audit.pin_conflict import pin_faults
@@ -25,9 +26,22 @@ PRICED = 100  # people, as each takes a small solve
 EFFORT = Stop(iterations=2)
 
 
-def why_short(problem: Problem, schedule: Schedule, activity: str, at: datetime) -> WhyShort:
-    """About the period that holds `at`, against the point forecast."""
-    standing = Standing(problem, schedule)
+def why_short(
+    problem: Problem,
+    schedule: Schedule,
+    activity: str,
+    at: datetime,
+    before: Planned | None = None,
+    after: Planned | None = None,
+) -> WhyShort:
+    """About the period that holds `at`, against the point forecast.
+
+    `before` and `after` are the neighbouring horizons, where those are planned apart, as a service's weeks are.
+    The answer is then the one that a single long horizon would give.
+    """
+    if after:
+        problem = _charging_tail(problem)
+    standing = Standing(problem, schedule, Standing(*after) if after else None)
     place, timeline = standing.place, standing.place.timeline
     if activity not in place.row:
         raise QuestionError("activity", unknown("activity", activity[:200], place.row))
@@ -40,11 +54,40 @@ def why_short(problem: Problem, schedule: Schedule, activity: str, at: datetime)
     inquiry, row = _Inquiry(standing, activity, period), place.row[activity]
     needed, cover = float(place.forecast.staff[0, row, period]), int(inquiry.outcome.cover[0, row, period])
     short = max(0.0, round(needed - cover, 6))
-    start, end, reasons = timeline.time(period), timeline.time(period + 1), inquiry.reasons() if short else []
+    reasons = _reasons([inquiry, *_night_before(inquiry, before)]) if short else []
+    start, end = timeline.time(period), timeline.time(period + 1)
     return WhyShort(activity=activity, start=start, end=end, needed=needed, cover=cover, short=short, reasons=reasons)
 
 
+def _charging_tail(problem: Problem) -> Problem:
+    """A shift on the last night also saves what the next horizon would pay for the cover that it gives there."""
+    return problem.model_copy(update={"horizon": problem.horizon.model_copy(update={"charge_tail": True})})
+
+
+def _night_before(inquiry: "_Inquiry", before: Planned | None) -> Iterator["_Inquiry"]:
+    """The same question put to the horizon before, if a shift of its last date could reach the period."""
+    if before:
+        standing = Standing(_charging_tail(before[0]), before[1], following=inquiry.standing)
+        period = standing.place.timeline.floor(inquiry.place.timeline.time(inquiry.period))
+        if period < standing.place.timeline.periods and inquiry.activity in standing.place.row:
+            yield _Inquiry(standing, inquiry.activity, period)
+
+
+def _reasons(inquiries: list["_Inquiry"]) -> list[Reason]:
+    """Those whom only cost stops come first, and those who lack the skill last."""
+    people, found = inquiries[0].place.people, []
+    for name in sorted(people, key=lambda name: people[name].hourly_cost):
+        asked = [inquiry for inquiry in inquiries if name in inquiry.place.people]
+        asked = [inquiry for inquiry in asked if inquiry.is_on_shift(name)] or asked
+        if not any(inquiry.is_covering(name) for inquiry in asked):
+            tried = [reason for inquiry in asked for reason in inquiry.attempts(name)]
+            found.append(min(tried, key=lambda reason: (reason.cost is None, reason.cost)))
+    return sorted(found, key=lambda one: (one.cost is None, one.cost, one.rule == "skills", one.rule, one.employee))
+
+
 class _Inquiry:
+    """The question, put to one horizon."""
+
     def __init__(self, standing: Standing, activity: str, period: int) -> None:
         self.standing, self.place, self.activity, self.period = standing, standing.place, activity, period
         self.team = Team(self.place)
@@ -55,11 +98,17 @@ class _Inquiry:
     def _cost(self) -> float:
         return self.outcome.costs()[0]
 
-    def reasons(self) -> list[Reason]:
-        """Those whom only cost stops come first, and those who lack the skill last."""
-        people = sorted(self.place.people, key=lambda name: self.place.people[name].hourly_cost)
-        found = [self._reason(name) for name in people if not self._covers(self._duty(name))]
-        return sorted(found, key=lambda one: (one.cost is None, one.cost, one.rule == "skills", one.rule, one.employee))
+    def is_on_shift(self, name: str) -> bool:
+        return self._duty(name) is not None
+
+    def is_covering(self, name: str) -> bool:
+        return self._covers(self._duty(name))
+
+    def attempts(self, name: str) -> list[Reason]:
+        """A reason for each date on which the person could start a shift that holds the period."""
+        if self.activity not in self.place.people[name].skills:
+            return [Reason(employee=name, rule="skills", message=f"lacks the skill {self.activity}")]
+        return [self._on_day(name, day) for day in self._days(name)]
 
     def _duty(self, name: str) -> Duty | None:
         return next((duty for duty in self.standing.plan.by_person[name] if duty.start <= self.period < duty.end), None)
@@ -69,12 +118,6 @@ class _Inquiry:
         return any(
             (kind, job) == (WORK, self.activity) and start <= self.period < end for kind, job, start, end in runs
         )
-
-    def _reason(self, name: str) -> Reason:
-        if self.activity not in self.place.people[name].skills:
-            return Reason(employee=name, rule="skills", message=f"lacks the skill {self.activity}")
-        tried = [self._on_day(name, day) for day in self._days(name)]
-        return min(tried, key=lambda reason: (reason.cost is None, reason.cost))
 
     def _days(self, name: str) -> list[int]:
         """The dates on which a shift that holds the period could start."""

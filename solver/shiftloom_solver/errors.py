@@ -2,6 +2,11 @@
 
 from shiftloom_schemas.base import Place
 
+ONE_SHIFT_A_DAY = (
+    "a person works one shift a day; use a break pin or pieces for a split shift: "
+    "pin the whole shift and the break in it, or give each part as an availability entry of kind `piece`"
+)
+
 
 class ProblemError(ValueError):
     """A problem that is well formed but cannot be solved as it stands. `place` is the path to the cause."""

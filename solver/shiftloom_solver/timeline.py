@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +54,18 @@ class Timeline:
     def day_of(self) -> NDArray[np.int64]:
         """The day of each period. The tail belongs to the last."""
         return np.searchsorted(self.day_start[1:-1], np.arange(self.periods), side="right")
+
+    @cached_property
+    def clock_changes(self) -> dict[int, int]:
+        """Each period that opens as the clocks change, with the whole periods that they skip: negative, going back."""
+        offsets = [when.utcoffset() or timedelta(0) for when in self._instants]
+        jumps = enumerate((later - earlier for earlier, later in pairwise(offsets)), 1)
+        return {period: jump // self.step for period, jump in jumps if jump and not jump % self.step}
+
+    def shows(self, period: int, minutes: Iterable[int]) -> bool:
+        """Whether the clock shows one of these minutes after midnight as `period` opens, or skips it just then."""
+        when, skipped = self.time(period), max(0, self.clock_changes.get(period, 0)) * (self.step // MINUTE)
+        return any((when.hour * 60 + when.minute - minute) % MINUTES_A_DAY <= skipped for minute in minutes)
 
     def floor(self, when: datetime) -> int:
         """The period that holds `when`. It may lie outside the horizon."""

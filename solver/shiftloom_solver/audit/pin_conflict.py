@@ -6,6 +6,7 @@ from shiftloom_schemas import Problem
 from shiftloom_schemas.people import Pin
 from shiftloom_schemas.references import time_faults, unknown_names
 from shiftloom_schemas.rules import ShiftRules
+from shiftloom_solver.audit.clock_change import jump_in
 from shiftloom_solver.audit.duty import Duty, Fault
 from shiftloom_solver.audit.placement import presence_faults, start_faults, within_faults
 from shiftloom_solver.audit.shape import break_lengths, span_faults, tiers_for, work_faults
@@ -13,6 +14,7 @@ from shiftloom_solver.audit.stretch import misfit
 from shiftloom_solver.audit.team import head_limits
 from shiftloom_solver.audit.tour import maximum_faults
 from shiftloom_solver.audit.workplace import Workplace
+from shiftloom_solver.errors import ONE_SHIFT_A_DAY
 
 
 def pin_conflict(problem: Problem, pin: Pin) -> str | None:
@@ -44,7 +46,9 @@ def _periods(place: Workplace, pin: Pin) -> range:
 def pin_faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Fault]:
     others = [other for other in place.pins.get(name, ()) if other.id != pin.id]
     for other in others:
-        if place.pin_day(other) == day and _clash(place, pin, other):
+        if place.pin_day(other) == day and _are_two_shifts(place, pin, other):
+            yield "pins", f"the pin {other.id} is on the same date, and {ONE_SHIFT_A_DAY}"
+        elif place.pin_day(other) == day and _clash(place, pin, other):
             yield "pins", f"it contradicts the pin {other.id}"
     pieces = place.pieces.get(name, {}).get(day)
     if pin.kind == "day_off":
@@ -56,7 +60,7 @@ def pin_faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Faul
         yield "date", "a shift of that date cannot hold those times"
         return
     if not pieces:
-        yield from _length_faults(place, name, pin, len(periods))
+        yield from _length_faults(place, name, pin, periods)
         yield from within_faults(place, name, periods.start, periods.stop)
     yield from presence_faults(place, name, day, periods.start, periods.stop)
     if pin.kind == "shift" and not pieces:
@@ -91,6 +95,13 @@ def _certain(place: Workplace, name: str, pin: Pin) -> set[int]:
     return set() if rules.grammar else {periods[0], periods[-1]}
 
 
+def _are_two_shifts(place: Workplace, one: Pin, other: Pin) -> bool:
+    """Whether two pins on the same date ask for a whole shift, and for more work apart from it."""
+    first, second = _periods(place, one), _periods(place, other)
+    apart = first.stop <= second.start or second.stop <= first.start
+    return apart and {one.kind, other.kind} in ({"shift"}, {"shift", "activity"})
+
+
 def _clash(place: Workplace, one: Pin, other: Pin) -> bool:
     """Whether two pins on the same date contradict each other."""
     if "day_off" in (one.kind, other.kind):
@@ -102,11 +113,11 @@ def _clash(place: Workplace, one: Pin, other: Pin) -> bool:
     return bool(shared) and (one.kind, one.activity) != (other.kind, other.activity)
 
 
-def _length_faults(place: Workplace, name: str, pin: Pin, length: int) -> Iterator[Fault]:
-    rules = place.rules(name)
+def _length_faults(place: Workplace, name: str, pin: Pin, periods: range) -> Iterator[Fault]:
+    rules, length = place.rules(name), len(periods)
     if pin.kind == "shift":
-        yield from span_faults(place, rules, length)
-        if _least_paid(place, rules, length) is None:
+        yield from span_faults(place, rules, length, jump_in(place, rules, periods.start, periods.stop).skipped)
+        if _least_paid(place, rules, periods) is None:
             yield "work", f"no allowed work and breaks add up to a shift of {place.length(length)}"
     elif pin.kind == "activity":
         if how := misfit(place, length, None, rules.work.max):
@@ -119,13 +130,14 @@ def _length_faults(place: Workplace, name: str, pin: Pin, length: int) -> Iterat
         yield "breaks", f"the rules have no break as long as {place.length(length)}"
 
 
-def _least_paid(place: Workplace, rules: ShiftRules, span: int) -> int | None:
-    """A floor on the paid periods of a shift that spans so many, or `None` if no such shift can exist."""
-    timeline, found = place.timeline, []
+def _least_paid(place: Workplace, rules: ShiftRules, periods: range) -> int | None:
+    """A floor on the paid periods of a shift that spans these, or `None` if no such shift can exist."""
+    timeline, span, found = place.timeline, len(periods), []
+    skipped = jump_in(place, rules, periods.start, periods.stop).skipped
     shortest = timeline.periods_up(rules.stretch.min or timeline.step)
     longest = timeline.periods_down(rules.stretch.max or rules.work.max)
     for worked in range(1, min(span, timeline.periods_down(rules.work.max)) + 1):
-        if any(work_faults(place, rules, worked)):
+        if any(work_faults(place, rules, worked, skipped)):
             continue
         if rules.grammar:
             return worked
@@ -143,7 +155,7 @@ def _tour_faults(place: Workplace, name: str, pins: list[Pin]) -> Iterator[Fault
     for day in range(len(place.timeline.dates)):
         if own := [pin for pin in pins if pin.kind != "day_off" and place.pin_day(pin) == day]:
             start, end = min(_periods(place, p).start for p in own), max(_periods(place, p).stop for p in own)
-            paid = _least_paid(place, rules, end - start) if any(pin.kind == "shift" for pin in own) else None
+            paid = _least_paid(place, rules, range(start, end)) if any(pin.kind == "shift" for pin in own) else None
             paid = paid or place.timeline.periods_up(rules.work.min)
             duties.append(Duty(name, day, start, end, (), paid, paid))
     return maximum_faults(place, name, duties)

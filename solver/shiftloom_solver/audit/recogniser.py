@@ -9,6 +9,7 @@ from math import inf
 from shiftloom_schemas import notation
 from shiftloom_schemas.notation import Production, Symbol, parse_grammar
 from shiftloom_schemas.rules import ShiftRules
+from shiftloom_solver.audit.clock_change import Jump
 from shiftloom_solver.audit.duty import AT_WORK, BREAK, TASK, WORK, Duty, Run
 from shiftloom_solver.audit.stretch import stretch_faults
 from shiftloom_solver.audit.workplace import Workplace
@@ -17,7 +18,7 @@ Ends = dict[int, float]  # where a symbol can end -> its least cost
 STRETCH = Symbol("builtin", notation.STRETCH)
 
 
-def derivation_cost(place: Workplace, rules: ShiftRules, duty: Duty) -> float | None:
+def derivation_cost(place: Workplace, rules: ShiftRules, duty: Duty, jump: Jump) -> float | None:
     """`None` if the grammar cannot derive the shift."""
     productions = parse_grammar(rules.grammar or "", tuple(place.activities), place.site.period)
     led_by, has_stretch = _index(productions)
@@ -34,7 +35,8 @@ def derivation_cost(place: Workplace, rules: ShiftRules, duty: Duty) -> float | 
             for head, production in led_by.get(symbol, ()) if cost <= found[symbol][middle] else ():
                 for end, total in _follow(chart, production, middle, cost).items():
                     best = found.setdefault(head, {})
-                    if total < best.get(end, inf) and _allows(place, production, duty.start + first, duty.start + end):
+                    part = range(duty.start + first, duty.start + end)
+                    if total < best.get(end, inf) and _allows(place, production, part, duty, jump):
                         best[end] = total
                         heappush(agenda, (end, total, head))
     return chart[0].get(Symbol("rule", productions[0].head), {}).get(duty.end - duty.start)
@@ -61,10 +63,20 @@ def _follow(chart: list[dict[Symbol, Ends]], production: Production, middle: int
     return reached
 
 
-def _allows(place: Workplace, production: Production, start: int, end: int) -> bool:
-    if not production.shortest <= end - start <= (production.longest or end - start):
+def _allows(place: Workplace, production: Production, part: range, duty: Duty, jump: Jump) -> bool:
+    lengths = [len(part)]
+    if jump.skipped and _goes_by_the_clock(production, part, duty, jump):
+        lengths.append(len(part) + jump.skipped)
+    if not any(production.shortest <= length <= (production.longest or length) for length in lengths):
         return False
-    return production.window is None or all(place.inside([production.window])[start:end])
+    return production.window is None or all(place.inside([production.window])[part.start : part.stop])
+
+
+def _goes_by_the_clock(production: Production, part: range, duty: Duty, jump: Jump) -> bool:
+    """A break is never cut short by the clocks, and only a part of one exact length is drawn out by them."""
+    works = any(kind in AT_WORK and start < part.stop and end > part.start for kind, _, start, end in duty.placed())
+    may_change = jump.skipped > 0 or production.shortest == production.longest
+    return works and may_change and part.start <= jump.period <= part.stop
 
 
 def _runs_from(duty: Duty, first: int) -> list[Run]:

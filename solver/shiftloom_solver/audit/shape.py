@@ -6,6 +6,7 @@ from itertools import groupby
 from shiftloom_schemas.people import Availability
 from shiftloom_schemas.rules import Break, BreakTier, ShiftRules
 from shiftloom_schemas.times import DAY, format_duration
+from shiftloom_solver.audit.clock_change import Jump, jump_in
 from shiftloom_solver.audit.duty import AT_WORK, BREAK, PAID_BREAK, Duty, Fault, Run
 from shiftloom_solver.audit.recogniser import derivation_cost
 from shiftloom_solver.audit.stretch import misfit, run_faults, stretch_faults
@@ -16,9 +17,10 @@ def shape(place: Workplace, duty: Duty) -> tuple[list[Fault], float]:
     """The faults in a shift's shape, and the cost of its switches and productions."""
     name = place.contract(duty.employee).shift_rules
     rules, pieced = place.site.shift_rules[name], is_pieced(place, duty)
-    key = (name, duty.runs, pieced, duty.start if rules.grammar else None)
+    jump = jump_in(place, rules, duty.start, duty.end)
+    key = (name, duty.runs, pieced, jump, duty.start if rules.grammar else None)
     if (known := place.shapes.get(key)) is None:
-        known = place.shapes[key] = _shape(place, rules, duty, pieced)
+        known = place.shapes[key] = _shape(place, rules, duty, pieced, jump)
     return known
 
 
@@ -48,8 +50,12 @@ def break_lengths(place: Workplace, pause: Break) -> range:
     return range(shortest, max(shortest, place.timeline.periods_down(pause.max_length or pause.length)) + 1)
 
 
-def work_faults(place: Workplace, rules: ShiftRules, worked: int) -> Iterator[Fault]:
+def work_faults(place: Workplace, rules: ShiftRules, worked: int, skipped: int = 0) -> Iterator[Fault]:
+    """`skipped` is what the clocks skip in a fixed shift. It may count toward the minimum and the steps."""
     work = rules.work
+    within_maximum = not misfit(place, worked, None, work.max)
+    if skipped and within_maximum and not any(work_faults(place, rules, worked + skipped)):
+        return
     if how := misfit(place, worked, work.min, work.max):
         yield "work", f"work lasts {how}"
     elif work.step and (worked * place.timeline.step - work.min) % work.step:
@@ -57,12 +63,13 @@ def work_faults(place: Workplace, rules: ShiftRules, worked: int) -> Iterator[Fa
         yield "work", f"work lasts {place.length(worked)}, which is not {steps}"
 
 
-def span_faults(place: Workplace, rules: ShiftRules, periods: int) -> Iterator[Fault]:
-    if how := misfit(place, periods, rules.span.min, min(rules.span.max or DAY, DAY)):
+def span_faults(place: Workplace, rules: ShiftRules, periods: int, skipped: int) -> Iterator[Fault]:
+    least = rules.span.min and rules.span.min - max(0, skipped) * place.timeline.step
+    if how := misfit(place, periods, least, min(rules.span.max or DAY, DAY)):
         yield "span", f"the shift spans {how}"
 
 
-def _shape(place: Workplace, rules: ShiftRules, duty: Duty, pieced: bool) -> tuple[list[Fault], float]:
+def _shape(place: Workplace, rules: ShiftRules, duty: Duty, pieced: bool, jump: Jump) -> tuple[list[Fault], float]:
     if duty.end - duty.start > DAY // place.timeline.step:
         return [("span", "the shift spans more than 24h")], 0.0
     blocks = [list(block) for _, block in groupby(duty.runs, lambda run: run[0] in AT_WORK)]
@@ -73,9 +80,10 @@ def _shape(place: Workplace, rules: ShiftRules, duty: Duty, pieced: bool) -> tup
         if duty.paid != duty.worked:
             faults.append(("breaks", "a break between pieces of work is unpaid"))
         return faults, switches
-    faults = [*work_faults(place, rules, duty.worked), *span_faults(place, rules, duty.end - duty.start)]
+    faults = [*work_faults(place, rules, duty.worked, jump.skipped)]
+    faults += span_faults(place, rules, duty.end - duty.start, jump.skipped)
     if rules.grammar:
-        cost = derivation_cost(place, rules, duty)
+        cost = derivation_cost(place, rules, duty, jump)
         return ([*faults, ("grammar", "the grammar has no such shift")], switches) if cost is None else (faults, cost)
     faults += [fault for stretch in stretches for fault in stretch_faults(place, rules, stretch)]
     if blocks[0][0][0] not in AT_WORK or blocks[-1][0][0] not in AT_WORK:

@@ -12,8 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from shiftloom_schemas import limits
-from shiftloom_schemas.times import Window
-from shiftloom_solver.grammar.rules import Grammar, Pieces, Production, Symbol
+from shiftloom_solver.grammar.rules import Grammar, Guard, Pieces, Production, Spanning, Symbol
 
 
 class GraphTooLargeError(ValueError):
@@ -41,13 +40,13 @@ class Shell(NamedTuple):
 
 @dataclass(frozen=True)
 class Graph:
-    """Nodes are numbered children first: the letters, `nothing`, one guard for each window, then the or-nodes.
+    """Nodes are numbered children first: the letters, `nothing`, the guards, then the or-nodes.
 
-    `nothing` is free and has no length. So has a guard, but only where its periods fit inside its window.
+    `nothing` is free and has no length. So has a guard, but only where it lets a part of its length start.
     """
 
     letters: int
-    guards: list[tuple[Window, int]]
+    guards: list[tuple[Guard, int]]
     lengths: list[int]  # of every node
     children: list[list[And]]  # of every node
     shells: list[Shell]
@@ -82,21 +81,22 @@ class _Builder:
         self.nothing = len(letters)
         self.lengths = [1] * len(letters) + [0]
         self.children: list[list[And]] = [[] for _ in self.lengths]
-        self.guards: dict[tuple[Window, int], int] = {}
+        self.guards: dict[tuple[Guard, int], int] = {}
         self.shared: dict[tuple[And, ...], int] = {}
         self.known: dict[tuple[tuple[Symbol, ...], int], Nodes] = {}
         self.effort = 0
         self.most_work = max(
-            [0, *(n for _, worked in grammar.starts for n in worked), *(sum(p) for _, p in grammar.pieces)]
+            [0, *(n for start in grammar.starts for n in start.worked), *(sum(p) for _, p in grammar.pieces)]
         )
 
     def graph(self) -> Graph:
         roots: dict[tuple[int, Hours], list[And]] = defaultdict(list)
-        for length in range(1, self.grammar.spans.stop):  # shortest first, which keeps the recursion shallow
+        too_long = max(start.spans.stop for start in self.grammar.starts)
+        for length in range(1, too_long):  # shortest first, which keeps the recursion shallow
             self.derive(("runs",), length)
-            for start, worked in self.grammar.starts:
+            for start, worked, spans in self.grammar.starts:
                 for hours, node in self.derive((start,), length).items():
-                    if length in self.grammar.spans and hours[0] in worked:
+                    if length in spans and hours[0] in worked:
                         roots[length, hours].append(And(node, self.nothing, 0, 0.0))
         shells = [Shell(length, *hours, self.node(length, ands)) for (length, hours), ands in roots.items()]
         for start, pieces in self.grammar.pieces:
@@ -144,19 +144,20 @@ class _Builder:
 
     def _apply(self, production: Production, length: int) -> Iterator[tuple[Hours, And]]:
         self._spend(1)
-        if production.window is None and len(production.body) > 1:
+        if production.guard is None and len(production.body) > 1:
             for hours, child in self._splits(production.body, length):
                 yield hours, child._replace(cost=production.cost)
             return
         for hours, node in self.derive(production.body, length).items():
-            yield hours, And(node, self._guard(production.window, length), 0, production.cost)
+            if hours[0] or not isinstance(production.guard, Spanning):
+                yield hours, And(node, self._guard(production.guard, length), 0, production.cost)
 
-    def _guard(self, window: Window | None, length: int) -> int:
-        if window is None:
+    def _guard(self, guard: Guard | None, length: int) -> int:
+        if guard is None:
             return self.nothing
-        if (window, length) not in self.guards:
-            self.guards[window, length] = self._new(0, [])
-        return self.guards[window, length]
+        if (guard, length) not in self.guards:
+            self.guards[guard, length] = self._new(0, [])
+        return self.guards[guard, length]
 
     def _splits(self, body: tuple[Symbol, ...], length: int) -> Iterator[tuple[Hours, And]]:
         head, last = body[:-1], body[-1:]

@@ -6,9 +6,10 @@ one grammar serve every start on every day.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import pairwise
+from typing import NamedTuple
 
 from shiftloom_schemas import notation
 from shiftloom_schemas.rules import Break, ShiftRules
@@ -21,26 +22,58 @@ Pieces = tuple[int, ...]  # the lengths of fixed work pieces and of the breaks b
 
 
 @dataclass(frozen=True)
+class Spanning:
+    """The part of a shift must hold work, start by the period `first`, and go on until the period `last` opens."""
+
+    first: int
+    last: int
+
+
+Guard = Window | Spanning  # where part of a shift may lie
+
+
+class ClockChange(NamedTuple):
+    """As `period` opens, the clocks skip so many periods, or repeat them if the number is negative."""
+
+    period: int
+    skipped: int
+    fixed: tuple[range, ...]  # the periods of each shift that keeps its clock times across the change
+
+
+@dataclass(frozen=True)
 class Production:
-    """Derives `body`, for `cost`, in a number of periods from `lengths` that lie wholly inside `window`."""
+    """Derives `body`, for `cost`, in a number of periods from `lengths` that lie where `guard` allows."""
 
     body: tuple[Symbol, ...]
     lengths: range
-    window: Window | None = None
+    guard: Guard | None = None
     cost: float = 0.0
+
+
+class Start(NamedTuple):
+    """A symbol that derives whole shifts, with the periods that they may work and span."""
+
+    symbol: str
+    worked: tuple[int, ...]
+    spans: range
 
 
 @dataclass(frozen=True)
 class Grammar:
     letters: Letters
     productions: tuple[tuple[str, tuple[Production, ...]], ...]
-    starts: tuple[tuple[str, tuple[int, ...]], ...]  # each start symbol, with the periods of work that it may hold
-    spans: range
+    starts: tuple[Start, ...]
     pieces: tuple[tuple[str, Pieces], ...]  # further start symbols, each for one pattern of fixed work pieces
 
 
-def compile_rules(rules: ShiftRules, site: Site, letters: Letters, patterns: Sequence[Pieces] = ()) -> Grammar:
-    return _Compiler(rules, site, letters, patterns).grammar()
+def compile_rules(
+    rules: ShiftRules,
+    site: Site,
+    letters: Letters,
+    patterns: Sequence[Pieces] = (),
+    changes: Sequence[ClockChange] = (),
+) -> Grammar:
+    return _Compiler(rules, site, letters, patterns).grammar(changes)
 
 
 class _Compiler:
@@ -53,6 +86,7 @@ class _Compiler:
         self.work = range(
             self.up(rules.work.min), self.down(rules.work.max) + 1, self.up(rules.work.step or site.period)
         )
+        self.spans = self.lengths(rules.span.min, min(rules.span.max or timedelta.max, self.longest * site.period))
 
     def up(self, duration: timedelta) -> int:
         return -(-duration // self.site.period)
@@ -68,15 +102,32 @@ class _Compiler:
         self.productions[head].append(Production(body, self.any if lengths is None else lengths, cost=cost))
         return head
 
-    def grammar(self) -> Grammar:
+    def grammar(self, changes: Sequence[ClockChange]) -> Grammar:
         self._stretch()
-        starts = self._written(self.rules.grammar) if self.rules.grammar else list(self._tiers())
+        starts = [Start(symbol, worked, self.spans) for symbol, worked in self._shifts(self.work)]
+        starts += [start for change in changes for start in self._fixed_shifts(change)]
         pieces = tuple((self._pieces(pattern), pattern) for pattern in self.patterns)
         productions = tuple((head, tuple(bodies)) for head, bodies in self.productions.items())
-        spans = self.lengths(
-            self.rules.span.min, min(self.rules.span.max or timedelta.max, self.longest * self.site.period)
-        )
-        return Grammar(self.letters, productions, tuple(starts), spans, pieces)
+        return Grammar(self.letters, productions, tuple(starts), pieces)
+
+    def _shifts(self, work: Sequence[int], change: ClockChange | None = None) -> list[tuple[str, tuple[int, ...]]]:
+        """Each symbol for a whole shift, with the amounts of `work` that it is for."""
+        if self.rules.grammar:
+            return [(self._written(self.rules.grammar, change), tuple(work))]
+        return list(self._tiers(work))
+
+    def _fixed_shifts(self, change: ClockChange) -> Iterator[Start]:
+        """Shifts that keep their clock times across a change. Their minima and steps may be met by the clock."""
+        by_the_clock = (n - change.skipped for n in self.work)
+        work = sorted({*self.work, *(n for n in by_the_clock if 0 < n < self.work.stop)})
+        spans = range(max(1, self.spans.start - max(0, change.skipped)), self.spans.stop)
+        for symbol, worked in self._shifts(work, change):
+            head = f"{symbol} fixed across {change.period}"
+            self.productions[head] += [
+                Production((symbol,), range(len(shift), len(shift) + 1), Spanning(shift.start, shift.stop))
+                for shift in change.fixed
+            ]
+            yield Start(head, worked, spans)
 
     def _pieces(self, pattern: Pieces) -> str:
         body = [
@@ -143,14 +194,15 @@ class _Compiler:
                 self.add(f"{side} {neighbour} {depth}", f"{side} {n} {depth}")
                 self.add(f"not {group} {depth}", f"{side} {n} {depth}")
 
-    def _tiers(self) -> Iterator[tuple[str, tuple[int, ...]]]:
+    def _tiers(self, work: Sequence[int]) -> Iterator[tuple[str, tuple[int, ...]]]:
         tiers = self.rules.breaks
         levels = [timedelta(-1), *sorted({tier.over for tier in tiers}), timedelta.max]
         for over, below in pairwise(levels):
-            worked = tuple(n for n in self.work if over < n * self.site.period <= below)
+            worked = tuple(n for n in work if over < n * self.site.period <= below)
             takes = [tier.take for tier in tiers if tier.over == over] or [[]]
             for n, take in enumerate(takes):
-                yield self._shift(f"over {over} {n}", take), worked
+                name = f"over {over} {n}"
+                yield name if name in self.productions else self._shift(name, take), worked
 
     def _shift(self, name: str, take: Sequence[Break]) -> str:
         """Left to right, so that the length of each prefix is the time at which the next break starts."""
@@ -178,7 +230,9 @@ class _Compiler:
             self.add(head, side, self._repeat(letter, lengths), side, lengths=range(total, total + 1))
         return head
 
-    def _written(self, text: str) -> list[tuple[str, tuple[int, ...]]]:
+    def _written(self, text: str, change: ClockChange | None) -> str:
+        """Add the rules of a text grammar, and return its start symbol. A clock change gets a copy of its own."""
+        suffix = f" across {change.period}" if change else ""
         activities = tuple(activity.id for activity in self.site.activities)
         builtin: dict[str, Symbol] = {
             notation.BREAK: self.letters.pause,
@@ -190,11 +244,24 @@ class _Compiler:
         def symbol(written: notation.Symbol) -> Symbol:
             if written.kind == "activity":
                 return activities.index(written.name)
-            return builtin[written.name] if written.kind == "builtin" else f"<{written.name}>"
+            return builtin[written.name] if written.kind == "builtin" else f"<{written.name}>{suffix}"
 
         written = notation.parse_grammar(text, activities, self.site.period)
         for rule in written:
             lengths = range(rule.shortest, self.any.stop if rule.longest is None else rule.longest + 1)
             production = Production(tuple(map(symbol, rule.body)), lengths, rule.window, rule.cost)
-            self.productions[f"<{rule.head}>"].append(production)
-        return [(f"<{written[0].head}>", tuple(self.work))]
+            head = f"<{rule.head}>{suffix}"
+            self.productions[head].append(production)
+            if change and (further := _lengths_by_the_clock(rule, change.skipped)):
+                unlimited = f"{head} {len(self.productions[head])} of any length"
+                self.productions[unlimited].append(replace(production, lengths=self.any))
+                self.productions[head].append(Production((unlimited,), further, Spanning(change.period, change.period)))
+        return f"<{written[0].head}>{suffix}"
+
+
+def _lengths_by_the_clock(rule: notation.Production, skipped: int) -> range:
+    """The further lengths that a rule may have where it spans a clock change. Only an exact length may grow."""
+    if skipped < 0 and rule.shortest != rule.longest:
+        return range(0)
+    shortest = max(1, rule.shortest - skipped)
+    return range(shortest, rule.shortest if rule.longest is None else rule.longest - skipped + 1)

@@ -49,7 +49,8 @@ def build_model(
         key = site.contracts[person.employee.contract].shift_rules, fixed_pieces(own, timeline)
         kinds.append((graph_of.setdefault(key, len(graph_of)), contract_of[person.employee.contract]))
     shapes = [
-        build_shapes(site, name, rows.letters, fixed) for name, fixed in graph_of or [(min(site.shift_rules), ())]
+        build_shapes(site, name, rows.letters, fixed, timeline)
+        for name, fixed in graph_of or [(min(site.shift_rules), ())]
     ]
     graphs = pack_graphs(shapes, timeline, rows.of_letter)
     longest = int(graphs.shell[:, :, 0].max())

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from shiftloom_schemas.rules import ShiftRules
 from shiftloom_schemas.site import Site
+from shiftloom_schemas.times import Window
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.grammar.graph import Graph, GraphTooLargeError, Shell, build_graph
 from shiftloom_solver.grammar.letters import Letters
-from shiftloom_solver.grammar.rules import Pieces, compile_rules
+from shiftloom_solver.grammar.rules import Guard, Pieces, Spanning, compile_rules
+from shiftloom_solver.model.clock_change import clock_changes
 from shiftloom_solver.model.padding import padded
 from shiftloom_solver.pricing.arrays import Floats, Graphs, Ints
 from shiftloom_solver.timeline import Timeline
@@ -45,10 +47,10 @@ def pattern_of(pieces: Sequence[range]) -> tuple[int, Pieces]:
     return edges[0], tuple(b - a for a, b in pairwise(edges))
 
 
-def build_shapes(site: Site, name: str, letters: Letters, fixed: Fixed) -> Shapes:
-    rules = site.shift_rules[name]
+def build_shapes(site: Site, name: str, letters: Letters, fixed: Fixed, timeline: Timeline) -> Shapes:
+    rules, patterns = site.shift_rules[name], sorted({pattern for _, pattern in fixed})
     try:
-        graph = build_graph(compile_rules(rules, site, letters, sorted({pattern for _, pattern in fixed})))
+        graph = build_graph(compile_rules(rules, site, letters, patterns, list(clock_changes(site, rules, timeline))))
     except GraphTooLargeError as error:
         raise ProblemError(("site", "shift_rules", name), f"these rules are too large: {error}") from None
     return Shapes(graph, rules, fixed)
@@ -77,8 +79,17 @@ def _fits(allowed: NDArray[np.bool_], length: int) -> NDArray[np.bool_]:
 
 
 def _guards(graph: Graph, timeline: Timeline) -> list[Floats]:
-    inside = {window: timeline.daily([window]) for window in {window for window, _ in graph.guards}}
-    return [np.where(_fits(inside[window], length), 0.0, np.inf) for window, length in graph.guards]
+    inside = {
+        guard: timeline.daily([guard]) for guard in {guard for guard, _ in graph.guards if isinstance(guard, Window)}
+    }
+    starts = np.arange(timeline.periods)
+
+    def allowed(guard: Guard, length: int) -> NDArray[np.bool_]:
+        if isinstance(guard, Spanning):
+            return (starts <= guard.first) & (starts + length >= guard.last)
+        return _fits(inside[guard], length)
+
+    return [np.where(allowed(guard, length), 0.0, np.inf) for guard, length in graph.guards]
 
 
 def _starts(shapes: Shapes, timeline: Timeline) -> list[Floats]:

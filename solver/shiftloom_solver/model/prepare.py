@@ -6,7 +6,7 @@ import numpy as np
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.schedule import Notice
-from shiftloom_solver.errors import ProblemError
+from shiftloom_solver.errors import ONE_SHIFT_A_DAY, ProblemError
 from shiftloom_solver.forecast import build_forecast
 from shiftloom_solver.model.build import Concessions, build_model
 from shiftloom_solver.model.days import DayBuilder, Duty, duties_of
@@ -52,7 +52,7 @@ def prepare(problem: Problem, replan: Replan | None = None, dropped: Dropped | N
                 raise ProblemError(("employees",), f"{name} has no legal tour, not even one of days off")
             else:
                 vetted.add(name)
-                dropped |= dict.fromkeys(_conflicting_duties(model, n, dropped), f"it leaves {name} no legal week")
+                dropped |= _conflicting_duties(model, n, dropped)
     by_name = {person.name: person for person in model.people}
     for (name, duty), why in sorted(dropped.items()):
         message = f"{duty!r} cannot be kept, since {why}"
@@ -113,7 +113,7 @@ def _excuse_lost_hours(model: Model, roster: Roster, replan: Replan) -> None:
             limits[n, :, LEAST_DAYS] = np.minimum(limits[n, :, LEAST_DAYS], days[n])
 
 
-def _conflicting_duties(model: Model, n: int, dropped: Dropped) -> list[tuple[str, str]]:
+def _conflicting_duties(model: Model, n: int, dropped: Dropped) -> Dropped:
     """Keep a person's pins and pieces in order while a tour with its rests remains, and return the others.
 
     Spoils the model.
@@ -129,7 +129,8 @@ def _conflicting_duties(model: Model, n: int, dropped: Dropped) -> list[tuple[st
         return reach.lower_minima(n)
 
     has_tour({})
-    rests, conflicts = staff.week_limits[n, :, NEEDED].copy(), []
+    rests = staff.week_limits[n, :, NEEDED].copy()
+    conflicts: Dropped = {}
     kept: dict[int, list[Duty]] = {}
     for day, duties in sorted(duties_of(person, model.timeline, model.free, dropped).items()):
         pieces: list[Duty] = [duty for duty in duties if duty.kind == "piece"]
@@ -139,5 +140,7 @@ def _conflicting_duties(model: Model, n: int, dropped: Dropped) -> list[tuple[st
             if has_tour(trial) and _keeps(model, n, rests):
                 kept = trial
             else:
-                conflicts += [(person.name, duty.id) for duty in group]
+                is_second = sum(duty.kind == "shift" for duty in trial[day]) > 1
+                why = ONE_SHIFT_A_DAY if is_second else f"it leaves {person.name} no legal week"
+                conflicts |= {(person.name, duty.id): why for duty in group}
     return conflicts

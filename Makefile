@@ -12,7 +12,7 @@ HELM := $(or $(shell command -v helm),$(TOOLS)/bin/helm)
 WITH_TOOLS := PATH="$$PATH:$(CURDIR)/$(TOOLS)/bin"
 
 .DELETE_ON_ERROR:
-.PHONY: help install demo test lint bench chaos check-deploy check-package schemas lock
+.PHONY: help install demo test lint bench chaos simulate check-deploy check-package schemas lock
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
@@ -37,6 +37,9 @@ bench: install ## Run the benchmarks (DATA=DIR, SUITES="a b", ARGS=--quick)
 
 chaos: install ## Kill, pause and restart workers on Apache Kafka, then check that nothing was lost
 	$(BIN)/python -m tests.support.chaos $(ARGS)
+
+simulate: install ## Live through 100 site-months, and check the service against what truly happened
+	$(BIN)/python -m tests.simulator $(ARGS)
 
 check-deploy: $(TOOLS)/.installed $(HELM) ## Validate the chart, the Dockerfile, the Compose file and the alert rules
 	$(WITH_TOOLS) bash .ci/check-deploy

@@ -88,6 +88,8 @@ class Worked:
     """The person kept to the plan, give or take a few minutes, and the time clock had no fault."""
     reported: bool = True
     """All the punches that will ever arrive have arrived. Until then the service cannot know better than the plan."""
+    leeway: timedelta = timedelta(0)
+    """How far payroll may be out with no note, since nobody can tell a repeated tap from the one that was meant."""
 
     @property
     def payable(self):

@@ -54,7 +54,11 @@ EXAMPLES = {
     "least_hours": (record_of(least_hours=10), days(0, 1), [shift(0), shift(1, hours=4.75)]),
     "most_days": (record_of(most_days=2), days(0, 6, 7), days(0, 5, 6)),
     "days_in_a_row": (record_of(most_in_a_row=2), days(5, 6, 8), days(5, 6, 7)),
-    "weekly_rest": (record_of(weekly_rest=43 * HOUR, most_in_a_row=7), days(0, 1, 2, 4, 5, 6), days(0, 1, 2, 3, 4, 5, 6)),
+    "weekly_rest": (
+        record_of(weekly_rest=43 * HOUR, most_in_a_row=7),
+        days(0, 1, 2, 4, 5, 6),
+        days(0, 1, 2, 3, 4, 5, 6),
+    ),
     "absence": (record_of(absences=[Absence("ana", at(0, 14), at(1, 0))]), days(0), [shift(0, 9.25)]),
     "employment": (record_of(replace(ANA, last_day=MONDAY)), days(0), days(1)),
     "skills": (record_of(), days(0), [shift(0, activity="floor")]),

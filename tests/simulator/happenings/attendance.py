@@ -112,7 +112,7 @@ class Visit:
     def _leave(self):
         self.left = self.world.now
         worked = Worked(self.plan, self.arrived, self.left, self.on_break, self.ordinary, reported=False)
-        self.world.record.worked[self.plan.person, self.plan.day] = worked
+        self.world.record.worked[self.plan.person, self.plan.day] = replace(worked, leeway=self.clock.leeway)
         self.clock.tap("out")
 
     def _deliver(self, punches):

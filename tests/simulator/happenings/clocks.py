@@ -11,6 +11,8 @@ class SoundClock:
     label = "sound clocks"
     harmless = True
     """Whether the service can tell from these punches that no shift needs to move."""
+    leeway = 0 * MINUTE
+    """As in `Worked`."""
 
     def __init__(self, world, plan, dice, on_delivery):
         self.world, self.plan, self.dice, self.on_delivery = world, plan, dice, on_delivery
@@ -38,6 +40,7 @@ class StutteringClock(SoundClock):
     """Sends some taps twice: as the same punch, or as another one a few seconds later."""
 
     label = "clocks that repeat taps"
+    leeway = MINUTE
 
     def tap(self, kind):
         super().tap(kind)
@@ -50,6 +53,7 @@ class StrayTap(SoundClock):
     """Records an `in` or an `out` that nobody meant. The office may withdraw it the next day."""
 
     label = "stray taps"
+    leeway = 5 * MINUTE  # one that comes this soon before a real tap of its kind looks like a double tap
 
     def __init__(self, *arguments):
         super().__init__(*arguments)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.people import Availability, Employee, Pin, Worked
@@ -42,6 +42,21 @@ def gather_people(problem: Problem) -> list[Person]:
             for person in named[entry.employee]:
                 getattr(person, part).append(entry)
     return people
+
+
+def worked_otherwise(person: Person, timeline: Timeline) -> bool:
+    """Whether history inside the horizon says anything but that the published shifts were worked as planned."""
+    for entry in person.history:
+        if 0 <= (day := timeline.day(entry.start)) < len(timeline.dates):
+            start, end = (resolve(when, timeline.zone) for when in (entry.start, entry.end))
+            paid, shift = end - start if entry.paid is None else entry.paid, person.published.get(day)
+            if shift is None or (start, end, paid) != (shift.start, shift.end, paid_time(shift)):
+                return True
+    return False
+
+
+def paid_time(shift: Shift) -> timedelta:
+    return sum((s.end - s.start for s in shift.segments if s.kind != "break" or s.paid), timedelta(0))
 
 
 def first_free_period(replan: Replan | None, timeline: Timeline) -> int:

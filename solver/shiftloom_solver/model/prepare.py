@@ -12,7 +12,7 @@ from shiftloom_solver.model.build import Concessions, build_model
 from shiftloom_solver.model.days import DayBuilder, Duty, duties_of
 from shiftloom_solver.model.minima import Reach, worked
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.model.past import Person
+from shiftloom_solver.model.past import Person, worked_otherwise
 from shiftloom_solver.model.published import published_roster
 from shiftloom_solver.model.rows import UNKNOWN
 from shiftloom_solver.model.weeks import LEAST_DAYS, LEAST_UNITS, NEEDED
@@ -99,7 +99,10 @@ def _without_tour(model: Model, roster: Roster) -> Ints:
 
 
 def _excuse_lost_hours(model: Model, roster: Roster, replan: Replan) -> None:
-    """In a released week nobody is called in just to make up hours that an absence or the clock took."""
+    """In a released week nobody is called in just to make up hours that an absence or the clock took.
+
+    The excuse lasts as long as its cause. Once every absence is withdrawn, the minimum binds again.
+    """
     excused = {notice.employee for notice in replan.previous.warnings if notice.code == "contract_minimum_unmet"}
     lost = (roster.cost == np.inf).any(axis=1)
     kept = roster._replace(shell=np.where(roster.cost < np.inf, roster.shell, OFF))
@@ -107,8 +110,8 @@ def _excuse_lost_hours(model: Model, roster: Roster, replan: Replan) -> None:
     limits = model.rules.staff.week_limits
     for n, person in enumerate(model.people):
         past = {day: shift for day, shift in person.published.items() if day < person.first_day}
-        punched = any(0 <= model.timeline.day(entry.start) < model.days for entry in person.history)
-        if person.name in excused or punched or past != person.records or (lost[n] and person.absences()):
+        absent = person.absences() and (person.name in excused or lost[n])
+        if absent or past != person.records or worked_otherwise(person, model.timeline):
             limits[n, :, LEAST_UNITS] = np.minimum(limits[n, :, LEAST_UNITS], units[n])
             limits[n, :, LEAST_DAYS] = np.minimum(limits[n, :, LEAST_DAYS], days[n])
 

@@ -10,6 +10,7 @@ from shiftloom_schemas.times import format_duration, resolve
 from shiftloom_solver.model.calendar import Week, weeks_of
 from shiftloom_solver.model.minima import worked
 from shiftloom_solver.model.model import Model
+from shiftloom_solver.model.past import worked_otherwise
 from shiftloom_solver.model.weeks import LEAST_DAYS, LEAST_UNITS, NEEDED, WeekBuilder
 from shiftloom_solver.pricing.arrays import Roster
 
@@ -50,6 +51,7 @@ def _minimum_unmet(model: Model, n: int, week: Week, units: int, in_hours: bool)
         if resolve(away.start, timeline.zone) < closes and resolve(away.end, timeline.zone) > opens
         if timeline.open[timeline.touched(away.start, away.end)].any()
     ]
+    causes += ["the hours that they really worked"] * worked_otherwise(person, timeline)
     when = "over the horizon" if contract.total.min and in_hours else f"in the week of {week.monday}"
     why = ", ".join(causes[:5]) or "opening hours, their availability, fixed shifts and hard rules"
     message = f"{person.name} {what} {when}, because of {why}"

@@ -10,14 +10,13 @@ import numpy as np
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.rules import Contract
-from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.times import DAY, Limits, resolve
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.forecast import Forecast
 from shiftloom_solver.model.calendar import SATURDAY, Week, weeks_of
 from shiftloom_solver.model.contracts import State, automaton_of
 from shiftloom_solver.model.graphs import Shapes
-from shiftloom_solver.model.past import Person
+from shiftloom_solver.model.past import Person, paid_time
 from shiftloom_solver.pricing.arrays import PAIRED, RESTED, Floats
 from shiftloom_solver.pricing.bands import FAR
 from shiftloom_solver.timeline import Timeline
@@ -44,10 +43,6 @@ class Weeks:
     opening: tuple[int, ...]
     limits: list[tuple[int, int, int, int, int]]
     hours_cost: list[Floats]
-
-
-def paid_time(shift: Shift) -> timedelta:
-    return sum((s.end - s.start for s in shift.segments if s.kind != "break" or s.paid), timedelta(0))
 
 
 class WeekBuilder:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import AwareDatetime, SerializerFunctionWrapHandler, model_serializer
 
 from shiftloom_schemas.base import Model
+from shiftloom_schemas.times import Date
 
 Status = Literal["draft", "released"]
 
@@ -49,7 +50,9 @@ class Notice(Model):
     employee: str | None = None
     task: str | None = None
     pin: str | None = None
-    week: date | None = None
+    week: Date | None = None
+    date: Date | None = None
+    """The date of the shift that it is about."""
     message: str
 
 

@@ -99,6 +99,20 @@ class Replanning(Model):
         return extend_preset(given, "replanning")
 
 
+class PunchRules(Model):
+    """How the service counts punches for the rules. Payroll keeps the real times."""
+
+    grace: Duration = timedelta(minutes=15)
+    """A punch this near to its planned time counts as on time."""
+    overrun: Duration = timedelta(hours=1)
+    """Punches that take a week past its maximum by no more than this give a warning, and move no shift."""
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        refuse(((name,), f"{name} cannot be longer than 24h") for name, length in self if length > 24 * HOUR)
+        return self
+
+
 class Fairness(Model):
     hours: Money = 0
     """Money for each squared hour between a person's paid hours in a week and their share.
@@ -137,6 +151,7 @@ class Site(Model):
     """Money for each hour on shift in an undesired time, and money back for each in a preferred one."""
     fairness: Fairness = Fairness()
     replanning: Replanning = Replanning()
+    punches: PunchRules = PunchRules()
     uncertainty: Uncertainty = Uncertainty()
 
     @property

@@ -94,9 +94,12 @@ class Desk:
 
     def settle(self):
         for _ in range(20):
-            if (entry := self.solve()) is None:
+            if entry := self.solve():
+                self.fold(entry)
+            elif self.site.due <= self.site.now:
+                self.fold(Tick(self.now))
+            else:
                 return self
-            self.fold(entry)
         raise AssertionError("the site never stops asking for solves")
 
     def fold(self, entry):

@@ -21,7 +21,7 @@ from shiftloom_service.runtime.solving import trace_of
 from shiftloom_service.settings import Settings
 from shiftloom_service.site import bounds
 from shiftloom_service.site.effects import Effects
-from shiftloom_service.site.entries import Arrival, Entry, Mark, Tick
+from shiftloom_service.site.entries import Arrival, Logged, Mark, Tick, unwrapped
 from shiftloom_service.site.records import FormatError
 from shiftloom_service.site.state import SiteState
 
@@ -43,6 +43,7 @@ class Engine:
         self.metrics.queue_depth.set_function(lambda: self._planner.queue_depth)
         self._subscribers: list[Callable[[str], None]] = []
         self._logged_fields: set[tuple[str, str]] = set()
+        self._ticks_under_way: dict[str, datetime] = {}
         self._tasks: list[asyncio.Task[None]] = []
 
     async def start(self) -> None:
@@ -79,7 +80,10 @@ class Engine:
         self._planner.forget(name)
         self._notify(name)
 
-    def fold(self, name: str, entry: Entry) -> Effects:
+    def fold(self, name: str, logged: Logged) -> Effects:
+        entry = unwrapped(logged)
+        if isinstance(entry, Tick):
+            self._ticks_under_way.pop(name, None)
         if name not in self.sites:
             if isinstance(entry, Arrival) and len(self.sites) >= bounds.SITES:
                 effects = Effects(name, entry.at)
@@ -91,7 +95,7 @@ class Engine:
         if isinstance(entry, Arrival) and entry.event.ignored:
             self._log_ignored(entry.event.kind, entry.event.ignored)
         try:
-            site.apply(entry, effects)
+            site.apply(logged, effects)
         except FormatError:
             raise
         except Exception as error:  # a defect must not stop the site's log, or the other sites
@@ -159,13 +163,12 @@ class Engine:
 
     async def _tick(self) -> None:
         """Put the time into the log of each site that has something due."""
-        sent: dict[str, datetime] = {}
         while True:
             await asyncio.sleep(TICK_SECONDS)
             now = self.clock.now()
-            sent = {name: at for name, at in sent.items() if now - at < TICK_AGAIN}
+            sent = {name: at for name, at in self._ticks_under_way.items() if now - at < TICK_AGAIN}
             due = [name for name, site in self.sites.items() if site.due <= now and name not in sent]
-            sent |= dict.fromkeys(due, now)
+            self._ticks_under_way = sent | dict.fromkeys(due, now)
             await asyncio.gather(*(self._send_tick(name, now) for name in due))
 
     async def _send_tick(self, site: str, now: datetime) -> None:

@@ -85,6 +85,8 @@ def _connect(path: Path) -> sqlite3.Connection:
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 16777216;"
             + ("" if tables else SCHEMA)
         )
+        if tables and version < FORMAT:  # The tables are the same, but an older release must now leave them alone.
+            connection.execute(f"PRAGMA user_version = {FORMAT}")
     except BaseException:
         connection.close()
         raise

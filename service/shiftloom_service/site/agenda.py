@@ -65,6 +65,8 @@ class Agenda:
         self._reasons.discard(f"{key}/{first_reason - 1}")
         for person in impact.people:
             self._touched[f"{key}/person/{person}"] = revision
+            if impact.withdrawal:
+                self._touched[f"{key}/withdrawal/{person}"] = revision
         if impact.task:
             self._touched[f"{key}/task/{impact.task}"] = revision
         self.weeks[key] = Todo(
@@ -83,7 +85,7 @@ class Agenda:
         )
 
     def touched_since(self, week: date, kind: str, revision: int) -> set[str]:
-        """The people, or the tasks, that changed after `revision`."""
+        """The names that changed after `revision`. The `kind` is `person`, `withdrawal` or `task`."""
         prefix = f"{week}/{kind}/"
         return {key.removeprefix(prefix) for key in self._touched.under(prefix) if self._touched[key] > revision}
 

@@ -11,7 +11,7 @@ from pydantic_core import from_json, to_json
 
 from shiftloom_schemas.envelope import Event, read_event
 from shiftloom_schemas.schedule import Notice, Shortfall
-from shiftloom_service.site.records import CHUNK_BYTES, FormatError, adapter, tagged, untagged
+from shiftloom_service.site.records import CHUNK_BYTES, FormatError, adapter, format_of, tagged, untagged
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +37,16 @@ class Mark:
 
 
 @dataclass(frozen=True, slots=True)
+class Undo:
+    """Changes that were made to the published schedule before a solve began, because news was withdrawn."""
+
+    restored: tuple[bytes, ...]
+    """Each shift as JSON."""
+    cancelled: tuple[str, ...]
+    price: float
+
+
+@dataclass(frozen=True, slots=True)
 class Basis:
     """What a solve started from."""
 
@@ -54,6 +64,9 @@ class Basis:
     """The share of the week's inputs that had changed."""
     afresh: bool = False
     """Whether it planned from nothing."""
+    undo: Undo | None = None
+    planned_from: datetime | None = None
+    """When the week was first planned, if that was after it had begun."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,6 +134,16 @@ class Fragment:
 
 Entry = Arrival | Tick | Mark | Solved | Failed | Fragment
 
+
+@dataclass(frozen=True, slots=True)
+class Format1:
+    """An entry that the release before wrote, and may have folded already. See `format_1.py`."""
+
+    entry: Entry
+
+
+Logged = Entry | Format1
+
 _AS_JSON: dict[bytes, Any] = {b"t": Tick, b"m": Mark, b"s": Solved, b"f": Failed}
 _LETTERS = {kind: letter for letter, kind in _AS_JSON.items()}
 
@@ -138,8 +161,17 @@ def encode_entry(entry: Entry) -> list[bytes]:
     ]
 
 
-def decode_entry(message: bytes) -> Entry:
+def decode_entry(message: bytes) -> Logged:
     """Raises `FormatError` for a message that a newer release wrote."""
+    entry = _decode(message)
+    return Format1(entry) if format_of(message) == 1 else entry
+
+
+def unwrapped(logged: Logged) -> Entry:
+    return logged.entry if isinstance(logged, Format1) else logged
+
+
+def _decode(message: bytes) -> Entry:
     letter, body = untagged(message)
     if letter in _AS_JSON:
         entry: Entry = adapter(_AS_JSON[letter]).validate_json(body)
@@ -153,7 +185,7 @@ def decode_entry(message: bytes) -> Entry:
     return Fragment(datetime.fromisoformat(at), fields[0], fields[1], fields[2], rest)
 
 
-def join_fragments(bodies: list[bytes]) -> Entry:
+def join_fragments(bodies: list[bytes]) -> Logged:
     return decode_entry(zlib.decompress(b"".join(bodies)))
 
 

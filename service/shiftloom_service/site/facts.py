@@ -41,6 +41,8 @@ class Impact:
     """Those whose shifts may have become illegal."""
     task: str | None = None
     absence: Span | None = None
+    withdrawal: bool = False
+    """Whether it takes back all or some of an absence of `people`."""
     weight: float = 0
     """The share of a week's inputs that changed. With `spans`, it counts for each."""
 

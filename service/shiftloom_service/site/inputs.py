@@ -79,6 +79,16 @@ class Inputs:
         fact = self.employees.get(employee)
         return fact.value.people if fact and fact.value else [employee]
 
+    def absences_of(self, person: str) -> list[Availability]:
+        """The absences that were reported for someone on the staff, or for their group."""
+        names = {person, self.people[person].id}
+        entries = (fact.value for fact in self.availability.values() if fact.value)
+        return [entry for entry in entries if entry.kind == "unavailable" and entry.employee in names]
+
+    def everybody(self) -> dict[str, Employee]:
+        """The staff, and those who have left but are still remembered."""
+        return {name: departure.employee for name, departure in self.departures.items()} | self.people
+
     def span_of(self, entry: Availability | Task | Pin) -> Span:
         if isinstance(entry, Pin) and entry.date and not (entry.start and entry.end and entry.kind != "day_off"):
             return midnight(entry.date, self.site.zone), midnight(entry.date + DAY, self.site.zone)
@@ -120,7 +130,7 @@ class Inputs:
             self.departures.discard(name)
 
     def expire(self, now: datetime, first_week: date) -> None:
-        """Forget old removals, and whatever ended before the first week that is kept."""
+        """Forget old removals, and whatever ended before the first week that is kept, but for punches."""
         long_ago, first = now - bounds.MEMORY, midnight(first_week, self.site.zone)
         tables: list[Table[Fact[Any]]] = [self.availability, self.tasks, self.pins]
         for table in tables:
@@ -132,7 +142,6 @@ class Inputs:
         self.no_shows.drop(lambda _, absence: absence.end < first)
         self.releases.drop(lambda week, _: date.fromisoformat(week) < first_week)
         self.forecasts.expire(first_week)
-        self.punches.expire(first)
         self._expire_names(long_ago)
 
     def _expire_names(self, long_ago: datetime) -> None:

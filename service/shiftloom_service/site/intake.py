@@ -1,21 +1,21 @@
 """Apply one event to a site's inputs, and say what it touches."""
 
 from collections.abc import Callable
-from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from shiftloom_schemas.demand import Task
 from shiftloom_schemas.envelope import Event, EventError
 from shiftloom_schemas.events import Cancellation, ForecastUpdate, Punch, Release, Removal
 from shiftloom_schemas.people import Availability, Employee, Pin
-from shiftloom_schemas.site import Site
-from shiftloom_schemas.times import DAY
-from shiftloom_service.site import admission, bounds
-from shiftloom_service.site.attendance import excuse_no_show
-from shiftloom_service.site.facts import Fact, Impact, spell_span, stamp_of
+from shiftloom_schemas.site import PunchRules, Site
+from shiftloom_schemas.times import DAY, HOUR
+from shiftloom_service.site import admission, bounds, format_1
+from shiftloom_service.site.facts import Fact, Impact, Span, midnight, spell_span, stamp_of
 from shiftloom_service.site.inputs import CURRENT, Inputs
+from shiftloom_service.site.no_shows import excuse_no_shows
 from shiftloom_service.site.punches import punch_key
 from shiftloom_service.site.records import Table
+from shiftloom_service.site.task_order import followers
 
 if TYPE_CHECKING:
     from shiftloom_service.site.state import SiteState
@@ -33,6 +33,8 @@ class Taken(NamedTuple):
     impact: Impact | None = None
     supplies: str | None = None
     """The need of held events that this one may have met."""
+    punch: Punch | None = None
+    """The punch that it recorded or withdrew, with the site's offset."""
 
 
 def entity_of(event: Event) -> str | None:
@@ -69,6 +71,8 @@ def _check_room(table: Table[Any], key: str) -> None:
 
 def _configure(site: "SiteState", event: Event, data: Site) -> Taken:
     inputs, stamp = site.inputs, stamp_of(event)
+    if not site.upgraded:  # Format 1 ignored this field.
+        data = data.model_copy(update={"punches": PunchRules()})
     admission.check_site(inputs, data)
     before = inputs.configuration.get(CURRENT)
     rezoned = before is not None and before.stamp < stamp and inputs.site.timezone != data.timezone
@@ -123,11 +127,15 @@ def _schedule_entry(site: "SiteState", event: Event, data: Availability | Task |
     impact = Impact(_spell(entries[-1], withdrawn=after is None), [inputs.span_of(entry) for entry in entries])
     if table is inputs.tasks:
         impact.task = data.id
+        weeks = {inputs.week_of(entry) for entry in entries if isinstance(entry, Task)}
+        later = followers(inputs, [data.id]) if site.upgraded else []
+        impact.spans += [inputs.span_of(task) for task in later if {inputs.week_of(task)} != weeks]
     else:
         named = (entry.employee for entry in entries if not isinstance(entry, Task))
         impact.people = sorted({name for employee in named for name in inputs.names_of(employee)})
     if isinstance(after, Availability) and after.kind == "unavailable":
         impact.absence = after.start, after.end
+    impact.withdrawal = site.upgraded and isinstance(before, Availability) and before.kind == "unavailable"
     return Taken("applied", impact, supplies)
 
 
@@ -148,6 +156,7 @@ def _forecast(site: "SiteState", event: Event, data: ForecastUpdate) -> Taken:
     inputs, rules = site.inputs, site.inputs.site
     demand = admission.checked_demand(data, rules)
     admission.check_weeks(inputs, demand, site.now)
+    known = set(inputs.forecasts.weeks)
     changed = inputs.forecasts.put(stamp_of(event), demand, rules.zone, site.first_week())
     if not changed:
         return Taken("unchanged")
@@ -156,6 +165,10 @@ def _forecast(site: "SiteState", event: Event, data: ForecastUpdate) -> Taken:
     what = ", ".join(sorted(changed)) if len(changed) <= 3 else f"{len(changed)} activities"
     when = f"on {first:%a %d %b}" if first.date() == last.date() else f"from {first:%a %d %b} to {last:%a %d %b}"
     weight = 1 / (7 * len(rules.activities))
+    for week in sorted(set(inputs.forecasts.weeks) - known) if site.upgraded else ():
+        monday = midnight(week, rules.zone)
+        if any(shift.end > monday for shift in site.plan.shifts_in(week - 7 * DAY).values()):
+            spans.append((monday, monday + rules.period))  # The new week takes over the cost of that night's cover.
     return Taken("applied", Impact(f"the forecast for {what} changed {when}", spans, weight=weight))
 
 
@@ -166,15 +179,29 @@ def _punch(site: "SiteState", event: Event, data: Punch) -> Taken:
     if known and known.stamp >= stamp_of(event):
         return Taken("stale")
     _check_room(punches.facts, key)
-    before = set(punches.stints(punch.employee))
+    before = [] if site.upgraded else list(punches.of(punch.employee))
     punches.put(key, Fact(stamp_of(event), site.now, after))
     if (known.value if known else None) == after:
         return Taken("unchanged")
-    changed = before.symmetric_difference(punches.stints(punch.employee))
-    spans: list[tuple[datetime, datetime]] = sorted((stint.start, stint.end + DAY) for stint in changed)
-    spans += excuse_no_show(site.inputs, punch)
-    summary = f"{punch.employee} punched {punch.kind.replace('_', ' ')} at {punch.at:%a %d %b %H:%M}"
-    return Taken("applied", Impact(summary, spans, people=[punch.employee]) if spans else None)
+    if not site.upgraded:
+        spans = format_1.punch_spans(site.inputs, punch, before)
+        return Taken("applied", Impact(spell_punch(punch), spans, people=[punch.employee]) if spans else None)
+    spans = excuse_no_shows(site.inputs, punch) or _lost_shift_worked(site, punch)
+    impact = Impact(spell_punch(punch), spans, people=[punch.employee], withdrawal=True)
+    return Taken("applied", impact if spans else None, punch=punch)
+
+
+def spell_punch(punch: Punch) -> str:
+    return f"{punch.employee} punched {punch.kind.replace('_', ' ')} at {punch.at:%a %d %b %H:%M}"
+
+
+def _lost_shift_worked(site: "SiteState", punch: Punch) -> list[Span]:
+    """Someone who turns up for a shift that they had lost may get it back."""
+    day = site.inputs.date_of(punch.at)
+    lost = (site.displaced.lost(site.plan.id_of(punch.employee, day + n * DAY)) for n in (-1, 0, 1))
+    return [
+        (one.start, one.end) for one in lost if one and punch.kind == "in" and one.start - HOUR <= punch.at < one.end
+    ]
 
 
 def _release(site: "SiteState", _: Event, data: Release) -> Taken:

@@ -1,14 +1,16 @@
 """Which weeks want solving, and all that a solver process needs to solve one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import NamedTuple
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.schedule import Notice
 from shiftloom_service.site.agenda import AFRESH_WEIGHT, PATIENCE, Todo
-from shiftloom_service.site.entries import Basis, Outline
+from shiftloom_service.site.entries import Basis, Outline, Undo
 from shiftloom_service.site.facts import midnight
+from shiftloom_service.site.giving_back import give_back
+from shiftloom_service.site.plan import Planned
 from shiftloom_service.site.problems import build_problem
 from shiftloom_service.site.state import SiteState
 
@@ -31,7 +33,7 @@ class Job:
     notices: list[Notice]
     outline: Outline | None
     shifts: list[bytes]
-    """The week as published, each shift as JSON."""
+    """The week as published and with the basis's `undo` applied, each shift as JSON."""
     begun: bool
     """Whether some of the week is fixed."""
 
@@ -47,7 +49,7 @@ def wanted(site: SiteState) -> list[Want]:
 
 
 def _want(site: SiteState, week: date, todo: Todo) -> Want:
-    if not site.plan.shifts_in(week):
+    if not site.plan.shifts_in(week) and not site.displaced.lost_in(week):
         return Want(week, afresh=True, urgent=False)
     afresh = todo.weight >= AFRESH_WEIGHT and not todo.urgent and not site.is_released(week)
     return Want(week, afresh, bool(todo.urgent))
@@ -69,16 +71,31 @@ def basis_of(site: SiteState, want: Want, now: datetime) -> Basis:
         days=None if todo.everything or want.afresh else tuple(sorted(todo.days)),
         weight=todo.weight,
         afresh=want.afresh,
+        planned_from=site.planned_from(week, max(now, site.now)),
     )
 
 
 def build_job(site: SiteState, want: Want, now: datetime) -> Job:
     week, now = want.week, max(now, site.now)
-    basis, row = basis_of(site, want, now), site.plan.week(week)
-    problem, notices = build_problem(site, week, now=now)
-    shifts = [shift.text for _, shift in sorted(site.plan.shifts_in(week).items())]
+    row, undo = site.plan.week(week), give_back(site, week, now)
+    basis, shifts = replace(basis_of(site, want, now), undo=undo), site.plan.shifts_after(week, undo)
+    problem, notices = build_problem(site, week, now=now, shifts=shifts if undo else None)
+    outline = row.outline if row else None
+    if outline and undo:
+        outline = _without_cuts(outline, undo)
     begun = basis.fixed_until > midnight(week, site.inputs.site.zone)
-    return Job(now, basis, problem, notices, row.outline if row else None, shifts, begun)
+    return Job(now, basis, problem, notices, outline, [shift.text for _, shift in sorted(shifts.items())], begun)
+
+
+def _without_cuts(outline: Outline, undo: Undo) -> Outline:
+    """The solver carries `shift_cut_short` on from one version to the next, so it must go with the cut."""
+    restored = [Planned.read(text) for text in undo.restored]
+
+    def is_undone(notice: Notice) -> bool:
+        own = (shift for shift in restored if shift.employee == notice.employee)
+        return notice.code == "shift_cut_short" and any(str(shift.day) in notice.message for shift in own)
+
+    return replace(outline, warnings=tuple(notice for notice in outline.warnings if not is_undone(notice)))
 
 
 def should_yield(site: SiteState, basis: Basis) -> bool:

@@ -28,7 +28,9 @@ def rewrites_past(site: "SiteState", basis: Basis, shifts: Shifts) -> bool:
     """Whether the clock overtook the solve, which then changed time that has since gone by."""
     if site.now <= basis.fixed_until:
         return False
-    published = site.plan.shifts_in(basis.week)
+    restored = map(Planned.read, basis.undo.restored if basis.undo else ())
+    corrected = {shift.id: shift for shift in restored if shift.start < basis.fixed_until}  # These may change the past.
+    published = {**site.plan.shifts_in(basis.week), **corrected}
     changed = (name for name in published.keys() | shifts.keys() if published.get(name) != shifts.get(name))
     return any(_until(published.get(name), site.now) != _until(shifts.get(name), site.now) for name in changed)
 
@@ -41,7 +43,7 @@ def broken_people(site: "SiteState", basis: Basis, shifts: Shifts, outline: Outl
     own = [shift for _, shift in sorted(shifts.items()) if shift.employee in suspects] if suspects else []
     if not own:
         return broken
-    problem = build_problem(site, basis.week, only=suspects).problem
+    problem = build_problem(site, basis.week, only=suspects, shifts=shifts).problem
     people = problem.people
     broken |= {shift.employee: {"employee"} for shift in own if shift.employee not in people}
     warnings = [*outline.warnings, *(Notice(code=MINIMUM_UNMET, employee=name, message="") for name in people)]
@@ -53,7 +55,7 @@ def broken_people(site: "SiteState", basis: Basis, shifts: Shifts, outline: Outl
 
 def under_new_rules(site: "SiteState", basis: Basis, shifts: Shifts, outline: Outline) -> Outline | None:
     """The result priced by the site's rules as they are now, or `None` if it breaks one."""
-    problem = build_problem(site, basis.week).problem
+    problem = build_problem(site, basis.week, shifts=shifts).problem
     if outline.grid != grid_of(problem.site):
         return None
     try:

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 from pydantic_core import from_json
 
-from shiftloom_schemas.schedule import Shift, Status, shift_id
+from shiftloom_schemas.schedule import Segment, Shift, Status, shift_id
 from shiftloom_schemas.times import monday_of
-from shiftloom_service.site.entries import Outline
+from shiftloom_service.site.entries import Outline, Undo
 from shiftloom_service.site.records import Records, Table
 
 
@@ -34,9 +35,28 @@ class Planned(NamedTuple):
     def served(self, status: Status) -> bytes:
         return b'%b,"status":"%b"}' % (self.text[:-1], status.encode())
 
+    def breaks(self) -> tuple[Segment, ...]:
+        return _breaks(self.text) if b'"kind":"break"' in self.text else ()
+
     def paid_breaks(self) -> timedelta:
-        segments = self.shift().segments if b'"paid":true' in self.text else []
-        return sum((segment.end - segment.start for segment in segments if segment.paid), timedelta(0))
+        return sum((pause.end - pause.start for pause in self.breaks() if pause.paid), timedelta(0))
+
+    def paid(self) -> timedelta:
+        unpaid = sum((pause.end - pause.start for pause in self.breaks() if not pause.paid), timedelta(0))
+        return self.end - self.start - unpaid
+
+
+Pair = tuple[Planned | None, Planned | None]
+"""A shift as it was and as it is."""
+
+
+@lru_cache(maxsize=4096)
+def _breaks(text: bytes) -> tuple[Segment, ...]:
+    return tuple(segment for segment in Shift.model_validate_json(text).segments if segment.kind == "break")
+
+
+def overlap(one: Planned, other: Planned) -> timedelta:
+    return max(min(one.end, other.end) - max(one.start, other.start), timedelta(0))
 
 
 def shift_text(shift: Shift) -> bytes:
@@ -47,6 +67,8 @@ def shift_text(shift: Shift) -> bytes:
 class WeekPlan:
     outline: Outline
     status: Status
+    planned_from: datetime | None = None
+    """When the week was first planned, if that was after it had begun."""
 
 
 class Plan:
@@ -69,8 +91,18 @@ class Plan:
         """By id, in no set order."""
         return self._shifts.get(week, {})
 
+    def shifts_after(self, week: date, undo: Undo | None) -> dict[str, Planned]:
+        """The shifts that a solve starts from: those that are published, with `undo` applied to them."""
+        shifts = dict(self.shifts_in(week))
+        for name in undo.cancelled if undo else ():
+            shifts.pop(name, None)
+        return shifts | {shift.id: shift for shift in map(Planned.read, undo.restored if undo else ())}
+
+    def id_of(self, person: str, day: date) -> str:
+        return shift_id(self._site, person, day)
+
     def shift_of(self, person: str, day: date) -> Planned | None:
-        return self.shifts_in(monday_of(day)).get(shift_id(self._site, person, day))
+        return self.shifts_in(monday_of(day)).get(self.id_of(person, day))
 
     def put(self, week: date, row: WeekPlan, upserted: list[Planned], removed: list[str]) -> None:
         self._weeks[str(week)] = row

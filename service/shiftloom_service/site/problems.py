@@ -1,33 +1,39 @@
 """One week of a site as a problem for the solver."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
+from math import gcd
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from pydantic_core import to_json
 
 from shiftloom_schemas import Problem
-from shiftloom_schemas.demand import Series, Task
+from shiftloom_schemas.demand import LISTS, Series, Task
 from shiftloom_schemas.people import Availability, Employee, Pin, Worked
 from shiftloom_schemas.problem import Horizon
 from shiftloom_schemas.references import time_faults
 from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.site import Activity, Site
 from shiftloom_schemas.times import DAY, MINUTE, monday_of
-from shiftloom_service.site import bounds
-from shiftloom_service.site.attendance import actuals_of, spell_no_show
-from shiftloom_service.site.facts import local, midnight
+from shiftloom_service.site import bounds, format_1, late_start
+from shiftloom_service.site.facts import local, midnight, period_end
+from shiftloom_service.site.forecasts import end_of
 from shiftloom_service.site.grid import common_period, grid_of
 from shiftloom_service.site.inputs import present
+from shiftloom_service.site.no_shows import spell_no_show
+from shiftloom_service.site.plan import Planned
+from shiftloom_service.site.task_order import in_order
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.forecast import check_probabilities
+from shiftloom_solver.timeline import Timeline
 
 if TYPE_CHECKING:
     from shiftloom_service.site.state import SiteState
 
 WEEK = 7 * DAY
 OWN_WARNINGS = ("contract_dropped", "input_ignored", "no_show")
+RATES = ("under_cost", "over_cost", "work_cost")
 E = TypeVar("E", Availability, Pin, Series, Task)
 
 
@@ -38,19 +44,31 @@ class WeekProblem(NamedTuple):
 
 
 def build_problem(
-    site: "SiteState", week: date, only: set[str] | None = None, now: datetime | None = None
+    site: "SiteState",
+    week: date,
+    only: set[str] | None = None,
+    now: datetime | None = None,
+    shifts: Mapping[str, Planned] | None = None,
 ) -> WeekProblem:
-    """The week from the Monday `week`. With `only`, just those people's part of it, and no demand."""
-    return _Builder(site, week, only, site.fixed_until(now)).build()
+    """The week from the Monday `week`. With `only`, just those people's part of it, and no demand.
+
+    Punches are read against `shifts`, where the week is about to have others than those that are published.
+    """
+    builder = _Builder if site.upgraded else _Format1Builder
+    return builder(site, week, only, now or site.now, shifts).build()
 
 
 class _Builder:
     """Every entry was checked on arrival, so the problem is put together without checking it all again."""
 
-    def __init__(self, state: "SiteState", week: date, only: set[str] | None, fixed_until: datetime) -> None:
+    def __init__(
+        self, state: "SiteState", week: date, only: set[str] | None, now: datetime, shifts: Mapping[str, Planned] | None
+    ) -> None:
         self.inputs, self.plan, self.week, self.only = state.inputs, state.plan, week, only
         self.site, self.notices = state.inputs.site, list[Notice]()
-        self.fixed_until = fixed_until
+        self.timesheet, self.shifts, self.now, self.fixed_until = state.timesheet, shifts, now, state.fixed_until(now)
+        planned_from = state.planned_from(week, now)
+        self.planned_from = period_end(planned_from, self.site.zone, self.site.period) if planned_from else None
         self.days = [week + n * DAY for n in range(7 + state.inputs.overnight)]
         self.start, self.end = midnight(week, self.site.zone), midnight(self.days[-1] + DAY, self.site.zone)
         self.activities = [activity.id for activity in self.site.activities]
@@ -62,27 +80,32 @@ class _Builder:
 
     def build(self) -> WeekProblem:
         horizon = Horizon(start=self.week, days=7, charge_tail=self.week + WEEK not in self.inputs.forecasts.weeks)
+        site = self._site()
         problem = Problem.model_construct(
-            site=self._site(),
+            site=self._from_first_plan(site),
             horizon=horizon,
             employees=self.employees,
             availability=[*self._usable(self._own(self._availability())), *self._no_shows(), *self._departures()],
-            demand=self._demand() if self.only is None else [],
+            demand=self._owed(self._demand(), site, horizon) if self.only is None else [],
             tasks=self._tasks(),
             pins=self._usable(pin for pin in self._own(present(self.inputs.pins)) if self._is_in_week(pin)),
             history=list(self._history()),
         )
         return WeekProblem(problem, self.notices)
 
-    def _warn(self, code: str, message: str, employee: str | None = None) -> None:
-        self.notices.append(Notice(code=code, employee=employee, week=self.week, message=message))
+    def _warn(self, code: str, message: str, employee: str | None = None, day: date | None = None) -> None:
+        self.notices.append(Notice(code=code, employee=employee, week=self.week, date=day, message=message))
 
     def _departed(self) -> list[str]:
         """Those who left after working some of this week. They stay in it, absent from then on."""
         departures = self.inputs.departures
-        shifts = self.plan.shifts_in(self.week).values() if departures else []
+        shifts = self._shifts_inside() if departures else []
         names = {s.employee for s in shifts if s.employee in departures and s.start < departures[s.employee].at}
         return sorted(names if self.only is None else names & self.only)
+
+    def _shifts_inside(self) -> list[Planned]:
+        night_before = (shift for shift in self.plan.shifts_in(self.week - WEEK).values() if shift.end > self.start)
+        return [*night_before, *self.plan.shifts_in(self.week).values()]
 
     def _employees(self) -> list[Employee]:
         names = self.inputs.people.keys() if self.only is None else self.only & self.inputs.people.keys()
@@ -109,6 +132,14 @@ class _Builder:
         activities = [*self.site.activities, *(Activity(id=name, under_cost=0) for name in dropped)]
         changes = {"contracts": contracts, "shift_rules": rules, "activities": activities, "period": self._period()}
         return self.site.model_copy(update=changes)
+
+    def _from_first_plan(self, site: Site) -> Site:
+        """Weekly minima are lifted once a whole date, or some demand, went by before the week was first planned."""
+        if (start := self.planned_from) is None:
+            return site
+        monday = (_within(one, self.start, start) for one in self.inputs.forecasts.series([self.week], self.activities))
+        is_late = start.date() > self.week or any(any(series.point) for series in monday)
+        return late_start.staffed_from(late_start.without_minima(site) if is_late else site, start)
 
     def _period(self) -> timedelta:
         """The site's period, or a finer one if the shifts that are fixed were planned on another grid."""
@@ -147,8 +178,8 @@ class _Builder:
 
     def _no_shows(self) -> Iterator[Availability]:
         for absence in self._own(self.inputs.no_shows[key] for key in sorted(self.inputs.no_shows)):
-            if monday_of(self.inputs.date_of(absence.start)) == self.week:
-                self._warn("no_show", spell_no_show(absence.employee, absence.start), absence.employee)
+            if monday_of(day := self.inputs.date_of(absence.start)) == self.week:
+                self._warn("no_show", spell_no_show(absence.employee, absence.start), absence.employee, day)
                 yield absence
 
     def _departures(self) -> Iterator[Availability]:
@@ -173,10 +204,25 @@ class _Builder:
             demand += series
         return demand
 
+    def _owed(self, demand: list[Series], site: Site, horizon: Horizon) -> list[Series]:
+        """The demand from the week's first plan until as late as its last shift can end. The rest is next week's."""
+        start, end = self.planned_from or self.start, self.end
+        if self.inputs.overnight:
+            timeline = Timeline(site, horizon)
+            end = timeline.time(timeline.periods)
+        first_day = self.inputs.date_of(start)
+        return [
+            _within(series, start, end)
+            for series in demand
+            if (series.start < end and end_of(series) > start)
+            # A date's scenarios must stay complete, even where one of them has nothing left.
+            or (series.scenario and self.inputs.date_of(series.start) >= first_day)
+        ]
+
     def _tasks(self) -> list[Task]:
         tasks = self._usable(filter(self._is_in_week, present(self.inputs.tasks)))
-        names = {task.id for task in tasks}
-        return [task.model_copy(update={"after": [name for name in task.after if name in names]}) for task in tasks]
+        owed = [task for task in tasks if self.planned_from is None or task.end > self.planned_from]
+        return in_order(self.inputs, self.plan, self.week, owed, self.now)
 
     def _reach(self) -> int:
         """How many days to either side of the week can bear on it."""
@@ -196,13 +242,43 @@ class _Builder:
                     if shift.end > self.start and shift.start < self.end:
                         worked[shift.employee, shift.day]["segments"] = shift.shift().segments
         for person in self.people.intersection(self.inputs.punches.people):
-            for day, actual in actuals_of(self.inputs, self.plan, person).items():
-                if first <= day < last and (start := self._on_date(actual.start, day)) < actual.end:
-                    paid = min(round(actual.paid_minutes), (actual.end - start) // MINUTE) * MINUTE
-                    worked[person, day].update(start=start, end=actual.end, paid=paid)
+            for one in self._punched(person, first, last - DAY):
+                worked[person, one.start.date()].update(start=one.start, end=one.end, paid=one.paid)
         return (Worked.model_validate({"employee": key[0], **worked[key]}) for key in sorted(worked))
 
-    def _on_date(self, when: datetime, day: date) -> datetime:
-        """The nearest time to `when` on `day`, since a record replaces the shift of the date on which it starts."""
-        zone = self.site.zone
-        return local(min(max(when, midnight(day, zone)), midnight(day + DAY, zone) - MINUTE), zone)
+    def _punched(self, person: str, first: date, last: date) -> Iterator[Worked]:
+        return self.timesheet.history(person, self.week, first, last, self.shifts, self.now)
+
+
+class _Format1Builder(_Builder):
+    """The problem as the release before built it, which its log entries are judged by. See `format_1.py`."""
+
+    def _shifts_inside(self) -> list[Planned]:
+        return list(self.plan.shifts_in(self.week).values())
+
+    def _owed(self, demand: list[Series], site: Site, horizon: Horizon) -> list[Series]:
+        return demand
+
+    def _tasks(self) -> list[Task]:
+        tasks = self._usable(filter(self._is_in_week, present(self.inputs.tasks)))
+        names = {task.id for task in tasks}
+        return [task.model_copy(update={"after": [name for name in task.after if name in names]}) for task in tasks]
+
+    def _punched(self, person: str, first: date, last: date) -> Iterator[Worked]:
+        return format_1.history(self.inputs, self.plan, person, first, last)
+
+
+def _within(series: Series, start: datetime, end: datetime) -> Series:
+    """The series with nobody needed outside an interval, on a finer step if the interval cuts one."""
+    if start <= series.start and end_of(series) <= end:
+        return series
+    cuts = (edge - series.start for edge in (start, end) if series.start < edge < end_of(series))
+    step = gcd(*(length // MINUTE for length in (series.step, *cuts))) * MINUTE
+    repeats, lists = series.step // step, {}
+    for name in LISTS:
+        if values := getattr(series, name):
+            lists[name] = [
+                values[n // repeats] if name in RATES or start <= series.start + n * step < end else 0.0
+                for n in range(len(values) * repeats)
+            ]
+    return series.model_copy(update={"step": step, **lists})

@@ -85,7 +85,7 @@ def totals(site: "SiteState", weeks: Iterable[date]) -> dict[str, Any]:
 
 def warnings_of(site: "SiteState", week: date) -> list[Notice]:
     row, todo = site.plan.week(week), site.agenda.get(week)
-    warnings = list(row.outline.warnings) if row else []
+    warnings = [*(row.outline.warnings if row else ()), *site.timesheet.warnings(week)]
     if todo and todo.failure:
         message = f"the week of {week} could not be planned, and stays as it was: {todo.failure}"
         warnings.append(Notice(code="planning_failed", week=week, message=message))

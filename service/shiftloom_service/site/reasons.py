@@ -5,9 +5,7 @@ from datetime import date
 
 from shiftloom_schemas.served import Change
 from shiftloom_service.site.agenda import Reason
-from shiftloom_service.site.plan import Planned
-
-Pair = tuple[Planned | None, Planned | None]
+from shiftloom_service.site.plan import Pair, Planned
 
 FIRST_PLAN = "The week's first plan."
 KNOCK_ON = {

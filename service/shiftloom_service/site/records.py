@@ -1,6 +1,7 @@
 """A site's state as small records, of which only the changed ones are written.
 
 A record's value is the format version, a letter that says how the rest is packed, and the rest.
+Format 2 only adds tables and optional fields to format 1, so a record of either is read in the same way.
 """
 
 import zlib
@@ -10,7 +11,7 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
-FORMAT = 1
+FORMAT = 2
 PLAIN, PACKED, SPLIT = b"j", b"z", b"s"
 PACK_ABOVE = 2_000
 CHUNK_BYTES = 500_000
@@ -27,12 +28,19 @@ def tagged(kind: bytes, body: bytes) -> bytes:
     return b"%d:%b%b" % (FORMAT, kind, body)
 
 
-def untagged(value: bytes) -> tuple[bytes, bytes]:
-    version, _, rest = value.partition(b":")
-    if not version.isdigit() or len(version) > 4:
+def format_of(value: bytes) -> int:
+    """Raises `FormatError` unless this release can read the value."""
+    version = value[:5].partition(b":")[0]
+    if not version.isdigit() or len(version) > 4 or not int(version):
         raise FormatError("stored data that is not Shiftloom's")
-    if int(version) != FORMAT:
+    if int(version) > FORMAT:
         raise FormatError(f"stored data has format {int(version)}, and this release reads {FORMAT}; upgrade Shiftloom")
+    return int(version)
+
+
+def untagged(value: bytes) -> tuple[bytes, bytes]:
+    format_of(value)
+    rest = value.partition(b":")[2]
     return rest[:1], rest[1:]
 
 
@@ -44,7 +52,7 @@ def adapter(kind: Any) -> TypeAdapter[Any]:
 class Table(dict[str, V]):
     """A dictionary that remembers which keys changed. Values are replaced, never changed in place.
 
-    Write with `table[key] = value`, `discard` and `drop` alone.
+    Write with `table[key] = value`, `put`, `discard` and `drop` alone.
     A restored table has another order than the one that was stored, so whatever depends on order sorts first.
     """
 
@@ -56,6 +64,13 @@ class Table(dict[str, V]):
     def __setitem__(self, key: str, value: V) -> None:
         dict.__setitem__(self, key, value)
         self.changed.add(key)
+
+    def put(self, key: str, value: V | None) -> None:
+        """Set a value, or remove it if it is `None`. Nothing is written if that changes nothing."""
+        if value is None:
+            self.discard(key)
+        elif self.get(key) != value:
+            self[key] = value
 
     def discard(self, key: str) -> None:
         if key in self:

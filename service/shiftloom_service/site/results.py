@@ -4,16 +4,20 @@ from dataclasses import asdict, replace
 from datetime import date
 from typing import TYPE_CHECKING, Literal
 
+from shiftloom_schemas.schedule import Status
 from shiftloom_schemas.served import Cause, SolveFinished
 from shiftloom_schemas.times import DAY
+from shiftloom_service.site import bounds
 from shiftloom_service.site.agenda import AFRESH_WEIGHT, PATIENCE, Todo
+from shiftloom_service.site.displaced import Loss
 from shiftloom_service.site.effects import SOURCE, Effects
 from shiftloom_service.site.entries import Basis, Failed, Outline, Solved
 from shiftloom_service.site.facts import Impact, midnight
 from shiftloom_service.site.legality import Shifts, broken_people, repair, rewrites_past, under_new_rules
-from shiftloom_service.site.plan import Planned, WeekPlan
+from shiftloom_service.site.plan import Pair, Planned, WeekPlan
 from shiftloom_service.site.publishing import publish
 from shiftloom_service.site.reasons import explain
+from shiftloom_service.site.task_order import followers, is_placeholder, tasks_in
 
 if TYPE_CHECKING:
     from shiftloom_service.site.state import SiteState
@@ -26,7 +30,9 @@ def take_result(site: "SiteState", solved: Solved, effects: Effects) -> None:
         effects.solves.append(_report(solved, outline, "discarded"))
         return
     removed = set(solved.removed)
-    shifts = {name: shift for name, shift in site.plan.shifts_in(basis.week).items() if name not in removed}
+    shifts = {
+        name: shift for name, shift in site.plan.shifts_after(basis.week, basis.undo).items() if name not in removed
+    }
     shifts |= {shift.id: shift for shift in map(Planned.read, solved.upserted)}
     if (legal := _publishable(site, solved, todo, shifts)) is None:
         site.agenda.amend(basis.week, replace(todo, discards=todo.discards + 1))
@@ -54,12 +60,21 @@ def _publishable(site: "SiteState", solved: Solved, todo: Todo, shifts: Shifts) 
     basis, outline = solved.basis, solved.outline
     if _is_overtaken(site, solved, todo) or rewrites_past(site, basis, shifts):
         return None
+    if todo.discards < PATIENCE and _follows_withdrawn_news(site, basis, shifts):
+        return None
     if todo.rules > basis.revision:
         repriced = under_new_rules(site, basis, shifts, outline)
         return (shifts, repriced) if repriced else None
     if not broken_people(site, basis, shifts, outline):
         return shifts, outline
     return repair(site, basis, shifts, outline) if basis.afresh or todo.discards >= PATIENCE else None
+
+
+def _follows_withdrawn_news(site: "SiteState", basis: Basis, shifts: Shifts) -> bool:
+    """Whether the result takes a released shift from someone whose absence was withdrawn during the solve."""
+    people = site.agenda.touched_since(basis.week, "withdrawal", basis.revision)
+    published = site.plan.shifts_in(basis.week).values() if people and basis.released else ()
+    return any(shift.employee in people and shifts.get(shift.id) != shift for shift in published)
 
 
 def _is_overtaken(site: "SiteState", solved: Solved, todo: Todo) -> bool:
@@ -77,17 +92,68 @@ def _accept(site: "SiteState", solved: Solved, todo: Todo, shifts: Shifts, outli
     before, row = dict(site.plan.shifts_in(week)), site.plan.week(week)
     upserted = [shift for name, shift in sorted(shifts.items()) if before.get(name) != shift]
     removed = sorted(before.keys() - shifts.keys())
-    reasons = site.agenda.settle(week, basis.revision, _weight_left(site, solved, todo))
-    outline = replace(outline, change_cost=outline.change_cost + (row.outline.change_cost if row else 0))
-    site.plan.put(week, WeekPlan(outline, "released" if site.is_released(week) else "draft"), upserted, removed)
-    site.amend(serial=basis.serial + 1, fixed_until=max(basis.fixed_until, site.head.fixed_until or basis.fixed_until))
-    pairs = [(before.get(shift.id), shift) for shift in upserted] + [(before[name], None) for name in removed]
+    pairs: list[Pair] = [(before.get(shift.id), shift) for shift in upserted]
+    pairs += [(before[name], None) for name in removed]
     changed = [shift for pair in pairs for shift in pair if shift]
+    if site.upgraded:
+        outline = _without_placeholders(site, week, outline)
+        _remember_displaced(site, basis, pairs)
+    reasons = site.agenda.settle(week, basis.revision, _weight_left(site, solved, todo))
+    price = outline.change_cost + (basis.undo.price if basis.undo else 0)
+    outline = replace(outline, change_cost=price + (row.outline.change_cost if row else 0))
+    status: Status = "released" if site.is_released(week) else "draft"
+    site.plan.put(week, WeekPlan(outline, status, basis.planned_from), upserted, removed)
+    site.amend(serial=basis.serial + 1, fixed_until=max(basis.fixed_until, site.head.fixed_until or basis.fixed_until))
     causes = [reason.cause for reason in reasons]
     _mark_next_week(site, basis, changed)
+    if site.upgraded:
+        _mark_following_tasks(site, week, pairs)
+        causes += [cause for cause in _review_attendance(site, week, changed) if cause not in causes]
     widened = sorted({shift.day for shift in changed}.difference(basis.days)) if basis.days is not None else []
-    publish(site, effects, week, causes, upserted, removed, explain(pairs, reasons, first=not before), widened)
+    changes = explain(pairs, reasons, first=not before and not basis.undo)
+    publish(site, effects, week, causes[-bounds.CAUSES :], upserted, removed, changes, widened)
     return len(pairs)
+
+
+def _without_placeholders(site: "SiteState", week: date, outline: Outline) -> Outline:
+    """Another week's task is warned of in that week alone."""
+    own = (one for one in outline.warnings if not (one.task and is_placeholder(site.inputs, week, one.task)))
+    return replace(outline, warnings=tuple(own))
+
+
+def _remember_displaced(site: "SiteState", basis: Basis, pairs: list[Pair]) -> None:
+    """Call it while the agenda still holds the news, and the plan the shifts that the news was about."""
+    week, undo = basis.week, basis.undo
+    undone = {*undo.cancelled, *(Planned.read(text).id for text in undo.restored)} if undo else set()
+    if undone:
+        site.displaced.settle(week, undone)
+    if basis.released:
+        people = site.agenda.touched_since(week, "person", 0)
+        others = [(old, new) for old, new in pairs if undone.isdisjoint(one.id for one in (old, new) if one)]
+        suspects = (old for old, _ in others if old and old.employee in people)
+        lost = {shift.id: loss for shift in suspects if (loss := _loss_of(site, week, shift))}
+        site.displaced.remember(week, site.version + 1, others, lost)
+
+
+def _loss_of(site: "SiteState", week: date, shift: Planned) -> Loss | None:
+    """The news about a person, if any, that keeps them from working a shift."""
+    inputs, person = site.inputs, shift.employee
+    if person not in inputs.people:
+        return "left"
+    if f"{person}/{shift.day}" in inputs.no_shows:
+        return "no_show"
+    if any(away.start < shift.end and away.end > shift.start for away in inputs.absences_of(person)):
+        return "absence"
+    return "punches" if site.timesheet.forces_a_change(person, week) else None
+
+
+def _review_attendance(site: "SiteState", week: date, changed: list[Planned]) -> list[Cause]:
+    """Read punches against the shifts that changed, so that this version's warnings are those of its own shifts."""
+    cause = _own_cause(site, "week_replanned", f"the week of {week} was planned again")
+    punched = set(site.inputs.punches.people)
+    for person in sorted({shift.employee for shift in changed} & punched):
+        site.read_punches(person, week - DAY, week + 7 * DAY, cause)
+    return [one for one in site.timesheet.review(week, everybody=True) or () if one != cause]
 
 
 def _weight_left(site: "SiteState", solved: Solved, todo: Todo) -> float:
@@ -105,10 +171,22 @@ def _mark_next_week(site: "SiteState", basis: Basis, changed: list[Planned]) -> 
     monday: date = basis.week + 7 * DAY
     start = midnight(monday, site.inputs.site.zone)
     if site.plan.week(monday) and any(shift.end > start for shift in changed):
-        summary = f"the night before {monday:%a %d %b} was planned again"
-        name = f"{site.id}/{site.version + 1}"
-        cause = Cause(id=name, source=SOURCE, type="night_replanned", received=site.now, summary=summary)
-        site.mark(monday, cause, Impact(summary), (monday,))
+        cause = _own_cause(site, "night_replanned", f"the night before {monday:%a %d %b} was planned again")
+        site.mark(monday, cause, Impact(cause.summary), (monday,))
+
+
+def _mark_following_tasks(site: "SiteState", week: date, pairs: list[Pair]) -> None:
+    """A task that was moved, dropped or taken up decides what can follow it in other weeks."""
+    before, after = (tasks_in(filter(None, (pair[side] for pair in pairs))) for side in (0, 1))
+    for task in followers(site.inputs, {name for name, *_ in before ^ after}):
+        if site.inputs.week_of(task) != week:
+            cause = _own_cause(site, "task_replanned", f"a task that {task.id} follows was planned again")
+            site.note(cause, Impact(cause.summary, [(task.start, task.end)], task=task.id), but=week)
+
+
+def _own_cause(site: "SiteState", kind: str, summary: str) -> Cause:
+    """A cause that is the version about to be published."""
+    return Cause(id=f"{site.id}/{site.version + 1}", source=SOURCE, type=kind, received=site.now, summary=summary)
 
 
 def _report(solved: Solved, outline: Outline, outcome: Literal["published", "discarded"]) -> SolveFinished:

@@ -5,7 +5,7 @@ that wrote them would have. So every worker derives the same contents for a vers
 """
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
@@ -14,16 +14,31 @@ from shiftloom_schemas.envelope import Event, EventError, read_event
 from shiftloom_schemas.events import Release, full_type
 from shiftloom_schemas.served import Cause
 from shiftloom_schemas.times import DAY, monday_of
-from shiftloom_service.site import admission, bounds, calendar, intake, results
+from shiftloom_service.site import admission, bounds, calendar, format_1, intake, results
 from shiftloom_service.site.agenda import PEOPLE_NAMED, Agenda, Reason
-from shiftloom_service.site.effects import Effects, Message, shift_message
-from shiftloom_service.site.entries import Arrival, Entry, Failed, Fragment, Mark, Outline, Solved, join_fragments
-from shiftloom_service.site.facts import Impact, Span, period_end, stamp_of
+from shiftloom_service.site.displaced import Displaced
+from shiftloom_service.site.effects import SOURCE, Effects, Message, shift_message
+from shiftloom_service.site.entries import (
+    Arrival,
+    Failed,
+    Format1,
+    Fragment,
+    Logged,
+    Mark,
+    Outline,
+    Solved,
+    Tick,
+    join_fragments,
+    unwrapped,
+)
+from shiftloom_service.site.facts import Impact, Span, midnight, period_end, stamp_of
 from shiftloom_service.site.history import History
 from shiftloom_service.site.holding import Held, HeldEvent, Seen, digest
 from shiftloom_service.site.inputs import CURRENT, Inputs
 from shiftloom_service.site.plan import Plan
-from shiftloom_service.site.records import Records, Table
+from shiftloom_service.site.problems import build_problem
+from shiftloom_service.site.records import FORMAT, Records, Table
+from shiftloom_service.site.timesheet import Timesheet
 
 
 @dataclass(slots=True)
@@ -34,6 +49,8 @@ class Head:
     version: int = 0
     fixed_until: datetime | None = None
     expired_before: datetime | None = None
+    format: int = 1
+    """The newest format among the entries that the site has folded."""
 
 
 class SiteState:
@@ -45,6 +62,7 @@ class SiteState:
         self.head = replace(self._head.get(CURRENT, Head()))  # changed in place, so never shared with a copy
         self.inputs, self.plan, self.agenda = Inputs(records), Plan(id, records), Agenda(records)
         self.held, self.seen, self.history = Held(records), Seen(records), History(records)
+        self.timesheet, self.displaced = Timesheet(records, self.inputs, self.plan), Displaced(records)
         self.marks: Table[int] = records.table("mark", int)
         self.fragments: Table[Fragment] = records.table("fragment", Fragment)
         self._due: datetime | None = None
@@ -63,7 +81,12 @@ class SiteState:
 
     @property
     def pending(self) -> bool:
-        return bool(self.agenda.weeks)
+        return bool(self.agenda.weeks) or self.timesheet.pending
+
+    @property
+    def upgraded(self) -> bool:
+        """Until it is, the site folds its log exactly as the release before did. `format_1.py` says why."""
+        return self.head.format > 1
 
     @property
     def empty(self) -> bool:
@@ -73,6 +96,9 @@ class SiteState:
     @property
     def due(self) -> datetime:
         """When the site next needs a tick."""
+        return self.now if self.timesheet.pending or not (self.upgraded or self.empty) else self._next_deadline()
+
+    def _next_deadline(self) -> datetime:
         self._due = self._due or calendar.next_due(self)
         return self._due
 
@@ -95,7 +121,18 @@ class SiteState:
     def is_open(self, week: date) -> bool:
         """Whether some of the week is still to come, if only the end of its last night."""
         days = (self.inputs.date_of(self.now) - week).days
-        return days < 7 or (days == 7 and any(shift.end > self.now for shift in self.plan.shifts_in(week).values()))
+        if days != 7:
+            return days < 7
+        return any(
+            shift.end > self.now for shift in (*self.plan.shifts_in(week).values(), *self.displaced.lost_in(week))
+        )
+
+    def planned_from(self, week: date, now: datetime | None = None) -> datetime | None:
+        """When a week was first planned, or will be, if that is after it has begun."""
+        if row := self.plan.week(week):
+            return row.planned_from
+        now = now or self.now
+        return now if self.upgraded and now > midnight(week, self.inputs.site.zone) else None
 
     def open_weeks(self) -> list[Outline]:
         return [row.outline for week, row in self.plan.weeks.items() if self.is_open(week)]
@@ -108,17 +145,23 @@ class SiteState:
         planned = self.plan.shifts_in(week).get(shift)
         return shift_message(shift, planned.served(row.status) if planned else None, self.version, self.now)
 
-    def apply(self, entry: Entry, effects: Effects | None = None) -> Effects:
-        since, due, configuration = self.now, self.due, self.inputs.configuration.get(CURRENT)
+    def apply(self, logged: Logged, effects: Effects | None = None) -> Effects:
+        entry = unwrapped(logged)
+        since, due, configuration = self.now, self._next_deadline(), self.inputs.configuration.get(CURRENT)
         if entry.at > since:
             self.amend(now=entry.at.astimezone(UTC))
         effects = effects or Effects(self.id, self.now)
+        if not (self.upgraded or isinstance(logged, Format1)):
+            self._upgrade()
         if self.now >= due:
             calendar.pass_time(self, since, effects)
         if isinstance(entry, Arrival):
             self._receive(entry, effects)
+        elif isinstance(entry, Tick):
+            calendar.review_attendance(self, effects)
         elif isinstance(entry, Solved):
             try:
+                calendar.review_attendance(self, effects, but=entry.basis.week)
                 results.take_result(self, entry, effects)
             except Exception as error:
                 results.take_failure(self, Failed(entry.at, entry.basis, effects.defect(error), lasting=False), effects)
@@ -135,7 +178,7 @@ class SiteState:
             self._head.discard(CURRENT)
         return effects
 
-    def note(self, cause: Cause, impact: Impact) -> None:
+    def note(self, cause: Cause, impact: Impact, but: date | None = None) -> None:
         """Put the days that a change touches on the agenda of each planned week."""
         reach = self.inputs.reach
         spans = [
@@ -144,7 +187,7 @@ class SiteState:
         for week in self.inputs.forecasts.weeks:
             own = [(max(first, week), min(last, week + 6 * DAY)) for first, last in spans]
             own = [(first, last) for first, last in own if first <= last]
-            if (own or impact.everything) and self.is_open(week):
+            if (own or impact.everything) and week != but and self.is_open(week):
                 days = sorted({first + n * DAY for first, last in own for n in range((last - first).days + 1)})
                 self.mark(week, cause, impact, None if impact.everything else tuple(days), max(len(own), 1))
 
@@ -153,6 +196,43 @@ class SiteState:
         urgent = impact.absence is not None and self._is_hit(week, days or (), impact.people, impact.absence)
         reason = Reason(self.head.revision, cause, tuple(impact.people[:PEOPLE_NAMED]), days)
         self.agenda.add(week, reason, impact, impact.weight * times, urgent=urgent)
+
+    def read_punches(self, person: str, first: date, last: date, cause: Cause) -> None:
+        """Bring a person's timesheet up to date for these dates, and put what that touches on the agenda."""
+        first = max(first, self.first_week())
+        for week, days in sorted(self.timesheet.update(person, first, last, cause, self.now).items()):
+            if week in self.inputs.forecasts.weeks and self.is_open(week):
+                self.mark(week, cause, Impact(cause.summary, people=[person]), tuple(sorted(days)))
+        if self._due:
+            self._due = min(self._due, self.timesheet.deadline_of(person, first, last) or self._due)
+
+    def _punched_dates(self) -> Iterator[tuple[str, date, date]]:
+        """Each person who has punches, with ranges of dates that hold all the shifts to which they can belong."""
+        for person in self.inputs.punches.people:
+            dates = {self.inputs.date_of(punch.at) for punch in self.inputs.punches.of(person)}
+            for week in sorted({monday_of(day) for day in dates}):
+                if week >= self.first_week():
+                    yield person, week - 2 * DAY, week + 8 * DAY
+
+    def _upgrade(self) -> None:
+        """Leave format 1: derive what its state lacks, and check again each week that it built wrongly."""
+        weeks = list(filter(self.is_open, self.plan.weeks))
+        before = {week: build_problem(self, week).problem for week in weeks}
+        self.amend(format=FORMAT)
+        if not self.inputs.configured:
+            return
+        self.amend(serial=self.head.serial + 1)  # A solve that began before now had the old problem, and is discarded.
+        cause = Cause(
+            id=str(FORMAT), source=SOURCE, type="upgraded", received=self.now, summary="Shiftloom was upgraded"
+        )
+        for person, first, last in self._punched_dates():
+            self.timesheet.update(person, max(first, self.first_week()), last, cause, self.now)
+        format_1.recover_displaced(self.history, self.displaced, weeks)
+        for week in weeks:
+            people = sorted({shift.employee for shift in self.displaced.lost_in(week)})
+            if people or build_problem(self, week).problem != before[week]:
+                self.mark(week, cause, Impact(cause.summary, people=people), ())
+        self._due = None
 
     def _is_hit(self, week: date, days: tuple[date, ...], people: list[str], absence: Span) -> bool:
         """Whether an absence meets a published shift, or may meet one of a week that has none yet."""
@@ -194,6 +274,13 @@ class SiteState:
             self.held.supersede(entity, stamp_of(event))
         if taken.impact:
             self.note(self._cause(event, taken.impact.summary), taken.impact)
+        if punch := taken.punch:
+            day = self.inputs.date_of(punch.at)
+            cause = self._cause(event, intake.spell_punch(punch))
+            self.read_punches(punch.employee, day - 2 * DAY, day + 2 * DAY, cause)
+        if self.upgraded and taken.impact and taken.impact.rules:
+            for person, first, last in self._punched_dates():
+                self.read_punches(person, first, last, self._cause(event, taken.impact.summary))
         if isinstance(event.data, Release):
             week = event.data.week
             calendar.release(self, week, self._cause(event, f"the week of {week} was released"), effects)

@@ -5,7 +5,6 @@ from datetime import date
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.events import Actual, full_type
 from shiftloom_schemas.served import ServedSchedule, SiteSummary, Waiting
-from shiftloom_service.site.attendance import actuals_of
 from shiftloom_service.site.facts import local
 from shiftloom_service.site.problems import build_problem
 from shiftloom_service.site.publishing import dump, joined, totals, warnings_of
@@ -14,7 +13,13 @@ from shiftloom_service.site.state import SiteState
 
 def served_json(site: SiteState, week: date | None = None, *, behind: bool = False) -> bytes:
     """The served schedule, of one week or of all. `behind` says that the log holds events not yet folded."""
-    weeks = [week] if week else sorted({*site.plan.weeks, *map(date.fromisoformat, site.agenda.weeks)})
+    weeks = (
+        [week]
+        if week
+        else sorted(
+            {*site.plan.weeks, *map(date.fromisoformat, site.agenda.weeks), *site.timesheet.weeks_with_warnings}
+        )
+    )
     rows = {one: row for one in weeks if (row := site.plan.week(one))}
     expected = [row.outline.expected_shortfall for row in rows.values() if row.outline.expected_shortfall is not None]
     fields = {
@@ -53,8 +58,8 @@ def week_problem(site: SiteState, week: date) -> Problem:
 
 
 def actuals(site: SiteState) -> list[Actual]:
-    people = site.inputs.punches.people
-    return [actual for person in people for actual in actuals_of(site.inputs, site.plan, person).values()]
+    found = (site.timesheet.attendance(person, site.now) for person in site.inputs.punches.people)
+    return [one.actual for dates in found for one in dates.values() if one.actual]
 
 
 def waiting(site: SiteState) -> list[Waiting]:
@@ -73,6 +78,7 @@ def waiting(site: SiteState) -> list[Waiting]:
 def summary(site: SiteState) -> SiteSummary:
     figures, weeks = totals(site, site.plan.weeks), site.open_weeks()
     failing = sum(todo.failure is not None for todo in site.agenda.weeks.values())
+    flagged = sum(len(site.timesheet.warnings(one)) for one in site.timesheet.weeks_with_warnings if site.is_open(one))
     return SiteSummary(
         id=site.id,
         name=site.inputs.site.name,
@@ -80,7 +86,7 @@ def summary(site: SiteState) -> SiteSummary:
         staff=len(site.inputs.people),
         pending=site.pending,
         short_hours=sum(week.short_hours for week in weeks),
-        warnings=sum(len(week.warnings) for week in weeks) + failing,
+        warnings=sum(len(week.warnings) for week in weeks) + flagged + failing,
         waiting=len(site.held),
         **{name: figures[name] for name in ("version", "cost", "bound", "weeks")},
     )

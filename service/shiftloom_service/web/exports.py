@@ -20,7 +20,6 @@ from shiftloom_service.connectors.exporters.roster import Roster
 from shiftloom_service.connectors.exporters.sheets import Sheet, to_csv
 from shiftloom_service.connectors.exporters.sources import names_of
 from shiftloom_service.settings import Settings
-from shiftloom_service.site.attendance import actuals_of
 from shiftloom_service.site.views import served_json
 from shiftloom_service.web.context import SITE, HttpError, engine_of, site_of
 from shiftloom_service.web.guards import check_token, unguarded
@@ -91,13 +90,13 @@ def _choice(request: web.Request, employee: str | None = None) -> Choice:
 async def _export(request: web.Request, name: str, choice: Choice) -> web.Response:
     """The site is read at one version, here. The slow part runs in a thread, so that events are still taken."""
     site, now = site_of(request), engine_of(request).clock.now()
-    names, punched = names_of(site.inputs.people), site.inputs.punches.people if name.startswith("payroll") else []
-    actuals = {(who, day): one for who in punched for day, one in actuals_of(site.inputs, site.plan, who).items()}
+    names, punched = names_of(site.inputs.everybody()), site.inputs.punches.people if name.startswith("payroll") else []
+    attendance = {(who, day): one for who in punched for day, one in site.timesheet.attendance(who, now).items()}
     text = served_json(site)
 
     def rendered() -> bytes:
         schedule = ServedSchedule.model_validate_json(text)
-        roster = Roster(schedule.site, schedule.shifts, names, actuals, schedule.version)
+        roster = Roster(schedule.site, schedule.shifts, names, attendance, schedule.version)
         if cause := roster.stranger(choice.employee, suggest=name != FEED):
             raise HttpError(404, cause)
         return render(name, roster, choice, now)

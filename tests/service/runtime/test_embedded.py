@@ -151,7 +151,7 @@ def test_an_absence_interrupts_a_solver_process_that_was_given_an_hour(tmp_path)
 
 def test_a_database_of_a_newer_format_or_of_another_program_is_refused(tmp_path):
     Store(tmp_path).close()
-    for pragma, cause in (("user_version = 2", "format 2"), ("application_id = 7", "not Shiftloom's")):
+    for pragma, cause in (("user_version = 3", "format 3"), ("application_id = 7", "not Shiftloom's")):
         connection = sqlite3.connect(tmp_path / FILE)
         connection.execute(f"PRAGMA {pragma}")
         connection.close()

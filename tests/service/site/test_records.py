@@ -18,6 +18,7 @@ from shiftloom_service.site.plan import shift_text
 from shiftloom_service.site.records import FormatError, Records
 from shiftloom_service.site.state import SiteState
 from tests.support.desk import Desk, absence, at, person, series
+from tests.support.stored import within
 
 FORMAT_1 = Path(__file__).with_name("format-1")
 KAFKA_MESSAGE = 1_000_000
@@ -84,8 +85,8 @@ def test_a_copy_can_be_changed_without_touching_the_site():
 
 def test_a_newer_format_is_refused_by_number():
     for read in (decode_entry, lambda value: SiteState("shop", {"head/current": value})):
-        with pytest.raises(FormatError, match="format 2, and this release reads 1"):
-            read(b"2:j{}")
+        with pytest.raises(FormatError, match="format 3, and this release reads 2"):
+            read(b"3:j{}")
 
 
 def expected_of_format_1():
@@ -93,15 +94,6 @@ def expected_of_format_1():
 
 
 def as_expected(site):
-    """Fields that a later release adds do not matter."""
-
-    def within(expected, found):
-        if isinstance(expected, dict):
-            return all(within(value, found[key]) for key, value in expected.items())
-        if isinstance(expected, list):
-            return len(expected) == len(found) and all(map(within, expected, found))
-        return expected == found
-
     problem = views.week_problem(site, at(0).date()).model_dump(mode="json", exclude_none=True)
     return within(expected_of_format_1(), {"served": json.loads(views.served_json(site)), "problem": problem})
 

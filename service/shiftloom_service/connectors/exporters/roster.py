@@ -6,17 +6,17 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Self
 
 from shiftloom_schemas.base import unknown
-from shiftloom_schemas.events import Actual
 from shiftloom_schemas.schedule import Segment, Shift, Status
+from shiftloom_service.site.attendance import Attendance
 
 
 @dataclass(frozen=True)
 class Roster:
     site: str
     shifts: Sequence[Shift]
-    """With the site's offsets, as are the actuals."""
+    """With the site's offsets, as are the punches."""
     names: Mapping[str, str] = field(default_factory=dict)
-    actuals: Mapping[tuple[str, date], Actual] = field(default_factory=dict)
+    attendance: Mapping[tuple[str, date], Attendance] = field(default_factory=dict)
     """By employee and the date of the shift, which a punch before midnight does not change."""
     version: int = 0
 
@@ -35,11 +35,12 @@ class Roster:
         shifts = [shift for shift in self.shifts if wanted(shift.employee, shift.start.date())]
         shifts = [shift for shift in shifts if status in (None, shift.status or "released")]
         shifts.sort(key=lambda shift: (shift.start, shift.employee))
-        return replace(self, shifts=shifts, actuals={key: one for key, one in self.actuals.items() if wanted(*key)})
+        attendance = {key: one for key, one in self.attendance.items() if wanted(*key)}
+        return replace(self, shifts=shifts, attendance=attendance)
 
     def stranger(self, employee: str | None, suggest: bool = True) -> str | None:
         """Why `employee` is nobody here, if so."""
-        known = {*self.names, *(shift.employee for shift in self.shifts), *(person for person, _ in self.actuals)}
+        known = {*self.names, *(shift.employee for shift in self.shifts), *(person for person, _ in self.attendance)}
         if employee is None or employee in known:
             return None
         return unknown("employee", employee[:200], known if suggest else ())

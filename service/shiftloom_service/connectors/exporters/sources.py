@@ -1,22 +1,23 @@
 """A roster from files: a schedule, and perhaps its problem and the punches."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import UTC, date, datetime
-from itertools import groupby
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from shiftloom_schemas.envelope import EventError, parse_event
-from shiftloom_schemas.events import Actual, Punch
+from shiftloom_schemas.events import Punch
 from shiftloom_schemas.loading import InputError, load_problem, load_schedule
 from shiftloom_schemas.loading.text import file_text, read_bytes
 from shiftloom_schemas.people import Employee
 from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.served import ServedSchedule
+from shiftloom_schemas.site import PunchRules, Site
 from shiftloom_service.connectors.exporters.roster import Roster
-from shiftloom_service.site.attendance import join_stints
+from shiftloom_service.site.attendance import Attendance, Setting, longest_shift, read_attendance
 from shiftloom_service.site.plan import Planned, shift_text
-from shiftloom_service.site.punches import pair_punches, punch_key
+from shiftloom_service.site.punches import punch_key
 
 
 def roster_from_files(schedule_file: Path, problem_file: Path | None, punches_file: Path | None) -> Roster:
@@ -24,9 +25,10 @@ def roster_from_files(schedule_file: Path, problem_file: Path | None, punches_fi
     problem = load_problem(problem_file) if problem_file else None
     if problem and problem.site.id != schedule.site:
         raise InputError(f"{problem_file} is for the site {problem.site.id!r}, and the schedule for {schedule.site!r}")
-    actuals = _actuals(_punches(punches_file, schedule.site), schedule.shifts) if punches_file else {}
+    punches = _punches(punches_file, schedule.site) if punches_file else []
+    attendance = _attendance(punches, schedule.shifts, problem.site if problem else None)
     version = schedule.version if isinstance(schedule, ServedSchedule) else 0
-    return Roster(schedule.site, schedule.shifts, names_of(problem.people if problem else {}), actuals, version)
+    return Roster(schedule.site, schedule.shifts, names_of(problem.people if problem else {}), attendance, version)
 
 
 def names_of(people: Mapping[str, Employee]) -> dict[str, str]:
@@ -52,14 +54,25 @@ def _punches(path: Path, site: str) -> list[Punch]:
     return [punch for _, punch in latest.values() if not punch.cancelled]
 
 
-def _actuals(punches: Iterable[Punch], shifts: Sequence[Shift]) -> dict[tuple[str, date], Actual]:
-    plans: dict[str, dict[date, Planned]] = {}
-    for shift in shifts:
-        day = shift.start.date()
-        planned = Planned(shift.id, shift.employee, day, shift.start, shift.end, shift_text(shift))
-        plans.setdefault(shift.employee, {})[day] = planned
+def _attendance(
+    punches: Iterable[Punch], shifts: Sequence[Shift], site: Site | None
+) -> dict[tuple[str, date], Attendance]:
+    """A file holds all the punches that there will be, so every shift is read as over."""
+    by_person: dict[str, list[Punch]] = defaultdict(list)
+    for punch in punches:
+        by_person[punch.employee].append(punch)
+    plans: dict[str, dict[date, Planned]] = defaultdict(dict)
+    for shift in (shift for shift in shifts if shift.employee in by_person):
+        plans[shift.employee][shift.start.date()] = Planned(
+            shift.id, shift.employee, shift.start.date(), shift.start, shift.end, shift_text(shift)
+        )
+    planned = max((shift.end - shift.start for shift in shifts), default=timedelta(0))
+    rules, longest = (site.punches, longest_shift(site)) if site else (PunchRules(), planned)
+    long_after = datetime.max.replace(tzinfo=UTC)
     return {
-        (person, day): actual
-        for person, stints in groupby(pair_punches(punches), lambda stint: stint.employee)
-        for day, actual in join_stints(stints, datetime.date, plans.get(person, {}).get).items()
+        (person, day): attendance
+        for person, own in by_person.items()
+        for day, attendance in read_attendance(
+            own, Setting(rules, longest, datetime.date, plans[person].get, long_after)
+        ).items()
     }

@@ -1,13 +1,19 @@
 """The roster, and planned against actual hours. The first sheet of each is what its CSV holds."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date, timedelta
 
+from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.times import DAY, HOUR, MINUTE, monday_of
 from shiftloom_service.connectors.exporters.roster import Roster, agenda, clock_range, duties, label, length, paid_time
 from shiftloom_service.connectors.exporters.sheets import Sheet, Value
+from shiftloom_service.site.attendance import Attendance
 
 HOURS = ["planned_hours", "actual_hours", "difference_hours"]
+DECIMALS = 4
+MUCH_SHORTER = HOUR  # A day that is shorter than its plan by more than this may have lost a pair of punches.
 
 
 def roster_sheets(roster: Roster) -> list[Sheet]:
@@ -47,35 +53,73 @@ def _grid(roster: Roster) -> Sheet:
 def payroll_sheets(roster: Roster) -> list[Sheet]:
     shifts = {(shift.employee, shift.start.date()): shift for shift in roster.shifts}
     rows: list[list[Value]] = []
-    totals: dict[tuple[str, date], list[timedelta]] = defaultdict(lambda: [timedelta(0), timedelta(0)])
-    for employee, day in sorted({*shifts, *roster.actuals}):
-        shift, actual = shifts.get((employee, day)), roster.actuals.get((employee, day))
-        planned = paid_time(shift) if shift else timedelta(0)
-        worked = actual.paid_minutes * MINUTE if actual else timedelta(0)
-        total = totals[employee, monday_of(day)]
-        total[:] = total[0] + planned, total[1] + worked
+    totals: dict[tuple[str, date], tuple[_Total, _Total]] = defaultdict(lambda: (_Total(), _Total()))
+    for employee, day in sorted({*shifts, *roster.attendance}):
+        shift, attendance = shifts.get((employee, day)), roster.attendance.get((employee, day))
+        actual = attendance.actual if attendance else None
+        planned_total, worked_total = totals[employee, monday_of(day)]
+        planned = planned_total.add(paid_time(shift) if shift else timedelta(0))
+        worked = worked_total.add(actual.paid_minutes * MINUTE) if actual else None
         rows.append(
             [
                 *_who(roster, employee),
                 day,
                 *((shift.start, shift.end) if shift else (None, None)),
                 *((actual.start, actual.end) if actual else (None, None)),
-                *(_compared(planned, worked) if actual else (_hours(planned), None, None)),
-                "unplanned" if not shift else None if actual else "no complete punches",
+                *_compared(planned, worked),
+                "; ".join(_notes(shift, attendance)) or None,
             ]
         )
     header = ["employee", "name", "date", "planned_start", "planned_end", "actual_start", "actual_end", *HOURS, "note"]
-    weeks = [[*_who(roster, employee), week, *_compared(*total)] for (employee, week), total in totals.items()]
+    weeks = [
+        [*_who(roster, employee), week, *_compared(planned_total.hours, worked_total.hours)]
+        for (employee, week), (planned_total, worked_total) in totals.items()
+    ]
     return [Sheet("Days", header, rows), Sheet("Weeks", ["employee", "name", "week", *HOURS], weeks)]
+
+
+@dataclass
+class _Total:
+    """A week's hours. Each row is what it adds to the rounded total, so that the rows add up to exactly that."""
+
+    time: timedelta = timedelta(0)
+
+    @property
+    def hours(self) -> float:
+        return _hours(self.time)
+
+    def add(self, time: timedelta) -> float:
+        before = self.hours
+        self.time += time
+        return round(self.hours - before, DECIMALS)
+
+
+def _notes(shift: Shift | None, attendance: Attendance | None) -> Iterator[str]:
+    """Every reason not to pay a row without a second look."""
+    if attendance is None or attendance.actual is None:
+        yield "no complete punches"
+        return
+    if shift is None:
+        yield "unplanned"
+    if attendance.doubt == "missed_punch":
+        yield f"unmatched punch: {attendance.spell_punches()}"
+    elif attendance.open_until:
+        yield "shift not over"
+    elif attendance.doubt == "long_shift":
+        yield "unusually long"
+    elif shift and attendance.actual.paid_minutes * MINUTE < paid_time(shift) - MUCH_SHORTER:
+        yield "shorter than planned"
+    if attendance.unpunched_breaks:
+        yield "break not punched"
 
 
 def _who(roster: Roster, employee: str) -> tuple[Value, Value]:
     return employee, roster.names.get(employee) or None
 
 
-def _compared(planned: timedelta, worked: timedelta) -> tuple[Value, ...]:
-    return _hours(planned), _hours(worked), _hours(worked - planned)
+def _compared(planned: float, worked: float | None) -> tuple[Value, ...]:
+    return planned, worked, None if worked is None else round(worked - planned, DECIMALS)
 
 
 def _hours(time: timedelta) -> float:
-    return round(time / HOUR, 4)
+    return round(time / HOUR, DECIMALS)

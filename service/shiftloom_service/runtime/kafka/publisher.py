@@ -7,7 +7,7 @@ from shiftloom_service.runtime.kafka.outbox import Outbox, Record
 from shiftloom_service.runtime.kafka.topics import Topics
 from shiftloom_service.settings import Settings
 from shiftloom_service.site.effects import Message
-from shiftloom_service.site.entries import Arrival, Entry, decode_entry, encode_entry
+from shiftloom_service.site.entries import Arrival, Entry, Logged, decode_entry, encode_entry
 
 REMEMBERED_EVENTS, REMEMBERED_BYTES = 10_000, 2_000
 
@@ -29,7 +29,7 @@ class Publisher:
             if len(self._on_their_way) > REMEMBERED_EVENTS:
                 self._on_their_way.popitem(last=False)
 
-    def entry_of(self, value: bytes) -> Entry:
+    def entry_of(self, value: bytes) -> Logged:
         """Decode a record of the log. An event that this worker has just checked is not checked again."""
         return self._on_their_way.pop(value, None) or decode_entry(value)
 

@@ -110,5 +110,5 @@ def test_more_partitions_than_the_state_was_written_with_are_refused():
 
 
 def test_a_newer_format_is_refused():
-    with pytest.raises(FormatError, match="format 2"):
-        restored([(b"0/5/head", b"2:j{}")])
+    with pytest.raises(FormatError, match="format 3"):
+        restored([(b"0/5/head", b"3:j{}")])

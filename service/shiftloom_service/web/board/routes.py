@@ -49,8 +49,10 @@ async def get_week(request: web.Request) -> web.Response:
     }
     if week is None or not site.plan.week(week):
         unplanned = [week] if week else map(date.fromisoformat, site.agenda.weeks)
-        failures = [notice.message for one in unplanned for notice in warnings_of(site, one)]
-        return json_response(document | {"view": None, "failures": failures})
+        notices = [notice for one in unplanned for notice in warnings_of(site, one)]
+        failures = [notice.message for notice in notices if notice.code == "planning_failed"]
+        warnings = [notice.message for notice in notices if notice.code != "planning_failed"]
+        return json_response(document | {"view": None, "failures": failures, "warnings": warnings})
     problem, schedule = views.week_problem(site, week), views.served_json(site, week)
     document["reported"] = [entry.id for entry in problem.availability if entry.id in site.inputs.availability]
     updates = site.history.since(max(site.history.oldest - 1, site.version - VERSIONS)) or []

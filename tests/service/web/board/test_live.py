@@ -52,6 +52,18 @@ async def test_a_reported_absence_comes_back_as_a_marked_change_with_its_cause_a
     await expect(slot(page, "ana", MONDAY)).not_to_contain_text("Away")
 
 
+async def test_punches_that_do_not_pair_up_are_flagged_on_their_shift_until_they_are_corrected(board):
+    page, runtime = board
+    taps = [{"employee": "ana", "kind": "in", "at": f"{MONDAY}T{clock}"} for clock in ("09:00", "11:00")]
+    for tap in taps:
+        await submit(runtime, "punch.recorded", tap)
+    await expect(slot(page, "ana", MONDAY)).to_contain_text("Missed punch")
+    await slot(page, "ana", MONDAY).click()
+    await expect(page.get_by_role("dialog")).to_contain_text("in 09:00, in 11:00")
+    await submit(runtime, "punch.recorded", taps[1] | {"cancelled": True})
+    await expect(slot(page, "ana", MONDAY)).not_to_contain_text("Missed punch")
+
+
 async def test_a_pin_that_breaks_a_rule_is_refused_in_its_form_and_a_mended_one_is_kept(board):
     page, _ = board
     dialog = page.get_by_role("dialog")

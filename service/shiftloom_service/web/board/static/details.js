@@ -7,8 +7,13 @@ import { overlaps, paidMinutes } from "./plan.js";
 
 const line = (colour, text, note, undo) =>
   el("li", el("i.swatch", { class: colour }), el("span", text), el("small", note), undo);
+const warningLine = ({ code, message }) => el("p", el("span.badge.warn", words(code)), ` ${message}`);
 const button = (text, onclick) => el("button.button", { onclick }, text);
 const undo = (text, onclick) => el("button.link", { onclick }, text);
+
+/** The warnings about one person's shift, such as punches that do not pair up. */
+export const warningsOn = (plan, person, index) =>
+  plan.warnings.filter(({ employee, date }) => employee === person.id && date === plan.days[index].date);
 
 export function showDetails(plan, person, index, actions) {
   const shift = person.shifts.find(({ day }) => day === index);
@@ -18,6 +23,7 @@ export function showDetails(plan, person, index, actions) {
     person.name,
     `${mediumDate(plan.days[index].date)} · ${summary}`,
     el("ul.lines", lines(plan, person, index, shift, actions)),
+    warningsOn(plan, person, index).map(warningLine),
     was && el("p.quiet", `Before the last change: ${plan.clock.span(was)}.`),
     el("p.quiet", `${words(person.contract)}. Skills: ${person.skills.map(plan.activityName).join(", ") || "none"}.`),
     actions &&

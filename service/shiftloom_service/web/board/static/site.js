@@ -101,8 +101,9 @@ export class SitePage {
   }
 
   #unplanned() {
-    const { pending, waiting, failures, weeks } = this.live;
-    const reasons = [...failures, ...new Set(waiting.map(({ reason }) => `Waiting: ${reason}`))].slice(0, 8);
+    const { pending, waiting, failures, warnings, weeks } = this.live;
+    const held = new Set(waiting.map(({ reason }) => `Waiting: ${reason}`));
+    const reasons = [...failures, ...held, ...warnings].slice(0, 8);
     const listed = reasons.map((reason) => el("p.fault", reason));
     if (failures.length) return state("This week cannot be planned", listed);
     if (pending) return state("Planning…", el("p", "The schedule appears here as soon as it is ready."));

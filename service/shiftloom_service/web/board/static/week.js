@@ -1,6 +1,7 @@
 // People by days.
 
 import { chart, peak } from "./chart.js";
+import { warningsOn } from "./details.js";
 import { el } from "./dom.js";
 import { hours, mediumDate, number, shortDate, sum, words } from "./format.js";
 import { cell, personHead } from "./grid.js";
@@ -9,13 +10,14 @@ import { overlaps, paidMinutes } from "./plan.js";
 const CHANGE_LABELS = { added: "New", moved: "Moved", cancelled: "Cancelled", reworked: "Edited" };
 
 export function weekLayout(plan, people, board) {
+  const warnings = Map.groupBy(plan.warnings, ({ employee }) => employee);
   return {
     kind: "week",
     rowHeight: 58,
     columns: plan.days.length,
     head: weekHead(plan, board),
     rows: people.map((person) => ({
-      facts: [plan.frame, person, plan.changes.get(person.id)],
+      facts: [plan.frame, person, plan.changes.get(person.id), warnings.get(person.id)],
       build: () => personRow(plan, person, board),
     })),
   };
@@ -67,6 +69,7 @@ function dayCell(plan, person, index, board) {
   const away = person.away.find((absence) => overlaps(absence, day));
   const change = plan.changes.get(person.id)?.[index];
   const pinned = person.pins.some((pin) => pin.day === index);
+  const warnings = warningsOn(plan, person, index);
   const said = [
     person.name,
     mediumDate(day.date),
@@ -74,6 +77,7 @@ function dayCell(plan, person, index, board) {
     away && "has an absence",
     pinned && "pinned",
     change?.kind,
+    ...warnings.map(({ code }) => words(code).toLowerCase()),
   ];
   return cell(
     ".slot",
@@ -85,6 +89,7 @@ function dayCell(plan, person, index, board) {
     },
     shift ? shiftCard(plan, shift, pinned) : emptyCard(plan, { day, away, change, pinned }),
     change && el("span.flag", CHANGE_LABELS[change.kind]),
+    warnings.length > 0 && el("span.flag.warn", { title: warnings[0].message }, words(warnings[0].code)),
   );
 }
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.site import Activity, Critical
-from shiftloom_schemas.times import DAY
 from shiftloom_solver.forecast import Forecast
 from shiftloom_solver.model.rows import Rows
 from shiftloom_solver.pricing.arrays import Floats, Ints, Penalties
@@ -98,9 +97,10 @@ def _bands(
     none, forbidden = np.zeros(1), np.full(1, 8 * hard_cost)
     for task in problem.tasks:
         yield _Band(none, none, np.full(1, task.undone_cost / task.staff), forbidden + task.undone_cost), None
-    if heads.least.any() or first_demand(problem, forecast).any():
-        # One head too many must cost more than a whole shift can earn, from two minima in each of its periods.
-        forbidden = forbidden + 2 * hard_cost * timeline.periods_up(DAY)
+    # One head too many must cost more than a whole shift can earn by meeting minima in each of its periods.
+    kinds_of_minimum = int(heads.least.any()) + int(first_demand(problem, forecast).any())
+    longest = max(timeline.periods_up(rules.longest) for rules in problem.site.shift_rules.values())
+    forbidden = np.maximum(forbidden, (kinds_of_minimum * longest + 1) * hard_cost)
     for row in range(len(problem.site.activities) + len(problem.tasks), len(heads.least) - 1):
         yield _Band(heads.least[row], heads.most[row], np.full(1, hard_cost), forbidden), None
     yield _Band(none, none, none, none), None

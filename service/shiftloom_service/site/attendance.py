@@ -7,7 +7,7 @@
    grace applied, and wherever the punches cannot be trusted, or the shift is not over, the plan stands in for them.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from itertools import pairwise
@@ -24,7 +24,7 @@ DOUBLE_TAP = 5 * MINUTE  # The same key again this soon is a repeat, and a lone 
 NEARBY = 4 * HOUR  # A stint this near to a shift, or to other work, is a part of it.
 USUAL_SHIFT = 8 * HOUR  # Even where shifts are shorter, a stint of this length surprises nobody.
 UNUSUAL = 6 * HOUR  # Work that outlasts the longest shift by more than this is flagged.
-INCREDIBLE = 18 * HOUR  # An unusual stint that is also longer than this is two missed punches, not work.
+INCREDIBLE = 17 * HOUR  # An unusual stint that is also longer than this is two missed punches, not work.
 GRAMMAR_BREAKS = 2 * HOUR  # A grammar does not say how long its breaks can be in all, so this is assumed.
 PUNCHES_LISTED = 12
 
@@ -87,7 +87,7 @@ class Attendance:
 
 def read_attendance(punches: Iterable[Punch], setting: Setting) -> dict[date, Attendance]:
     """One person's punches, in any order and with repeats, by the date of the shift that they belong to."""
-    stints = [part for stint in _pair(_without_repeats(punches)) for part in _credible_parts(stint, setting)]
+    stints = _credible(_pair(_without_repeats(punches)), setting)
     _mark_stray_taps(stints)
     return {day: _read_date(day, own, setting) for day, own in _by_date(stints, setting).items()}
 
@@ -95,6 +95,11 @@ def read_attendance(punches: Iterable[Punch], setting: Setting) -> dict[date, At
 def longest_shift(site: Site) -> timedelta:
     rule_sets = site.shift_rules.values()
     return max(min(one.longest, one.work.max + GRAMMAR_BREAKS) if one.grammar else one.longest for one in rule_sets)
+
+
+def last_punch(punches: Iterable[Punch], start: datetime, end: datetime) -> Punch | None:
+    """The latest of the punches that can belong to a shift."""
+    return next(reversed(_without_repeats(one for one in punches if start - NEARBY <= one.at < end + NEARBY)), None)
 
 
 def arrival(punches: Iterable[Punch], start: datetime, end: datetime) -> datetime | None:
@@ -172,32 +177,38 @@ def _pair(punches: list[Punch]) -> list[_Stint]:
     return stints
 
 
-def _credible_parts(stint: _Stint, setting: Setting) -> Iterator[_Stint]:
-    """The stint itself or, if nobody can have worked it, its pieces on either side of its longest silence."""
-    waiting = [stint]
+def _credible(stints: list[_Stint], setting: Setting) -> list[_Stint]:
+    """The stints, with each that nobody can have worked cut in two at its longest silence."""
+    found: list[_Stint] = []
+    waiting = stints[::-1]
     while waiting:
-        part = waiting.pop()
-        if _is_credible(part, setting):
-            yield part
+        stint = waiting.pop()
+        if not found or stint.start - found[-1].end > NEARBY:
+            began = stint.start  # The stints that follow after a meal, or on another job, go on from here.
+        is_long = stint.end - stint.start > setting.usual
+        if _is_credible(stint.start, stint.end, setting) and (not is_long or _is_credible(began, stint.end, setting)):
+            found.append(stint)
             continue
-        cut = max(range(1, len(part.punches)), key=lambda n: part.punches[n].at - part.punches[n - 1].at)
-        waiting += [_Stint(part.punches[cut:], part.muddled), _Stint(part.punches[:cut], part.muddled)]
+        punches = stint.punches
+        cut = max(range(1, len(punches)), key=lambda n: punches[n].at - punches[n - 1].at)
+        waiting += [_Stint(punches[cut:], stint.muddled), _Stint(punches[:cut], stint.muddled)]
+    return found
 
 
-def _is_credible(stint: _Stint, setting: Setting) -> bool:
+def _is_credible(start: datetime, end: datetime, setting: Setting) -> bool:
     """A missed `out` joins two days' punches. A clock that alternates in and out then records the nights as work."""
-    length = stint.end - stint.start
-    if length <= NEARBY:
+    if end - start <= NEARBY:
         return True
-    shifts = setting.shifts_around(stint.start)
+    shifts = setting.shifts_around(start)
     for earlier, later in pairwise(shifts):
-        fills_time_off = stint.start <= earlier.end + HOUR and stint.end >= later.start - HOUR
+        fills_time_off = start <= earlier.end + HOUR and end >= later.start - HOUR
         if fills_time_off and later.start - earlier.end > NEARBY + 2 * HOUR:
             return False
-    if length <= setting.usual + UNUSUAL:
+    if end - start <= setting.usual + UNUSUAL:
         return True
-    overnight = setting.date_of(stint.start) != setting.date_of(stint.end)
-    return length <= INCREDIBLE and (not overnight or any(stint.overlap(shift) > HOUR for shift in shifts))
+    overnight = setting.date_of(start) != setting.date_of(end)
+    planned = any(min(end, shift.end) - max(start, shift.start) > HOUR for shift in shifts)
+    return end - start <= INCREDIBLE and (planned or not overnight)
 
 
 def _mark_stray_taps(stints: list[_Stint]) -> None:
@@ -244,7 +255,7 @@ def _read_date(day: date, stints: list[_Stint], setting: Setting) -> Attendance:
     still_in = open_until is not None and last.has_in and not last.has_out and not last.muddled
     missed = not all(stint.whole for stint in (stints[:-1] if still_in else stints))
     work = _work(punches)
-    if missed and not all(_is_credible(_Stint(list(pair)), setting) for pair in work):
+    if missed and not all(_is_credible(first.at, last.at, setting) for first, last in work):
         work = []
     actual = _actual(work, shift) if work else None
     doubt: Doubt | None = "missed_punch" if missed else None

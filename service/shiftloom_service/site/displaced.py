@@ -47,9 +47,9 @@ class Displaced:
     def lost_in(self, week: date) -> list[Planned]:
         return [shift for former in self.in_week(week).values() if former.lost and (shift := former.shift)]
 
-    def lost(self, name: str) -> Planned | None:
+    def lost(self, name: str, *, but_to: Loss | None = None) -> Planned | None:
         former = self._formers.get(name)
-        return former.shift if former and former.lost else None
+        return former.shift if former and former.lost not in (None, but_to) else None
 
     def remember(self, week: date, version: int, pairs: Iterable[Pair], lost: Mapping[str, Loss]) -> None:
         """Take note of one version's changes, in which the shifts whose ids are in `lost` gave way to news."""
@@ -58,8 +58,8 @@ class Displaced:
             shift = after or before
             assert shift
             known, text = self._formers.get(shift.id), before.text if before else b""
-            if shift.id in lost and not (known and known.lost):
-                stood_in = known is not None and not known.text
+            if shift.id in lost and not (known and known.lost == lost[shift.id]):
+                stood_in = known is not None and (known.stood_in or not known.text)
                 self._formers[shift.id] = Former(shift.employee, shift.day, text, version, lost[shift.id], stood_in)
             elif known is None and (lost or any(_fills(before, after, gap) for gap in gaps)):
                 self._formers[shift.id] = Former(shift.employee, shift.day, text, version)

@@ -42,7 +42,7 @@ class Impact:
     task: str | None = None
     absence: Span | None = None
     withdrawal: bool = False
-    """Whether it takes back all or some of an absence of `people`."""
+    """Whether it takes back some of an absence of `people`, or of the hours that they punched."""
     weight: float = 0
     """The share of a week's inputs that changed. With `spans`, it counts for each."""
 

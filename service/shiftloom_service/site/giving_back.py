@@ -14,7 +14,7 @@ from datetime import date, datetime, timedelta
 
 from shiftloom_schemas.schedule import Notice, Segment
 from shiftloom_schemas.times import HOUR
-from shiftloom_service.site.attendance import arrival
+from shiftloom_service.site.attendance import arrival, last_punch
 from shiftloom_service.site.displaced import Former
 from shiftloom_service.site.entries import Undo
 from shiftloom_service.site.facts import period_end, period_start
@@ -36,7 +36,12 @@ Changes = Mapping[str, Planned | None]
 def give_back(site: SiteState, week: date, now: datetime) -> Undo | None:
     """What to undo in a week, for the people of whom there is news since its last solve."""
     people = site.agenda.touched_since(week, "person", 0) & site.inputs.people.keys()
-    formers = (former for former in site.displaced.in_week(week).values() if former.lost and former.employee in people)
+    corrected = site.agenda.touched_since(week, "withdrawal", 0) & people
+    formers = (
+        former
+        for former in site.displaced.in_week(week).values()
+        if former.lost and former.employee in (corrected if former.lost == "punches" else people)
+    )
     offers = [offer for former in formers if (offer := _offer(site, former, now))]
     return _Undoing(site, week, now, offers).undo() if offers else None
 
@@ -53,12 +58,11 @@ class _Offer:
 def _offer(site: SiteState, former: Former, now: datetime) -> _Offer | None:
     """The part of a lost shift that the person is free to work again, if there is one."""
     inputs, rules, person, lost = site.inputs, site.inputs.site, former.employee, Planned.read(former.text)
-    if any(absence.start < lost.end and absence.end > lost.start for absence in inputs.absences_of(person)):
+    if inputs.is_away(person, lost.start, lost.end):
         return None
     current, no_show = site.plan.shift_of(person, lost.day), inputs.no_shows.get(f"{person}/{lost.day}")
-    was_moved = current is not None and current.start != lost.start  # Their punches are then for the new times.
-    came = arrival(inputs.punches.of(person), lost.start, lost.end) if lost.start <= now and not was_moved else None
-    if came is not None:
+    came = arrival(inputs.punches.of(person), lost.start, lost.end) if lost.start <= now else None
+    if came is not None and (former.lost == "no_show" or _works_it_anyway(site, former, lost, now)):
         late = no_show is not None if former.lost == "no_show" else came > lost.start + rules.punches.grace
         shift = _from(lost, period_start(came, rules.zone, rules.period)) if late else lost
         return _Offer(lost, shift, at_work=True, was_no_show=former.lost == "no_show")
@@ -66,6 +70,17 @@ def _offer(site: SiteState, former: Former, now: datetime) -> _Offer | None:
     if no_show is None and (still_there or lost.start >= period_end(now, rules.zone, rules.period)):
         return _Offer(lost, lost, at_work=still_there)
     return None
+
+
+def _works_it_anyway(site: SiteState, former: Former, lost: Planned, now: datetime) -> bool:
+    """Whether punches show someone at a shift that they had lost, rather than at what was published in its place."""
+    current = site.plan.shift_of(lost.employee, lost.day)
+    last = last_punch(site.inputs.punches.of(lost.employee), lost.start, lost.end)
+    if former.lost == "punches" or last is None or (current and current.start != lost.start):
+        return False
+    if last.kind != "out":
+        return now < lost.end
+    return current is None or last.at > current.end + site.inputs.site.punches.grace
 
 
 def _from(shift: Planned, start: datetime) -> Planned:

@@ -79,11 +79,13 @@ class Inputs:
         fact = self.employees.get(employee)
         return fact.value.people if fact and fact.value else [employee]
 
-    def absences_of(self, person: str) -> list[Availability]:
-        """The absences that were reported for someone on the staff, or for their group."""
-        names = {person, self.people[person].id}
-        entries = (fact.value for fact in self.availability.values() if fact.value)
-        return [entry for entry in entries if entry.kind == "unavailable" and entry.employee in names]
+    def is_away(self, person: str, start: datetime, end: datetime) -> bool:
+        """Whether someone has left, or was reported absent for some of an interval. No-shows do not count."""
+        if person not in self.people:
+            return True
+        names, entries = {person, self.people[person].id}, (fact.value for fact in self.availability.values())
+        absences = (entry for entry in entries if entry and entry.kind == "unavailable" and entry.employee in names)
+        return any(absence.start < end and absence.end > start for absence in absences)
 
     def everybody(self) -> dict[str, Employee]:
         """The staff, and those who have left but are still remembered."""

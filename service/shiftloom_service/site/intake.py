@@ -198,7 +198,7 @@ def spell_punch(punch: Punch) -> str:
 def _lost_shift_worked(site: "SiteState", punch: Punch) -> list[Span]:
     """Someone who turns up for a shift that they had lost may get it back."""
     day = site.inputs.date_of(punch.at)
-    lost = (site.displaced.lost(site.plan.id_of(punch.employee, day + n * DAY)) for n in (-1, 0, 1))
+    lost = (site.displaced.lost(site.plan.id_of(punch.employee, day + n * DAY), but_to="punches") for n in (-1, 0, 1))
     return [
         (one.start, one.end) for one in lost if one and punch.kind == "in" and one.start - HOUR <= punch.at < one.end
     ]

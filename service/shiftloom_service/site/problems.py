@@ -85,7 +85,12 @@ class _Builder:
             site=self._from_first_plan(site),
             horizon=horizon,
             employees=self.employees,
-            availability=[*self._usable(self._own(self._availability())), *self._no_shows(), *self._departures()],
+            availability=[
+                *self._usable(self._own(self._availability())),
+                *self._no_shows(),
+                *self._departures(),
+                *self._weekly_rests(site),
+            ],
             demand=self._owed(self._demand(), site, horizon) if self.only is None else [],
             tasks=self._tasks(),
             pins=self._usable(pin for pin in self._own(present(self.inputs.pins)) if self._is_in_week(pin)),
@@ -189,6 +194,24 @@ class _Builder:
                 end = local(self.end, self.site.zone)
                 yield Availability(id=f"left {name}"[:128], employee=name, kind="unavailable", start=start, end=end)
 
+    def _weekly_rests(self, site: Site) -> Iterator[Availability]:
+        """Where the next week's only weekly rest comes before its first shift, Sunday's night must leave it whole."""
+        monday = self.week + WEEK
+        if not (self.inputs.overnight and self.plan.shifts_in(monday)):
+            return
+        opens, closes = midnight(monday, site.zone), midnight(monday + WEEK, site.zone)
+        for person, employee in ((name, one) for one in self.employees for name in one.people):
+            if not (needed := site.contracts[employee.contract].weekly_rest):
+                continue
+            shifts = [shift for n in range(7) if (shift := self.plan.shift_of(person, monday + n * DAY))]
+            resumes = [*(shift.start for shift in shifts[1:]), closes]
+            if not shifts or any(start - shift.end >= needed for shift, start in zip(shifts, resumes, strict=True)):
+                continue
+            latest, night = local(shifts[0].start - needed, site.zone), self.plan.shift_of(person, monday - DAY)
+            if opens <= latest < self.end and not (night and night.end > latest):
+                name, end = f"weekly rest {person}"[:128], local(self.end, site.zone)
+                yield Availability(id=name, employee=person, kind="unavailable", start=latest, end=end)
+
     def _is_in_week(self, entry: Task | Pin) -> bool:
         return self.inputs.week_of(entry) == self.week
 
@@ -255,6 +278,9 @@ class _Format1Builder(_Builder):
 
     def _shifts_inside(self) -> list[Planned]:
         return list(self.plan.shifts_in(self.week).values())
+
+    def _weekly_rests(self, site: Site) -> Iterator[Availability]:
+        return iter(())
 
     def _owed(self, demand: list[Series], site: Site, horizon: Horizon) -> list[Series]:
         return demand

@@ -71,7 +71,7 @@ def _publishable(site: "SiteState", solved: Solved, todo: Todo, shifts: Shifts) 
 
 
 def _follows_withdrawn_news(site: "SiteState", basis: Basis, shifts: Shifts) -> bool:
-    """Whether the result takes a released shift from someone whose absence was withdrawn during the solve."""
+    """Whether the result takes a released shift from someone whose news was withdrawn during the solve."""
     people = site.agenda.touched_since(basis.week, "withdrawal", basis.revision)
     published = site.plan.shifts_in(basis.week).values() if people and basis.released else ()
     return any(shift.employee in people and shifts.get(shift.id) != shift for shift in published)
@@ -142,7 +142,7 @@ def _loss_of(site: "SiteState", week: date, shift: Planned) -> Loss | None:
         return "left"
     if f"{person}/{shift.day}" in inputs.no_shows:
         return "no_show"
-    if any(away.start < shift.end and away.end > shift.start for away in inputs.absences_of(person)):
+    if inputs.is_away(person, shift.start, shift.end):
         return "absence"
     return "punches" if site.timesheet.forces_a_change(person, week) else None
 

@@ -200,9 +200,11 @@ class SiteState:
     def read_punches(self, person: str, first: date, last: date, cause: Cause) -> None:
         """Bring a person's timesheet up to date for these dates, and put what that touches on the agenda."""
         first = max(first, self.first_week())
-        for week, days in sorted(self.timesheet.update(person, first, last, cause, self.now).items()):
+        touched = self.timesheet.update(person, first, last, cause, self.now)
+        impact = Impact(cause.summary, people=[person], withdrawal=touched.corrected)
+        for week, days in sorted(touched.weeks.items()):
             if week in self.inputs.forecasts.weeks and self.is_open(week):
-                self.mark(week, cause, Impact(cause.summary, people=[person]), tuple(sorted(days)))
+                self.mark(week, cause, impact, tuple(sorted(days)))
         if self._due:
             self._due = min(self._due, self.timesheet.deadline_of(person, first, last) or self._due)
 
@@ -229,7 +231,8 @@ class SiteState:
             self.timesheet.update(person, max(first, self.first_week()), last, cause, self.now)
         format_1.recover_displaced(self.history, self.displaced, weeks)
         for week in weeks:
-            people = sorted({shift.employee for shift in self.displaced.lost_in(week)})
+            lost = self.displaced.lost_in(week)
+            people = sorted({one.employee for one in lost if not self.inputs.is_away(one.employee, one.start, one.end)})
             if people or build_problem(self, week).problem != before[week]:
                 self.mark(week, cause, Impact(cause.summary, people=people), ())
         self._due = None

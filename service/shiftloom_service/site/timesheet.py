@@ -6,7 +6,7 @@ or result, so that an upload of a thousand punches makes one version and not a t
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
 from shiftloom_schemas.people import Worked
@@ -21,7 +21,7 @@ from shiftloom_service.site.plan import Plan, Planned
 from shiftloom_service.site.records import Records, Table
 
 WEEK = 7 * DAY
-CONTEXT = 3 * DAY  # Punches further than this from a date have no bearing on how it is read.
+CONTEXT = 3 * DAY  # A date is read with the punches that are this near to it, so that a punch costs little.
 
 DOUBTS: dict[Doubt, str] = {
     "missed_punch": "show a missed or stray punch; the plan stands in for them",
@@ -30,8 +30,16 @@ DOUBTS: dict[Doubt, str] = {
 }
 
 ShiftOn = Callable[[date], Planned | None]
-Touched = dict[date, set[date]]
-"""The weeks to plan again, each with the dates that may change. With no dates, only what became illegal changes."""
+
+
+@dataclass
+class Touched:
+    """What a change to one person's hours means for planning."""
+
+    weeks: dict[date, set[date]] = field(default_factory=dict)
+    """The weeks to plan again, each with the dates that may change. With no dates, only what is illegal changes."""
+    corrected: bool = False
+    """Whether hours that had differed from the plan have become fewer, or end earlier."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -200,7 +208,8 @@ class Timesheet:
         return had_warnings
 
     def _published(self, person: str) -> ShiftOn:
-        return lambda day: self._plan.shift_of(person, day)
+        known: dict[date, Planned | None] = {}  # Reading punches asks for the same few dates many times.
+        return lambda day: known[day] if day in known else known.setdefault(day, self._plan.shift_of(person, day))
 
     def _setting(self, shift_on: ShiftOn, now: datetime) -> Setting:
         inputs = self._inputs
@@ -223,7 +232,8 @@ class Timesheet:
         shift, contract = self._plan.shift_of(person, day), self._contract(person)
         old, new = (hours or (Hours.of(shift) if shift else None) for hours in (before, after))
         week, site = monday_of(day), self._inputs.site
-        dates = touched.setdefault(week, set())
+        dates = touched.weeks.setdefault(week, set())
+        touched.corrected |= before is not None and (new is None or new.paid < before.paid or new.end < before.end)
         if old is None or new is None or abs(new.paid - old.paid) > site.punches.overrun:
             dates.update(one for one in (day, day + DAY) if monday_of(one) == week)
         if contract is None:
@@ -231,11 +241,11 @@ class Timesheet:
         rested = max(hours.end for hours in (old, new) if hours) + contract.rest
         for later in _dates(day + DAY, self._inputs.date_of(rested)):
             following = self._plan.shift_of(person, later)
-            affected = touched.setdefault(monday_of(later), set())
+            affected = touched.weeks.setdefault(monday_of(later), set())
             if (following and following.start < rested) or (old and new and old.end - new.end > site.punches.overrun):
                 affected.add(later)
         if old is None and contract.max_consecutive_days:
-            touched.setdefault(monday_of(day + min(contract.max_consecutive_days, 7) * DAY), set())
+            touched.weeks.setdefault(monday_of(day + min(contract.max_consecutive_days, 7) * DAY), set())
 
     def _maximum(self, person: str) -> timedelta | None:
         contract = self._contract(person)

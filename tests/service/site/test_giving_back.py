@@ -110,6 +110,14 @@ def test_a_shift_that_was_to_be_cut_short_is_whole_again():
     assert (on(withdraw(desk), 2), warnings(desk)) == ([("ana", at(2, 8), at(2, 16))], [])
 
 
+@pytest.mark.parametrize(("left", "end"), [(12, 12), (16, 16)])
+def test_a_shift_that_is_over_is_given_back_only_if_it_was_worked(left, end):
+    desk = released("casual", spare=False)
+    desk.go_to(at(2, 12))
+    report(punch(desk, "in", at(2, 8)), FLU | {"start": at(2, 12).isoformat()}).go_to(at(2, 18))
+    assert on(withdraw(punch(desk, "out", at(2, left))), 2) == [("ana", at(2, 8), at(2, end))]
+
+
 def test_a_result_is_not_published_if_its_absence_was_withdrawn_during_the_solve():
     desk = released()
     before = desk.shifts()
@@ -137,6 +145,17 @@ def test_a_corrected_punch_gives_back_the_shift_that_the_wrong_one_took():
     assert len(desk.shifts(employee="ana")) == 4
     punch(punch(desk, "out", at(0, 20), cancelled=True), "out", at(0, 16))
     assert (desk.shifts(), warnings(desk)) == (before, [])
+
+
+def test_ordinary_punches_do_not_reopen_a_shift_that_too_many_hours_shortened():
+    desk = released("casual", spare=False, shift_rules={"plain": {"work": {"min": "6h", "max": "8h"}}})
+    desk.go_to(at(0, 19))
+    (shift,) = punch(punch(desk, "in", at(0, 8)), "out", at(0, 18)).shifts(day=1)
+    assert shift.end - shift.start == timedelta(hours=6)
+    solves = len(desk.solves)
+    desk.go_to(shift.start)
+    punch(desk, "in", shift.start).go_to(shift.end)
+    assert (punch(desk, "out", shift.end).shifts(day=1), len(desk.solves)) == ([shift], solves)
 
 
 def test_a_punch_for_a_shift_that_was_moved_for_rest_does_not_move_it_back():
@@ -168,6 +187,15 @@ def test_a_late_upload_releases_a_substitute_who_is_not_yet_on_their_way():
     desk = after_a_no_show()
     desk.go_to(at(2, 8, 20))
     assert (on(punch(desk, "in", at(2, 7, 58)), 2), warnings(desk)) == ([("ana", at(2, 8), at(2, 16))], [])
+
+
+def test_a_shift_that_was_moved_for_rest_and_then_lost_to_a_no_show_comes_back_as_moved():
+    desk = released("casual", spare=False, days=[0, 1], hours=4, replanning={"no_show_after": "15m"})
+    desk.go_to(at(0, 8))
+    punch(desk, "in", at(0, 8)).go_to(at(0, 23))
+    punch(desk, "out", at(0, 22)).go_to(at(1, 9, 15))
+    assert on(desk.settle(), 1) == [("ana", at(1, 9), at(1, 9, 30))]
+    assert on(punch(desk, "in", at(1, 9)), 1) == [("ana", at(1, 9), at(1, 13))]
 
 
 def test_a_late_upload_sends_no_substitute_home():

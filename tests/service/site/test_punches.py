@@ -130,6 +130,14 @@ def test_punches_that_do_not_pair_up_are_flagged_and_the_plan_stands_in(taps, pa
     assert (hours, note.startswith("unmatched punch" if paid else "no complete punches")) == (paid, True)
 
 
+def test_a_forgotten_punch_out_after_a_clocked_meal_is_judged_with_its_whole_day():
+    desk = office(days=[0, 2, 3, 4, 5])
+    before = times(desk)
+    desk.go_to(at(1, 9))
+    assert times(punches(desk, "in 9:00, out 15:30, in 16:00, out 32:30")) == before
+    assert warnings(desk) == [("missed_punch", "ana", 1), ("missed_punch", "ana", 2)]
+
+
 def test_a_grammar_does_not_make_a_whole_day_between_punches_credible():
     desk = office(EIGHT_HOURS | {"grammar": "Shift -> till+"}, days=[0])
     desk.go_to(at(2))

@@ -123,6 +123,18 @@ def test_the_cover_of_sunday_night_is_costed_once_when_the_next_week_gets_a_fore
     assert desk.settle().served.cost == cost == 8 * 15 + 4 * 2
 
 
+def test_a_sunday_night_does_not_take_the_weekly_rest_of_the_next_week():
+    contract = {"shift_rules": "plain", "rest": "11h", "weekly_rest": "36h"}
+    desk = opened(site=ALWAYS_OPEN | {"contracts": {"casual": contract}})
+    desk.forecast(series(0, [0]), *(series(day, [1] * 4, 14) for day in range(8, 14)))
+    assert len(desk.settle().shifts()) == 6
+    desk.forecast(series(6, [1] * 8, 22))
+    while result := desk.solve():
+        desk.fold(result)
+        assert [violation for violation in desk.violations(NEXT) if violation.employee] == []
+    assert [(shift.start, shift.end) for shift in desk.shifts(day=6)] == [(at(6, 22), at(7, 2))]
+
+
 def test_the_night_that_a_leaver_worked_still_covers_monday_morning():
     desk = opened()
     desk.forecast(series(6, [1] * 8, 22))

@@ -1,151 +1,83 @@
-"""A warm re-solve beside a cold solve of the same inputs and change prices, and what the pool contributes.
+"""How much sooner a re-plan reaches its cost with the pools of columns and cuts than without them.
 
-Each event starts from the same released 50-person week. Both sides search the same model, which is built before
-the clock starts; the last table gives the whole call's time too.
+Each event of a released week is solved three times from the same published schedule. The time that counts is when each
+search first came within a hair of the dearest of the three final objectives. The warm result is the one that goes on.
 """
 
-import copy
-import math
-import random
-import statistics
-import time
-from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from statistics import fmean
+from typing import NamedTuple
 
-import numpy as np
-
-from benchmarks.common import judged, load, print_table
-from benchmarks.solving import MONDAY
+from benchmarks.common import judged, print_table
+from benchmarks.news import Case, first_plan, happenings
 from shiftloom_schemas import Problem
-from shiftloom_solver import Replan, Result, Statistics, Stop, WarmStart, solve
-from shiftloom_solver.model.changes import with_change_prices
+from shiftloom_solver import Progress, Replan, Result, WarmStart, solve
 from shiftloom_solver.model.prepare import prepare
-from shiftloom_solver.model.published import recost
-from shiftloom_solver.pricing.arrays import Floats, Roster
-from shiftloom_solver.search.budget import Budget
-from shiftloom_solver.search.plan import first_roster, plan
-from shiftloom_solver.search.replan import Replanner
-from shiftloom_solver.search.state import Search
-from shiftloom_solver.search.warm import recall
+from shiftloom_solver.search import budget
+from shiftloom_solver.search.pool import ColumnPool, CutPool
+from shiftloom_solver.search.warm import Memory
 
-WITHIN = 1.005
-COLD_LIMITS = [0.025 * 2**n for n in range(8)]
-NOW = datetime.fromisoformat(f"{MONDAY - timedelta(days=1)}T08:00+01:00")
+CASES = [Case(15, 3, True, 100), Case(50, 5, True, 100)]
+STARTS = ("warm", "pool and cuts thrown away", "the whole warm start thrown away")
+HAIR = 1e-4  # of the objective
 
 
-class Watched(Search):
-    """Notes when each better roster came."""
+class Race(NamedTuple):
+    result: Result
+    trace: list[tuple[float, float]]  # the seconds, and the best objective by then
 
-    trace: list[tuple[float, float]]
-
-    def offer(self, roster: Roster, cover: Floats | None = None) -> float:
-        objective = super().offer(roster, cover)
-        self.trace.append((self.budget.seconds, objective))
-        return objective
-
-    def time_to(self, objective: float) -> float:
-        return next((seconds for seconds, reached in self.trace if reached <= objective), math.inf)
-
-
-class Comparison(NamedTuple):
-    cold_seconds: float
-    warm_seconds: float
-    excess: float  # of the warm objective over the cold one, as a fraction
-    call_seconds: float
-    pool_saving: float  # by the master over the pool
-    pool_seconds: float
-    carried_saving: float  # by the columns of earlier solves
-
-
-def _events(document: dict[str, Any], week: Result, count: int) -> Iterator[tuple[dict[str, Any], Replan, list[str]]]:
-    """Sick calls and one-day forecast changes, in turn."""
-    rng = random.Random(0)
-    for number in range(count):
-        changed, shift = copy.deepcopy(document), rng.choice(week.schedule.shifts)
-        day = shift.start.date()
-        if number % 2:
-            factor = rng.uniform(0.8, 1.25)
-            for series in (series for series in changed["demand"] if series["start"].startswith(str(day))):
-                series["staff"] = [round(factor * staff) for staff in series["staff"]]
-        else:
-            hours = {"start": f"{day}T00:00", "end": f"{day}T23:00"}
-            changed["availability"].append({"id": "sick", "employee": shift.employee, "kind": "unavailable", **hours})
-        yield changed, Replan(previous=week.schedule, days=frozenset([day]), released=True, now=NOW), [shift.employee]
-
-
-def _compare(problem: Problem, request: Replan, warm_start: WarmStart) -> tuple[Comparison, Result]:
-    start = prepare(problem, request)
-    model = with_change_prices(start.model, request.now)
-
-    def watched(stop: Stop, memory: WarmStart | None) -> Watched:
-        search = Watched(model, Budget(stop), 0, recall(memory, model), Statistics())
-        search.trace = []
-        return search
-
-    def cold(limit: float) -> Watched:
-        search = watched(Stop(time_limit=limit), None)
-        first_roster(search)
-        plan(search)
-        return search
-
-    def warm(memory: WarmStart | None) -> tuple[Watched, float, float]:
-        published = recost(model, start.roster)
-        search = watched(Stop(iterations=1000), memory)
-        replanner = Replanner(search, published, request)
-        replanner.repair()
-        replanner.descend()
-        before, seconds = search.budget.objective, _timed(replanner.recombine)
-        saving = before - search.budget.objective
-        replanner.widen()
-        return search, saving, seconds
-
-    best = cold(COLD_LIMITS[-1]).budget.objective
-    cold_seconds = next((s for limit in COLD_LIMITS if (s := cold(limit).time_to(WITHIN * best)) < math.inf), math.inf)
-    began = time.perf_counter()
-    result = solve(problem, Stop(time_limit=1), replan=request, warm_start=warm_start)
-    call_seconds = time.perf_counter() - began
-    search, saving, seconds = warm(warm_start)
-    fed = recall(result.warm_start, model)  # the pool as a solve of this day leaves it, less that solve's answer
-    fed.pool.age[0], fed.multipliers = recall(None, model).pool.age[0], recall(warm_start, model).multipliers
-    carried = search.budget.objective - warm(fed)[0].budget.objective
-    excess = search.budget.objective / best - 1
-    return Comparison(
-        cold_seconds, search.time_to(WITHIN * best), excess, call_seconds, saving, seconds, carried
-    ), result
-
-
-def _timed(work: Callable[[], None]) -> float:
-    began = time.perf_counter()
-    work()
-    return time.perf_counter() - began
+    def seconds_to(self, objective: float) -> float:
+        return next(seconds for seconds, reached in self.trace if reached <= objective)
 
 
 def run(data: Path, quick: bool = False) -> None:
-    document = load(data, "sites/make.py").store(50, 5, MONDAY)
-    week = solve(Problem.model_validate(document), Stop(time_limit=1 if quick else 5))
-    found = []
-    for changed, request, excusable in _events(document, week, 2 if quick else 12):
-        comparison, result = _compare(Problem.model_validate(changed), request, week.warm_start)
-        judged(data, changed, result.schedule, excusable)
-        found.append(comparison)
-    median, mean = (Comparison(*average(np.array(found), axis=0)) for average in (np.median, np.mean))
-    ratio = statistics.median(own.cold_seconds / own.warm_seconds for own in found)
-    times = [1000 * seconds for seconds in (median.cold_seconds, median.warm_seconds)]
-    header = [
-        "events",
-        "cold, ms",
-        "warm, ms",
-        "times faster",
-        "target",
-        "met",
-        "warm cost over cold",
-        "whole call, ms",
-    ]
-    print_table(
-        header, [[len(found), *times, ratio, 20, ratio >= 20, f"{mean.excess:+.2%}", 1000 * median.call_seconds]]
-    )
-    header = ["master over the pool: events improved", "mean saving", "ms", "further saving from carried columns"]
-    improved = sum(own.pool_saving > 0 for own in found)
-    print_table(header, [[improved, mean.pool_saving, 1000 * median.pool_seconds, mean.carried_saving]])
+    usual, budget.REPORT_EVERY = budget.REPORT_EVERY, 0
+    header = ["staff", "start", "ms to the same cost", "times the warm", "whole call, ms", "objective over the warm"]
+    header += ["columns reused", "cuts reused"]
+    try:
+        cases = [CASES[0]._replace(events=4)] if quick else CASES
+        print_table(header, (row for case in cases for row in _replay(data, case)))
+    finally:
+        budget.REPORT_EVERY = usual
+
+
+def _replay(data: Path, case: Case) -> Iterator[list[object]]:
+    document, result = first_plan(data, case)
+    events: list[list[Race]] = []
+    for news in happenings(document, case):
+        problem, request = Problem.model_validate(news.document), news.request(result.schedule, case)
+        starts = result.warm_start, _without_pools(result.warm_start, problem), None
+        races = [_race(problem, case, request, start) for start in starts]
+        for race in races:
+            judged(data, news.document, race.result.schedule, news.ever_sick)
+        result = races[0].result
+        events.append([race._replace(result=_without_shifts(race.result)) for race in races])
+    targets = [(1 + HAIR) * max(race.trace[-1][1] for race in races) for races in events]
+    times = [fmean(map(Race.seconds_to, races, targets)) for races in zip(*events, strict=True)]
+    for n, start in enumerate(STARTS):
+        figures = [races[n].result.statistics for races in events]
+        dearer = fmean(races[n].trace[-1][1] - races[0].trace[-1][1] for races in events)
+        reused = fmean(own.pool_reused for own in figures), fmean(own.cuts_reused for own in figures)
+        call = fmean(own.seconds for own in figures)
+        yield [case.staff, start, round(1000 * times[n]), times[n] / times[0], round(1000 * call), dearer, *reused]
+
+
+def _race(problem: Problem, case: Case, request: Replan, start: WarmStart | None) -> Race:
+    steps: list[Progress] = []
+    result = solve(problem, case.stop, replan=request, warm_start=start, recourse=True, progress=steps.append)
+    return Race(result, [(step.seconds, step.objective) for step in steps if step.objective is not None])
+
+
+def _without_pools(start: WarmStart, problem: Problem) -> Memory:
+    """The multipliers and each scenario's last fillings stay."""
+    assert isinstance(start, Memory)
+    model = prepare(problem).model
+    return replace(start, columns=ColumnPool.empty(model), cuts=CutPool.empty(model))
+
+
+def _without_shifts(result: Result) -> Result:
+    """Three hundred recourses would not fit in memory."""
+    schedule = result.schedule.model_copy(update={"shifts": [], "recourse": None})
+    return replace(result, schedule=schedule, warm_start=WarmStart())

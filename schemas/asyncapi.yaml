@@ -43,6 +43,8 @@ channels:
     messages:
       forecast.updated:
         $ref: '#/components/messages/forecast.updated'
+      demand.observed:
+        $ref: '#/components/messages/demand.observed'
   punches:
     address: shiftloom.punches
     servers:
@@ -180,6 +182,11 @@ components:
       summary: New demand for some periods.
       payload:
         $ref: json/events/forecast.updated.json
+    demand.observed:
+      name: shiftloom.demand.observed.v1
+      summary: The staff that were really needed in some periods.
+      payload:
+        $ref: json/events/demand.observed.json
     punch.recorded:
       name: shiftloom.punch.recorded.v1
       summary: Someone clocks in or out.

@@ -17,6 +17,7 @@ Topic = Literal[
     "workforce", "availability", "forecasts", "punches", "schedule-updates", "shifts", "metrics", "dead-letters"
 ]
 Attribute = Annotated[str, StringConstraints(min_length=1, max_length=256, pattern=r"^[^\x00-\x1f\x7f]+$")]
+FORECAST_ONLY = ("scenario", "p50", "relative_error", "max_staff", "under_cost", "over_cost", "work_cost")
 
 
 def _with_offset(when: Time) -> Time:
@@ -62,9 +63,7 @@ class Release(Model):
     week: Annotated[Date, AfterValidator(_a_monday)]
 
 
-class ForecastUpdate(Model):
-    """Replaces the whole distribution of the periods that it covers."""
-
+class DemandData(Model):
     demand: list[Series] = Field(min_length=1)
 
     @model_validator(mode="after")
@@ -75,6 +74,20 @@ class ForecastUpdate(Model):
     def _faults(self) -> Iterator[Fault]:
         if sum(1 + series.step * len(series.point) // DAY for series in self.demand) > limits.SERIES_DAYS:
             yield ("demand",), f"the series cover more than {limits.SERIES_DAYS} days in all; split the event"
+
+
+class ForecastUpdate(DemandData):
+    """Replaces the whole distribution of the periods that it covers."""
+
+
+class Observation(DemandData):
+    """The staff that were really needed. Each series gives `staff` alone."""
+
+    def _faults(self) -> Iterator[Fault]:
+        yield from super()._faults()
+        for n, series in enumerate(self.demand):
+            if field := next((name for name in FORECAST_ONLY if getattr(series, name) is not None), None):
+                yield ("demand", n, field), "an observation gives `staff` alone; this belongs in a forecast"
 
 
 class Punch(Model):
@@ -96,7 +109,7 @@ class Actual(Model):
     """Punched breaks are unpaid, beyond the paid breaks of the planned shift."""
 
 
-Data = Site | Employee | Removal | Task | Pin | Release | Availability | Cancellation | ForecastUpdate | Punch
+Data = Site | Employee | Removal | Task | Pin | Release | Availability | Cancellation | DemandData | Punch
 
 
 class EventType(NamedTuple):
@@ -115,6 +128,7 @@ INBOUND: dict[str, EventType] = {
     "week.released": EventType(Release, "workforce", "From now on, changes to this week have a price."),
     "availability.changed": EventType(Availability, "availability", "An absence or a preference.", True),
     "forecast.updated": EventType(ForecastUpdate, "forecasts", "New demand for some periods."),
+    "demand.observed": EventType(Observation, "forecasts", "The staff that were really needed in some periods."),
     "punch.recorded": EventType(Punch, "punches", "Someone clocks in or out."),
 }
 

@@ -3,7 +3,7 @@
 import base64
 import gzip
 from datetime import date, datetime
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AwareDatetime, Field
 
@@ -12,6 +12,7 @@ from shiftloom_schemas.events import Topic
 from shiftloom_schemas.schedule import Notice, Schedule, Shift, Shortfall, Status
 
 ORIGINAL_BYTES = 600_000  # in base64 this still fits one Kafka message
+LEFT_OUT_IF_NULL = Field(exclude_if=lambda value: value is None)
 
 
 class Week(Model):
@@ -21,6 +22,10 @@ class Week(Model):
     bound: float | None
     change_cost: float = 0
     """The price of all changes since the week was released. It is no part of `cost`."""
+    objective: Annotated[float | None, LEFT_OUT_IF_NULL] = None
+    """If the week's last solve was a re-plan: `cost` plus the price of that re-plan's own changes."""
+    objective_bound: Annotated[float | None, LEFT_OUT_IF_NULL] = None
+    """A proven lower bound on the `objective` of any re-plan of the same days."""
 
 
 class Cause(Model):
@@ -126,8 +131,10 @@ class ScheduleUpdate(Model):
 class SolveFinished(Model):
     week: date
     outcome: Literal["published", "discarded", "failed"]
+    """A result is discarded if newer events have overtaken it, or if it is no better than what is published."""
     version: int | None = None
     method: str = "auto"
+    """The method that really ran. It is `auto` for a solve that failed."""
     warm: bool = False
     seconds: float = 0
     iterations: int = 0
@@ -141,6 +148,11 @@ class SolveFinished(Model):
     pool_reused: int = 0
     cuts: int = 0
     cuts_reused: int = 0
+    master_solves: Annotated[int | None, LEFT_OUT_IF_NULL] = None
+    objective: Annotated[float | None, LEFT_OUT_IF_NULL] = None
+    """Of a re-plan: `cost` plus the price of its changes."""
+    objective_bound: Annotated[float | None, LEFT_OUT_IF_NULL] = None
+    """A proven lower bound on the `objective` of any re-plan of the same days."""
 
 
 class ScheduleReset(Model):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+import numpy as np
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
@@ -12,6 +13,7 @@ from shiftloom_service.site.state import SiteState
 
 SECONDS = (0.025, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 30, 60, 300)
 OUTCOMES = ("applied", "unchanged", "duplicate", "stale", "held", "rejected")
+METHODS = ("auto", "descent", "diving", "branch-and-price", "l-shaped")
 SITE_GAUGES = {
     "version": "The version of the served schedule.",
     "staff": "People at the site.",
@@ -24,6 +26,8 @@ SITE_GAUGES = {
     "shortfall_seconds": "Staff-seconds of demand not met in current and future weeks.",
     "pool_columns": "Columns in the pools of current and future weeks, at their last solve.",
     "cuts": "Cuts in the last solves of current and future weeks.",
+    "observed_demand_seconds": "Staff-seconds that were really needed in today's observed periods.",
+    "forecast_demand_seconds": "Staff-seconds that were forecast for the same periods.",
 }
 
 Readings = Callable[[], Iterable[tuple[SiteState, float]]]
@@ -44,6 +48,7 @@ class Metrics:
         self.solver_restarts = self._counter("solver_restarts", "Solver processes replaced after a crash or a hang.")
         self.pool_columns = self._counter("pool_columns", "Columns in solves, new or reused.", "origin")
         self.cuts = self._counter("cuts", "Cuts in solves, new or reused.", "origin")
+        self.master_solves = self._counter("master_solves", "Solves of a master problem.")
         self.webhook_deliveries = self._counter("webhook_deliveries", "Webhook requests that succeeded.")
         self.webhook_failures = self._counter("webhook_failures", "Webhook requests that failed.")
         self.latency = self._histogram("event_to_update_seconds", "From an event's arrival to its update.")
@@ -61,6 +66,7 @@ class Metrics:
         if solve.outcome != "failed":
             self.solve_seconds.labels(solve.method, "warm" if solve.warm else "cold").observe(solve.seconds)
         self.shifts_changed.inc(solve.shifts_changed)
+        self.master_solves.inc(solve.master_solves or 0)
         for counter, total, reused in (
             (self.pool_columns, solve.pool_size, solve.pool_reused),
             (self.cuts, solve.cuts, solve.cuts_reused),
@@ -76,8 +82,9 @@ class Metrics:
         self.events.labels("unknown", "rejected")
         for outcome in ("published", "discarded", "failed"):
             self.solves.labels(outcome)
-        for start in ("warm", "cold"):
-            self.solve_seconds.labels("auto", start)
+        for method in METHODS:
+            for start in ("warm", "cold"):
+                self.solve_seconds.labels(method, start)
         for origin in ("new", "reused"):
             self.pool_columns.labels(origin)
             self.cuts.labels(origin)
@@ -128,4 +135,9 @@ def _read(site: SiteState, pending_seconds: float) -> dict[str, float]:
     }
     if proven_cost:
         values["gap_ratio"] = sum(max(0, cost - bound) for cost, bound in proven) / proven_cost
+    if today := site.inputs.demand_on(site.inputs.date_of(site.now)).observed_activities():
+        observed, forecast = np.array([one.observed for one in today]), np.array([one.forecast for one in today])
+        known, seconds = ~np.isnan(observed), site.inputs.site.period.total_seconds()
+        values["observed_demand_seconds"] = float(observed[known].sum()) * seconds
+        values["forecast_demand_seconds"] = float(forecast[known].sum()) * seconds
     return values

@@ -5,7 +5,9 @@ from datetime import date
 import numpy as np
 
 from shiftloom_schemas import Schedule
-from shiftloom_solver.audit import assess, audit
+from shiftloom_schemas.schedule import Recourse
+from shiftloom_solver.audit import assess
+from shiftloom_solver.audit.check import audit_outcome
 from shiftloom_solver.errors import AuditError
 from shiftloom_solver.model.changes import change_cost
 from shiftloom_solver.model.published import ShiftWriter
@@ -22,8 +24,11 @@ def audited_schedule(
 ) -> Schedule:
     model, writer = search.model, ShiftWriter(search.model, search.best)
     problem, timeline, forecast = model.problem, model.timeline, model.forecast
-    shifts, plans = writer.shifts(), writer.recourse() or None
+    shifts, scenarios = writer.shifts(), dict.fromkeys(name for names in forecast.names for name in names)
+    written = {name: writer.shifts(name) for name in scenarios} if recourse else {}
+    plans = written or {name: writer.runs(name) for name in scenarios}
     facts = assess(problem, shifts, plans, timeline=timeline, forecast=forecast)
+    shown = [Recourse(scenario=name, cost=facts.scenario_costs[name], shifts=own) for name, own in written.items()]
     schedule = Schedule(
         site=problem.site.id,
         cost=facts.cost,
@@ -34,15 +39,15 @@ def audited_schedule(
         expected_shortfall=facts.expected_shortfall,
         change_cost=change_cost(model, shifts, replan.now) if replan and replan.released else None,
         fixed_until=replan.fixed_until if replan else None,
-        recourse=plans and [plan.model_copy(update={"cost": facts.scenario_costs[plan.scenario]}) for plan in plans],
+        recourse=shown or None,
     )
     if replan and proof:
         schedule = _with_objective(schedule, search, replan, proof)
-    report = audit(problem, schedule, timeline=timeline, forecast=forecast, assessment=facts)
+    report = audit_outcome(facts.outcome, schedule)
     if report.violations:
         raise AuditError("; ".join(violation.message for violation in report.violations[:5]))
     search.statistics.demand_hours, search.statistics.short_hours = facts.demand_hours, facts.short_hours
-    return schedule if recourse else schedule.model_copy(update={"recourse": None})
+    return schedule
 
 
 def _with_objective(schedule: Schedule, search: Search, replan: Replan, proof: Proof) -> Schedule:

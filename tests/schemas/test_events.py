@@ -34,6 +34,7 @@ SAMPLES = {
     "week.released": {"week": "2027-03-01"},
     "availability.changed": absence("p0", at(1), at(2), cancelled=False),
     "forecast.updated": {"demand": [series(0, [1, 2]), series(0, [2], scenario="only", probability=1)]},
+    "demand.observed": {"demand": [series(-6, [1, 2])]},
     "punch.recorded": {"employee": "p0", "kind": "in", "at": "2027-03-01T08:00"},
 }
 FUZZ = settings(max_examples=400, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))

@@ -99,7 +99,7 @@ class Planner:
     def _interrupt(self, pool: SolverPool) -> None:
         for name, run in self._runs.items():
             site = self._sites.get(name)
-            exposed = run.solving and run.basis.afresh and monotonic() >= run.sheltered_until
+            exposed = run.solving and monotonic() >= run.sheltered_until
             if site is None or (exposed and should_yield(site, run.basis)):
                 pool.interrupt(name)
 
@@ -123,7 +123,9 @@ class Planner:
             for want in wants:
                 turn = turns[want.week]
                 if now >= turn.not_before and (not want.afresh or quiet or now - turn.since >= QUIET_AT_MOST):
-                    rank = 0 if now - turn.since >= OVERDUE else 1 if want.urgent else 2 + want.afresh
+                    rank = (
+                        0 if now - turn.since >= OVERDUE else 1 if want.urgent else 2 + (want.afresh or want.follow_up)
+                    )
                     queue.append(((rank, turn.since), name, want))
             if not wants:
                 del self._turns[name], self._last_change[name]

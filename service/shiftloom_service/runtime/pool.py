@@ -61,7 +61,7 @@ class SolverPool:
         self._threads.shutdown(wait=True, cancel_futures=True)
 
     def interrupt(self, site: str) -> None:
-        """Make the site's solve return the best that it has."""
+        """Make the site's solve end at once."""
         for process, user in self._busy.items():
             if user == site:
                 process.interrupt.value = True

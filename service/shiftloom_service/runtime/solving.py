@@ -1,9 +1,10 @@
 """One job, as a solver process does it."""
 
+import time
 import traceback
 from collections import OrderedDict
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 
 from shiftloom_schemas import Schedule
@@ -29,6 +30,10 @@ class Warm:
     """By their JSON, to save reading it again."""
 
 
+class AbandonedError(Exception):
+    """A re-plan was interrupted. Its days stay on the agenda, so no time is spent on writing out what it has."""
+
+
 _warm: OrderedDict[tuple[str, date], Warm] = OrderedDict()
 
 
@@ -36,8 +41,12 @@ def run_job(job: Job, stop: Stop, keep: bool, interrupt: Callable[[], bool]) -> 
     """The job's log entry, and after a defect its trace. `keep` uses and renews this process's warm start."""
     key = job.problem.site.id, job.basis.week
     warm = _warm.pop(key, Warm()) if keep else Warm()
+    began = time.perf_counter()
     try:
         solved = _solve(job, stop, warm, interrupt)
+    except AbandonedError:
+        effort = Effort("descent", warm.start is not None, time.perf_counter() - began)
+        solved = Solved(job.now, job.basis, Outline(job.outline.cost if job.outline else 0), effort, (), (), True)
     except ProblemError as error:
         return Failed(job.now, job.basis, str(error)[:CAUSE_LENGTH], lasting=True), None
     except Exception as error:
@@ -58,24 +67,27 @@ def trace_of(error: BaseException) -> str:
 def _solve(job: Job, stop: Stop, warm: Warm, interrupt: Callable[[], bool]) -> Solved:
     from shiftloom_solver import solve  # only solver processes load the kernels
 
+    def should_stop() -> bool:
+        if (stopping := interrupt()) and not job.basis.afresh:
+            raise AbandonedError
+        return stopping
+
     published = {text: warm.shifts.get(text) or Shift.model_validate_json(text) for text in job.shifts}
     result = solve(
-        job.problem, replace(stop, interrupt=interrupt), replan=_replan(job, published), warm_start=warm.start
+        job.problem, replace(stop, interrupt=should_stop), replan=_replan(job, published), warm_start=warm.start
     )
     texts = {id(shift): text for text, shift in published.items()}
     shifts = {texts.get(id(shift)) or shift_text(shift): shift for shift in result.schedule.shifts}
     warm.people, warm.start, warm.shifts = len(job.problem.people), result.warm_start, shifts
-    names, figures = {shift.id for shift in shifts.values()}, result.statistics
+    names = {shift.id for shift in shifts.values()}
     return Solved(
         at=job.now,
         basis=job.basis,
         outline=_outline(job, result),
-        effort=Effort(
-            figures.method, figures.warm, figures.seconds, figures.iterations, figures.pool_reused, figures.cuts_reused
-        ),
+        effort=Effort(**{one.name: getattr(result.statistics, one.name) for one in fields(Effort)}),
         upserted=tuple(text for text in shifts if text not in published),
         removed=tuple(shift.id for shift in published.values() if shift.id not in names),
-        interrupted=interrupt(),
+        interrupted=job.basis.afresh and interrupt(),
     )
 
 
@@ -98,6 +110,7 @@ def _replan(job: Job, published: dict[bytes, Shift]) -> Replan | None:
         released=basis.released and not basis.afresh,
         now=job.now,
         fixed_until=basis.fixed_until if job.begun else None,
+        repair_only=basis.repair_only,
     )
 
 
@@ -105,7 +118,7 @@ def _outline(job: Job, result: Result) -> Outline:
     schedule, figures = result.schedule, result.statistics
     return Outline(
         cost=float(schedule.cost),
-        bound=None if schedule.bound is None else float(schedule.bound),
+        bound=_plain(schedule.bound),
         change_cost=float(schedule.change_cost or 0),
         expected_shortfall=schedule.expected_shortfall,
         shortfalls=tuple(schedule.shortfalls),
@@ -115,4 +128,11 @@ def _outline(job: Job, result: Result) -> Outline:
         pool_size=int(figures.pool_size),
         cuts=int(figures.cuts),
         grid=grid_of(job.problem.site),
+        objective=None if job.basis.afresh else _plain(schedule.objective),
+        objective_bound=None if job.basis.afresh else _plain(schedule.objective_bound),
     )
+
+
+def _plain(figure: float | None) -> float | None:
+    """NumPy's floats cannot be written to the log."""
+    return None if figure is None else float(figure)

@@ -8,7 +8,7 @@ from shiftloom_schemas import limits
 from shiftloom_schemas.base import Model
 from shiftloom_schemas.demand import Series, Task
 from shiftloom_schemas.envelope import Event, EventError
-from shiftloom_schemas.events import Data, ForecastUpdate, Punch
+from shiftloom_schemas.events import Data, DemandData, Observation, Punch
 from shiftloom_schemas.loading.faults import field_path
 from shiftloom_schemas.people import Availability, Employee, Pin
 from shiftloom_schemas.references import precedence_cycle, time_faults
@@ -16,7 +16,7 @@ from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import monday_of
 from shiftloom_service.site import bounds
 from shiftloom_service.site.facts import local
-from shiftloom_service.site.forecasts import dates_of
+from shiftloom_service.site.forecasts import dates_of, end_of
 from shiftloom_service.site.grid import keeps_date
 from shiftloom_service.site.inputs import Inputs, present
 from shiftloom_service.site.problems import build_problem
@@ -60,7 +60,7 @@ def needs(inputs: Inputs, data: Data) -> Iterator[Need]:
     for skill in data.skills if isinstance(data, Employee) else [data.skill] if isinstance(data, Task) else []:
         if skill and skill not in inputs.activities and skill not in inputs.skills:
             yield Need(SITE, f"the activity or skill {skill!r} is not known")
-    for entry in data.demand if isinstance(data, ForecastUpdate) else [data] if isinstance(data, Pin) else []:
+    for entry in data.demand if isinstance(data, DemandData) else [data] if isinstance(data, Pin) else []:
         if entry.activity and entry.activity not in inputs.activities:
             yield Need(SITE, f"the activity {entry.activity!r} is not known")
     if isinstance(data, Availability | Pin | Punch) and not inputs.knows(data.employee):
@@ -120,8 +120,12 @@ def check_task(inputs: Inputs, task: Task) -> None:
         raise EventError(("data.after", "precedence runs in a cycle: " + " -> ".join(cycle)))
 
 
-def checked_demand(update: ForecastUpdate, site: Site) -> list[Series]:
+def checked_demand(update: DemandData, site: Site, now: datetime) -> list[Series]:
     demand = [localised(series, site, "demand", n) for n, series in enumerate(update.demand)]
+    for n, series in enumerate(demand) if isinstance(update, Observation) else ():
+        if (last := end_of(series) - series.step) > now + bounds.AHEAD:
+            cause = f"the value for {last.isoformat()} cannot have been observed yet; send it as a forecast"
+            raise EventError((field_path(("data", "demand", n, "staff")), cause))
     try:
         if any(series.scenario for series in demand):
             check_probabilities(demand, site)

@@ -35,6 +35,8 @@ class Todo:
     failure: str | None = None
     given_up: int = 0
     """The revision whose inputs cannot be solved."""
+    follow_up: bool = False
+    """Whether every event is answered, and only the master is still to run after a quick repair."""
 
 
 @dataclass(slots=True)
@@ -53,6 +55,11 @@ class Agenda:
 
     def get(self, week: date) -> Todo | None:
         return self.weeks.get(str(week))
+
+    @property
+    def has_news(self) -> bool:
+        """Whether some event has had no answer at all."""
+        return any(not todo.follow_up for todo in self.weeks.values())
 
     def amend(self, week: date, todo: Todo) -> None:
         self.weeks[str(week)] = todo

@@ -18,6 +18,7 @@ from shiftloom_service.site.forecasts import clip_series, end_of
 
 LEAST_NEWS = 0.01  # observations that move no later period by this fraction of its forecast are no news
 LEAST_HISTORY = 5  # past days, for their errors to serve as scenarios
+FALSE_ALARM = 0.1  # the chance that the rest of the day goes as it was forecast, whatever its start was like
 HEADS = ("staff", "p10", "p50", "p90", "max_staff")  # the lists of a series that count people
 RATES = ("under_cost", "over_cost", "work_cost")
 AS_FORECAST, OBSERVED, CORRECTED = range(3)
@@ -89,9 +90,12 @@ def _corrected(
     expected, count = correction.expected * scale, len(correction.misses)
     if count:
         yield from (_moved(day, one, expected) for one in certain)
+        scenarios = [("as-forecast", FALSE_ALARM, np.zeros_like(expected))]
         for n, miss in enumerate(correction.misses, 1):
-            named = {"scenario": f"past-{n}", "probability": 1 / count, **dict.fromkeys(RATES)}
-            yield from (_moved(day, one, expected + miss * scale).model_copy(update=named) for one in _needed(certain))
+            scenarios.append((f"past-{n}", (1 - FALSE_ALARM) / count, expected + miss * scale))
+        for name, probability, more in scenarios:
+            named = {"scenario": name, "probability": probability, **dict.fromkeys(RATES)}
+            yield from (_moved(day, one, more).model_copy(update=named) for one in _needed(certain))
     elif any(one.scenario or one.p50 or one.relative_error for one in given):
         yield from (_moved(day, one, expected) for one in given)
     else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,15 @@ from shiftloom_schemas.times import DAY
 from shiftloom_service.site.day_so_far import Floats, error_scale
 from shiftloom_service.site.facts import local, midnight
 from shiftloom_service.site.forecasts import Forecasts, end_of
+
+
+class ObservedDay(NamedTuple):
+    """One activity's date, period by period. `observed` is NaN where nothing was reported."""
+
+    activity: str
+    day: date
+    forecast: Floats
+    observed: Floats
 
 
 class DemandDay:
@@ -38,7 +48,8 @@ class DemandDay:
         cells = self.cells(series)
         since = (self.start - series.start).total_seconds()
         seconds = since + np.arange(cells.start, cells.stop) * self.site.period.total_seconds()
-        return np.array(values, dtype=float)[(seconds // series.step.total_seconds()).astype(int)]
+        steps = (seconds // series.step.total_seconds()).astype(int)
+        return np.asarray(np.array(values, dtype=float)[steps])
 
     def _levels(self, series: Iterable[Series]) -> Floats:
         levels = np.full(self.periods, np.nan)
@@ -66,6 +77,10 @@ class DemandDay:
     def observed_until(self, activity: str) -> int:
         """The period after the last that was observed, or 0."""
         return int(np.flatnonzero(~np.isnan(self.observed(activity))).max(initial=-1)) + 1
+
+    def observed_activities(self) -> list[ObservedDay]:
+        names = (activity.id for activity in self.site.activities if self.is_observed(activity.id))
+        return [ObservedDay(name, self.day, np.nan_to_num(self.forecast(name)), self.observed(name)) for name in names]
 
     def errors(self, activity: str) -> Floats:
         """How far the forecast was out. Where nobody was expected or needed, as at night, that says nothing."""

@@ -67,6 +67,10 @@ class Basis:
     undo: Undo | None = None
     planned_from: datetime | None = None
     """When the week was first planned, if that was after it had begun."""
+    repair_only: bool = False
+    """Whether it answered an absence without waiting for the master."""
+    follow_up: bool = False
+    """Whether its only job was to run the master after such an answer."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +89,8 @@ class Outline:
     cuts: int = 0
     grid: str | None = None
     """The time zone and the period in which it was planned."""
+    objective: float | None = None
+    objective_bound: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +101,8 @@ class Effort:
     iterations: int = 0
     pool_reused: int = 0
     cuts_reused: int = 0
+    master_solves: int | None = None
+    """Format 1 did not count them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,6 +117,7 @@ class Solved:
     """Each shift as JSON."""
     removed: tuple[str, ...]
     interrupted: bool = False
+    """A solve from nothing then gives the best that it has. A re-plan gives up, and changes nothing."""
 
 
 @dataclass(frozen=True, slots=True)

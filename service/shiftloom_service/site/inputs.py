@@ -14,6 +14,7 @@ from shiftloom_schemas.rules import Contract, ShiftRules
 from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import DAY, MINUTES_A_DAY, monday_of
 from shiftloom_service.site import bounds
+from shiftloom_service.site.demand_day import DemandDay
 from shiftloom_service.site.facts import Fact, Span, Stamp, T, midnight
 from shiftloom_service.site.forecasts import Forecasts
 from shiftloom_service.site.punches import Punches
@@ -49,7 +50,8 @@ class Inputs:
         self.tasks: Table[Fact[Task]] = records.table("task", Fact[Task])
         self.pins: Table[Fact[Pin]] = records.table("pin", Fact[Pin])
         self.releases: Table[datetime] = records.table("release", datetime)
-        self.forecasts, self.punches = Forecasts(records), Punches(records)
+        self.forecasts, self.observations = Forecasts(records), Forecasts(records, "observed")
+        self.punches = Punches(records)
         self.people = {name: employee for employee in present(self.employees) for name in employee.people}
         self.reach = _reach(self.site) if self.configured else timedelta(0)
 
@@ -101,6 +103,9 @@ class Inputs:
     def date_of(self, when: datetime) -> date:
         return when.astimezone(self.site.zone).date()
 
+    def demand_on(self, day: date) -> DemandDay:
+        return DemandDay(self.site, self.forecasts, self.observations, day)
+
     def week_of(self, entry: Task | Pin) -> date:
         """A task belongs to the week that holds the middle of its window, and a pin to that of its shift."""
         start, end = self.span_of(entry)
@@ -144,6 +149,7 @@ class Inputs:
         self.no_shows.drop(lambda _, absence: absence.end < first)
         self.releases.drop(lambda week, _: date.fromisoformat(week) < first_week)
         self.forecasts.expire(first_week)
+        self.observations.expire(first_week)
         self._expire_names(long_ago)
 
     def _expire_names(self, long_ago: datetime) -> None:

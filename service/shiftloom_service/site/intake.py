@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from shiftloom_schemas.demand import Task
 from shiftloom_schemas.envelope import Event, EventError
-from shiftloom_schemas.events import Cancellation, ForecastUpdate, Punch, Release, Removal
+from shiftloom_schemas.events import Cancellation, ForecastUpdate, Observation, Punch, Release, Removal
 from shiftloom_schemas.people import Availability, Employee, Pin
-from shiftloom_schemas.site import PunchRules, Site
+from shiftloom_schemas.site import PunchRules, Site, Uncertainty
 from shiftloom_schemas.times import DAY, HOUR
 from shiftloom_service.site import admission, bounds, format_1
 from shiftloom_service.site.facts import Fact, Impact, Span, midnight, spell_span, stamp_of
@@ -71,8 +71,9 @@ def _check_room(table: Table[Any], key: str) -> None:
 
 def _configure(site: "SiteState", event: Event, data: Site) -> Taken:
     inputs, stamp = site.inputs, stamp_of(event)
-    if not site.upgraded:  # Format 1 ignored this field.
-        data = data.model_copy(update={"punches": PunchRules()})
+    if not site.upgraded:  # Format 1 ignored these fields.
+        uncertainty = data.uncertainty.model_copy(update={"forecast_error": Uncertainty().forecast_error})
+        data = data.model_copy(update={"punches": PunchRules(), "uncertainty": uncertainty})
     admission.check_site(inputs, data)
     before = inputs.configuration.get(CURRENT)
     rezoned = before is not None and before.stamp < stamp and inputs.site.timezone != data.timezone
@@ -86,6 +87,7 @@ def _configure(site: "SiteState", event: Event, data: Site) -> Taken:
         return Taken("unchanged")
     if rezoned:
         inputs.forecasts.move_to(data.zone)
+        inputs.observations.move_to(data.zone)
     cosmetic = {"name", "replanning"}
     if before and before.value and before.value.model_dump(exclude=cosmetic) == data.model_dump(exclude=cosmetic):
         return Taken("applied")
@@ -154,22 +156,40 @@ def _spell(entry: Availability | Task | Pin, *, withdrawn: bool) -> str:
 
 def _forecast(site: "SiteState", event: Event, data: ForecastUpdate) -> Taken:
     inputs, rules = site.inputs, site.inputs.site
-    demand = admission.checked_demand(data, rules)
+    demand = admission.checked_demand(data, rules, site.now)
     admission.check_weeks(inputs, demand, site.now)
     known = set(inputs.forecasts.weeks)
     changed = inputs.forecasts.put(stamp_of(event), demand, rules.zone, site.first_week())
     if not changed:
         return Taken("unchanged")
     spans = [span for own in changed.values() for span in own]
-    first, last = min(spans)[0], max(spans)[0]
-    what = ", ".join(sorted(changed)) if len(changed) <= 3 else f"{len(changed)} activities"
-    when = f"on {first:%a %d %b}" if first.date() == last.date() else f"from {first:%a %d %b} to {last:%a %d %b}"
+    what, when = _spell_demand(changed)
     weight = 1 / (7 * len(rules.activities))
     for week in sorted(set(inputs.forecasts.weeks) - known) if site.upgraded else ():
         monday = midnight(week, rules.zone)
         if any(shift.end > monday for shift in site.plan.shifts_in(week - 7 * DAY).values()):
             spans.append((monday, monday + rules.period))  # The new week takes over the cost of that night's cover.
     return Taken("applied", Impact(f"the forecast for {what} changed {when}", spans, weight=weight))
+
+
+def _observe(site: "SiteState", event: Event, data: Observation) -> Taken:
+    inputs = site.inputs
+    demand = admission.checked_demand(data, inputs.site, site.now)
+    changed = inputs.observations.put(stamp_of(event), demand, inputs.site.zone, site.first_week())
+    if not changed:
+        return Taken("unchanged")
+    what, when = _spell_demand(changed)
+    spans = [span for own in changed.values() for span in own]
+    return Taken("applied", Impact(f"the real demand for {what} {when} was reported", spans))
+
+
+def _spell_demand(changed: dict[str, list[Span]]) -> tuple[str, str]:
+    """The activities and the dates that an event changed."""
+    starts = [start for spans in changed.values() for start, _ in spans]
+    first, last = min(starts), max(starts)
+    what = ", ".join(sorted(changed)) if len(changed) <= 3 else f"{len(changed)} activities"
+    when = f"on {first:%a %d %b}" if first.date() == last.date() else f"from {first:%a %d %b} to {last:%a %d %b}"
+    return what, when
 
 
 def _punch(site: "SiteState", event: Event, data: Punch) -> Taken:
@@ -221,6 +241,7 @@ _TAKERS: dict[str, Callable[["SiteState", Event, Any], Taken]] = {
     "task.upserted": _schedule_entry,
     "shift.pinned": _schedule_entry,
     "forecast.updated": _forecast,
+    "demand.observed": _observe,
     "punch.recorded": _punch,
     "week.released": _release,
 }

@@ -23,6 +23,8 @@ class Want(NamedTuple):
     """From nothing, which is slow, rather than from the published schedule."""
     urgent: bool
     """An absence has made a published shift impossible."""
+    follow_up: bool = False
+    """The master is to run after a quick repair."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,20 +41,20 @@ class Job:
 
 
 def wanted(site: SiteState) -> list[Want]:
-    """Urgent weeks first, then quick ones, and otherwise in order."""
+    """Urgent weeks first, then other news, then follow-ups, then solves from nothing."""
     found = [
         _want(site, date.fromisoformat(week), todo)
         for week, todo in site.agenda.weeks.items()
         if todo.given_up < todo.revision
     ]
-    return sorted(found, key=lambda want: (not want.urgent, want.afresh, want.week))
+    return sorted(found, key=lambda want: (not want.urgent, want.afresh, want.follow_up, want.week))
 
 
 def _want(site: SiteState, week: date, todo: Todo) -> Want:
     if not site.plan.shifts_in(week) and not site.displaced.lost_in(week):
         return Want(week, afresh=True, urgent=False)
     afresh = todo.weight >= AFRESH_WEIGHT and not todo.urgent and not site.is_released(week)
-    return Want(week, afresh, bool(todo.urgent))
+    return Want(week, afresh, bool(todo.urgent), todo.follow_up and not afresh)
 
 
 def next_job(site: SiteState, now: datetime) -> Job | None:
@@ -72,6 +74,8 @@ def basis_of(site: SiteState, want: Want, now: datetime) -> Basis:
         weight=todo.weight,
         afresh=want.afresh,
         planned_from=site.planned_from(week, max(now, site.now)),
+        repair_only=want.urgent,
+        follow_up=want.follow_up,
     )
 
 
@@ -99,12 +103,16 @@ def _without_cuts(outline: Outline, undo: Undo) -> Outline:
 
 
 def should_yield(site: SiteState, basis: Basis) -> bool:
-    """Whether a solve from nothing should stop: an absence cannot wait, or too much has changed under it."""
+    """Whether a solve should stop: an absence cannot wait, or too much has changed under it."""
+    if basis.repair_only:
+        return False
     others = (site.agenda.weeks[str(want.week)] for want in wanted(site) if want.urgent and want.week != basis.week)
     if any(other.failure is None for other in others):
         return True
     if (todo := site.agenda.get(basis.week)) is None:
         return True
+    if not basis.afresh:
+        return (todo.revision if basis.follow_up else todo.urgent) > basis.revision
     patient = todo.discards >= PATIENCE
     if max(todo.urgent, todo.rules) > basis.revision and not (patient and basis.released):
         return True

@@ -106,6 +106,8 @@ def _repriced(problem: Problem, shifts: Shifts, outline: Outline) -> Outline:
         outline,
         cost=found.cost,
         bound=None,
+        objective=None,
+        objective_bound=None,
         expected_shortfall=found.expected_shortfall,
         shortfalls=tuple(found.shortfalls),
         warnings=(*outline.warnings, *(one for one in found.warnings if (one.code, one.task) not in known)),

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from shiftloom_schemas.demand import Task
 from shiftloom_schemas.envelope import Event
-from shiftloom_schemas.events import ForecastUpdate
+from shiftloom_schemas.events import DemandData
 from shiftloom_schemas.people import Employee, Pin
 from shiftloom_schemas.site import Site
 from shiftloom_service.site import admission
@@ -38,8 +38,8 @@ class Preview:
             self._configurations[event.site] = max(event, self._configurations.get(event.site, event), key=stamp_of)
         elif site := self._configuration(event.site):
             data = event.data
-            if isinstance(data, ForecastUpdate):
-                admission.checked_demand(data, site)
+            if isinstance(data, DemandData):
+                admission.checked_demand(data, site, self._now)
             else:
                 data = admission.localised(data, site)
             if first and state and not any(admission.needs(state.inputs, data)):

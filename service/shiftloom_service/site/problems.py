@@ -17,6 +17,7 @@ from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.site import Activity, Site
 from shiftloom_schemas.times import DAY, MINUTE, monday_of
 from shiftloom_service.site import bounds, format_1, late_start
+from shiftloom_service.site.corrections import corrected_demand
 from shiftloom_service.site.facts import local, midnight, period_end
 from shiftloom_service.site.forecasts import end_of
 from shiftloom_service.site.grid import common_period, grid_of
@@ -218,7 +219,8 @@ class _Builder:
     def _demand(self) -> list[Series]:
         demand: list[Series] = []
         for day in self.days:
-            series = self._usable(self.inputs.forecasts.series([day], self.activities))
+            over = midnight(day + DAY, self.site.zone) <= self.fixed_until
+            series = self._usable(corrected_demand(self.inputs.demand_on(day), over=over))
             try:
                 check_probabilities(series, self.site)
             except ProblemError as error:

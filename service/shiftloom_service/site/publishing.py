@@ -43,7 +43,8 @@ def publish(
         "warnings": map(dump, warnings_of(site, week) if week else ()),
     }
     shared = totals(site, site.plan.weeks) | {"previous_version": site.version - 1, "week": week}
-    shared |= {"pending": site.pending, "widened": bool(widened), "widened_days": widened}
+    pending = site.agenda.has_news or site.timesheet.pending  # A follow-up may publish nothing, so none is promised.
+    shared |= {"pending": pending, "widened": bool(widened), "widened_days": widened}
     contents = list(_split(lists))
     parts = [
         cloud_event(
@@ -68,6 +69,8 @@ def totals(site: "SiteState", weeks: Iterable[date]) -> dict[str, Any]:
             cost=row.outline.cost,
             bound=row.outline.bound,
             change_cost=row.outline.change_cost,
+            objective=row.outline.objective,
+            objective_bound=row.outline.objective_bound,
         )
         for week in weeks
         if (row := site.plan.week(week))

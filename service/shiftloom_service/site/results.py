@@ -8,7 +8,7 @@ from shiftloom_schemas.schedule import Status
 from shiftloom_schemas.served import Cause, SolveFinished
 from shiftloom_schemas.times import DAY
 from shiftloom_service.site import bounds
-from shiftloom_service.site.agenda import AFRESH_WEIGHT, PATIENCE, Todo
+from shiftloom_service.site.agenda import AFRESH_WEIGHT, PATIENCE, Reason, Todo
 from shiftloom_service.site.displaced import Loss
 from shiftloom_service.site.effects import SOURCE, Effects
 from shiftloom_service.site.entries import Basis, Failed, Outline, Solved
@@ -22,11 +22,21 @@ from shiftloom_service.site.task_order import followers, is_placeholder, tasks_i
 if TYPE_CHECKING:
     from shiftloom_service.site.state import SiteState
 
+CENT = 0.01
+FOLLOW_UP = "follow_up"  # the type of the cause of a version in which the master improved on a quick repair
+
 
 def take_result(site: "SiteState", solved: Solved, effects: Effects) -> None:
     basis, outline = solved.basis, solved.outline
     todo = site.agenda.get(basis.week)
     if todo is None or basis.serial != site.head.serial:  # a repeat, or the work of a worker that has lost the site
+        effects.solves.append(_report(solved, outline, "discarded"))
+        return
+    if solved.interrupted and not basis.afresh and site.upgraded:
+        effects.solves.append(_report(solved, outline, "discarded"))
+        return
+    if basis.follow_up and not _is_better(site, solved):
+        site.agenda.settle(basis.week, basis.revision, _weight_left(site, solved, todo))
         effects.solves.append(_report(solved, outline, "discarded"))
         return
     removed = set(solved.removed)
@@ -53,6 +63,13 @@ def take_failure(site: "SiteState", failed: Failed, effects: Effects) -> None:
         site.agenda.amend(week, replace(todo, failure=failed.cause, given_up=given_up))
         if todo.failure != failed.cause:
             publish(site, effects, week)
+
+
+def _is_better(site: "SiteState", solved: Solved) -> bool:
+    """Whether the master's answer is worth a version of its own. Its recourse alone can lower the expected cost."""
+    row = site.plan.week(solved.basis.week)
+    changed = bool(solved.upserted or solved.removed or solved.basis.undo)
+    return changed or row is None or solved.outline.cost < row.outline.cost - CENT
 
 
 def _publishable(site: "SiteState", solved: Solved, todo: Todo, shifts: Shifts) -> tuple[Shifts, Outline] | None:
@@ -98,7 +115,8 @@ def _accept(site: "SiteState", solved: Solved, todo: Todo, shifts: Shifts, outli
     if site.upgraded:
         outline = _without_placeholders(site, week, outline)
         _remember_displaced(site, basis, pairs)
-    reasons = site.agenda.settle(week, basis.revision, _weight_left(site, solved, todo))
+    settled = site.agenda.settle(week, basis.revision, _weight_left(site, solved, todo))
+    reasons = [reason for reason in settled if reason.cause.type != FOLLOW_UP] or settled
     price = outline.change_cost + (basis.undo.price if basis.undo else 0)
     outline = replace(outline, change_cost=price + (row.outline.change_cost if row else 0))
     status: Status = "released" if site.is_released(week) else "draft"
@@ -109,6 +127,8 @@ def _accept(site: "SiteState", solved: Solved, todo: Todo, shifts: Shifts, outli
     if site.upgraded:
         _mark_following_tasks(site, week, pairs)
         causes += [cause for cause in _review_attendance(site, week, changed) if cause not in causes]
+    if basis.repair_only:
+        _mark_follow_up(site, basis, reasons)
     widened = sorted({shift.day for shift in changed}.difference(basis.days)) if basis.days is not None else []
     changes = explain(pairs, reasons, first=not before and not basis.undo)
     publish(site, effects, week, causes[-bounds.CAUSES :], upserted, removed, changes, widened)
@@ -166,6 +186,15 @@ def _weight_left(site: "SiteState", solved: Solved, todo: Todo) -> float:
     return max(0, todo.weight - basis.weight)
 
 
+def _mark_follow_up(site: "SiteState", basis: Basis, reasons: list[Reason]) -> None:
+    """Put the repaired days back on the agenda, for the master."""
+    week, nothing_else = basis.week, site.agenda.get(basis.week) is None
+    news = f"the news that {reasons[-1].cause.summary}" if reasons else "an absence"
+    cause = _own_cause(site, FOLLOW_UP, f"a better answer was found to {news}")
+    site.mark(week, cause, Impact(cause.summary), basis.days)
+    site.agenda.amend(week, replace(site.agenda.weeks[str(week)], follow_up=nothing_else))
+
+
 def _mark_next_week(site: "SiteState", basis: Basis, changed: list[Planned]) -> None:
     """A Sunday night's shift is cover on the next week's Monday."""
     monday: date = basis.week + 7 * DAY
@@ -199,5 +228,7 @@ def _report(solved: Solved, outline: Outline, outcome: Literal["published", "dis
         short_hours=outline.short_hours,
         pool_size=outline.pool_size,
         cuts=outline.cuts,
+        objective=outline.objective,
+        objective_bound=outline.objective_bound,
         **asdict(solved.effort),
     )

@@ -81,6 +81,7 @@ class SiteState:
 
     @property
     def pending(self) -> bool:
+        """Whether another version may follow without another event."""
         return bool(self.agenda.weeks) or self.timesheet.pending
 
     @property

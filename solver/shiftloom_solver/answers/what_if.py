@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.demand import LISTS, Series
 from shiftloom_schemas.envelope import Event
-from shiftloom_schemas.events import Cancellation, ForecastUpdate, Release, Removal
+from shiftloom_schemas.events import Cancellation, ForecastUpdate, Punch, Release, Removal
 from shiftloom_schemas.loading import describe
 from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.site import Site
@@ -73,7 +73,8 @@ def with_events(problem: Problem, events: Sequence[Event]) -> Problem:
             entries = {entry.id: entry for entry in parts[field]} | {name: data}
             parts[field] = [entry for entry in entries.values() if not isinstance(entry, Removal | Cancellation)]
         elif not isinstance(data, Release):
-            raise QuestionError("events", f"{event.kind} needs a running service; in a file, write it as `history`")
+            instead = "history" if isinstance(data, Punch) else "demand"
+            raise QuestionError("events", f"{event.kind} needs a running service; in a file, write it as `{instead}`")
     gone = _names(problem.employees) - _names(parts["employees"])
     for field in ("availability", "pins", "history"):
         parts[field] = [entry for entry in parts[field] if entry.employee not in gone]

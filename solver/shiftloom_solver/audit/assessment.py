@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from shiftloom_schemas import Problem
 from shiftloom_schemas.schedule import Notice, Recourse, Shift, Shortfall
 from shiftloom_solver.audit.cost import Floats, cover_costs, filling_costs, person_cost
+from shiftloom_solver.audit.duty import Runs
 from shiftloom_solver.audit.plan import ON_TASK, Plan
 from shiftloom_solver.audit.team import Team
 from shiftloom_solver.audit.workplace import Workplace
@@ -29,13 +30,17 @@ class Assessment:
     scenario_costs: dict[str, float]
     """The cost if that scenario comes true on every day that has it. Other days count as expected."""
     warnings: list[Notice]
-    workplace: Workplace = field(repr=False, compare=False)
+    outcome: "Outcome" = field(repr=False, compare=False)
+
+    @property
+    def workplace(self) -> Workplace:
+        return self.outcome.place
 
 
 def assess(
     problem: Problem,
     shifts: list[Shift],
-    recourse: Sequence[Recourse] | Mapping[str, list[Shift]] | None = None,
+    recourse: Sequence[Recourse] | Mapping[str, Sequence[Shift | Runs]] | None = None,
     *,
     timeline: Timeline | None = None,
     forecast: Forecast | None = None,
@@ -54,7 +59,7 @@ def assess(
         short_hours=float(outcome.short.sum()) * hours,
         scenario_costs=scenario_costs,
         warnings=[*place.forecast.warnings, *outcome.undone_tasks(), *outcome.unmet_minima()],
-        workplace=place,
+        outcome=outcome,
     )
 
 

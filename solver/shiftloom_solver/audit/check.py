@@ -42,11 +42,14 @@ def audit(
     """Every rule that a schedule breaks. The keywords only save building the same things twice."""
     reusable = assessment is not None and assessment.workplace.problem is problem
     place = assessment.workplace if assessment and reusable else Workplace(problem, timeline, forecast)
-    excuses, team, main = excuses_of(place, schedule), Team(place), Plan(place, schedule.shifts)
     recourse = {plan.scenario: Plan(place, plan.shifts) for plan in schedule.recourse or ()}
-    outcome = Outcome(team, main, recourse)
-    cost, _ = outcome.costs()
+    return audit_outcome(Outcome(Team(place), Plan(place, schedule.shifts), recourse), schedule)
 
+
+def audit_outcome(outcome: Outcome, schedule: Schedule) -> Report:
+    """As `audit`, once the schedule's shifts and recourse have been read."""
+    place, team, main = outcome.place, outcome.team, outcome.main
+    excuses, (cost, _) = excuses_of(place, schedule), outcome.costs()
     found = list(main.unreadable)
     for name, duties in main.by_person.items():
         found += person_violations(place, name, duties, excuses)
@@ -54,7 +57,7 @@ def audit(
     found += _recourse_violations(outcome, excuses)
     found += [Violation(n.code, None, n.message) for n in outcome.unmet_minima() if n.code not in excuses.codes]
     unverified = "some shifts cannot be read" if main.unreadable else None
-    if place.forecast.uncertain and not recourse:
+    if place.forecast.uncertain and not outcome.recourse:
         unverified = "the problem has scenarios, and the schedule was written without --recourse"
     found += _figure_violations(schedule, schedule.cost if unverified else cost)
     return Report(list(dict.fromkeys(found)), cost, unverified)

@@ -1,7 +1,7 @@
 """A shift as the auditor reads it: runs of whole periods."""
 
 from bisect import bisect_right
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
@@ -23,6 +23,14 @@ class Violation(NamedTuple):
     rule: str
     employee: str | None
     message: str
+
+
+class Runs(NamedTuple):
+    """A shift that is already in whole periods. It saves writing out a recourse that nobody has asked to see."""
+
+    employee: str
+    start: int
+    runs: tuple[Run, ...]
 
 
 class Duty(NamedTuple):
@@ -61,9 +69,12 @@ class Reader:
         """Periods from the origin to a time that has an offset."""
         return (when.timestamp() - self._origin) / self._seconds
 
-    def read_all(self, shifts: list[Shift]) -> tuple[list[Duty], list[Violation]]:
+    def read_all(self, shifts: Iterable[Shift | Runs]) -> tuple[list[Duty], list[Violation]]:
         duties, unreadable = [], []
         for shift in shifts:
+            if isinstance(shift, Runs):
+                duties.append(self._measured(*shift))
+                continue
             try:
                 if id(shift) not in self._read:
                     self._read[id(shift)] = shift, self._duty(shift)
@@ -81,21 +92,27 @@ class Reader:
         if not 0 <= start < self._day_start[-1]:
             raise Unreadable("horizon", "the shift starts outside the horizon")
         runs: list[Run] = []
-        reached, worked, paid = start, 0, 0
+        reached = start
         for segment in shift.segments:
             length = self._period(segment.end) - reached
             if length <= 0 or self._period(segment.start) != reached:
                 raise Unreadable("segments", "the segments do not follow one another from the start of the shift")
             kind, name = _label(segment)
             reached += length
-            worked += length if kind in AT_WORK else 0
-            paid += length if kind != BREAK else 0
             if runs and runs[-1][1] == name and runs[-1][0] == kind:
                 length += runs.pop()[2]
             runs.append((kind, name, length))
         if reached != end or not runs:
             raise Unreadable("segments", "the segments do not end where the shift does")
-        return Duty(shift.employee, bisect_right(self._day_start, start) - 1, start, end, tuple(runs), worked, paid)
+        return self._measured(shift.employee, start, tuple(runs))
+
+    def _measured(self, employee: str, start: int, runs: tuple[Run, ...]) -> Duty:
+        periods = {WORK: 0, TASK: 0, BREAK: 0, PAID_BREAK: 0}
+        for kind, _, length in runs:
+            periods[kind] += length
+        worked = periods[WORK] + periods[TASK]
+        paid, day = worked + periods[PAID_BREAK], bisect_right(self._day_start, start) - 1
+        return Duty(employee, day, start, start + paid + periods[BREAK], runs, worked, paid)
 
     def _period(self, when: datetime) -> int:
         if (known := self._known.get(id(when))) is not None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftloom_schemas.schedule import Shift
-from shiftloom_solver.audit.duty import TASK, WORK, Duty
+from shiftloom_solver.audit.duty import TASK, WORK, Duty, Runs
 from shiftloom_solver.audit.workplace import Workplace
 
 Heads = NDArray[np.int64]  # [row, period]; a row for each activity, then one for tasks and one for breaks
@@ -17,7 +17,7 @@ ON_TASK, ON_BREAK = -2, -1
 
 
 class Plan:
-    def __init__(self, place: Workplace, shifts: list[Shift]) -> None:
+    def __init__(self, place: Workplace, shifts: Iterable[Shift | Runs]) -> None:
         self.place = place
         self.duties, self.unreadable = place.reader.read_all(shifts)
 

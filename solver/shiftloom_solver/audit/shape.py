@@ -1,6 +1,6 @@
 """The shape of one shift: its work, breaks, stretches and runs, and what that shape costs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from shiftloom_schemas.people import Availability
@@ -20,7 +20,7 @@ def shape(place: Workplace, duty: Duty) -> tuple[list[Fault], float]:
     jump = jump_in(place, rules, duty.start, duty.end)
     key = (name, duty.runs, pieced, jump, duty.start if rules.grammar else None)
     if (known := place.shapes.get(key)) is None:
-        known = place.shapes[key] = _shape(place, rules, duty, pieced, jump)
+        known = place.shapes[key] = _shape(place, name, duty, pieced, jump)
     return known
 
 
@@ -69,10 +69,15 @@ def span_faults(place: Workplace, rules: ShiftRules, periods: int, skipped: int)
         yield "span", f"the shift spans {how}"
 
 
-def _shape(place: Workplace, rules: ShiftRules, duty: Duty, pieced: bool, jump: Jump) -> tuple[list[Fault], float]:
+def _shape(place: Workplace, name: str, duty: Duty, pieced: bool, jump: Jump) -> tuple[list[Fault], float]:
+    """`name` is that of the shift rules.
+
+    Many shapes share a stretch, or a frame: the same lengths of work between the same breaks. Each is checked once.
+    """
+    rules = place.site.shift_rules[name]
     if duty.end - duty.start > DAY // place.timeline.step:
         return [("span", "the shift spans more than 24h")], 0.0
-    blocks = [list(block) for _, block in groupby(duty.runs, lambda run: run[0] in AT_WORK)]
+    blocks = [tuple(block) for _, block in groupby(duty.runs, lambda run: run[0] in AT_WORK)]
     stretches = [block for block in blocks if block[0][0] in AT_WORK]
     switches = rules.switch_cost * sum(len(stretch) - 1 for stretch in stretches)
     if pieced:
@@ -80,19 +85,35 @@ def _shape(place: Workplace, rules: ShiftRules, duty: Duty, pieced: bool, jump: 
         if duty.paid != duty.worked:
             faults.append(("breaks", "a break between pieces of work is unpaid"))
         return faults, switches
-    faults = [*work_faults(place, rules, duty.worked, jump.skipped)]
-    faults += span_faults(place, rules, duty.end - duty.start, jump.skipped)
     if rules.grammar:
-        cost = derivation_cost(place, rules, duty, jump)
+        faults, cost = _length_faults(place, rules, duty, jump), derivation_cost(place, rules, duty, jump)
         return ([*faults, ("grammar", "the grammar has no such shift")], switches) if cost is None else (faults, cost)
-    faults += [fault for stretch in stretches for fault in stretch_faults(place, rules, stretch)]
+    frame = name, jump, *[sum([run[2] for run in block]) if block[0][0] in AT_WORK else block for block in blocks]
+    if frame not in place.frames:
+        place.frames[frame] = [
+            *_length_faults(place, rules, duty, jump),
+            *_break_faults(place, rules, duty.worked, blocks),
+        ]
+    faults = list(place.frames[frame])
+    for stretch in stretches:
+        if (name, stretch) not in place.stretches:
+            place.stretches[name, stretch] = list(stretch_faults(place, rules, stretch))
+        faults += place.stretches[name, stretch]
+    return faults, switches
+
+
+def _length_faults(place: Workplace, rules: ShiftRules, duty: Duty, jump: Jump) -> list[Fault]:
+    return [
+        *work_faults(place, rules, duty.worked, jump.skipped),
+        *span_faults(place, rules, duty.end - duty.start, jump.skipped),
+    ]
+
+
+def _break_faults(place: Workplace, rules: ShiftRules, worked: int, blocks: list[tuple[Run, ...]]) -> Iterator[Fault]:
+    """`blocks` are stretches and breaks by turns."""
     if blocks[0][0][0] not in AT_WORK or blocks[-1][0][0] not in AT_WORK:
-        return [*faults, ("breaks", "the shift begins or ends with a break")], switches
-    return [*faults, *_break_faults(place, rules, duty.worked, blocks)], switches
-
-
-def _break_faults(place: Workplace, rules: ShiftRules, worked: int, blocks: list[list[Run]]) -> Iterator[Fault]:
-    """`blocks` are stretches and breaks by turns, from a stretch to a stretch."""
+        yield "breaks", "the shift begins or ends with a break"
+        return
     options = [tier.take for tier in tiers_for(place, rules, worked)] or [[]]
     taken = blocks[1::2]
     matching = [
@@ -109,7 +130,7 @@ def _break_faults(place: Workplace, rules: ShiftRules, worked: int, blocks: list
         yield from misplaced[0]
 
 
-def _is(place: Workplace, pause: Break, block: list[Run]) -> bool:
+def _is(place: Workplace, pause: Break, block: Sequence[Run]) -> bool:
     kind, _, length = block[0]
     return len(block) == 1 and kind == (PAID_BREAK if pause.paid else BREAK) and length in break_lengths(place, pause)
 

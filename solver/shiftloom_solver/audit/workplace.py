@@ -74,6 +74,8 @@ class Workplace:
             for piece in pieces:
                 self.pieces.setdefault(name, {}).setdefault(self.timeline.day(piece.start), []).append(piece)
         self.shapes: dict[object, tuple[list[Fault], float]] = {}
+        self.frames: dict[object, list[Fault]] = {}
+        self.stretches: dict[object, list[Fault]] = {}
         self._masks: dict[object, list[bool]] = {}
 
     @cached_property

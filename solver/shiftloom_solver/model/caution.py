@@ -95,7 +95,8 @@ def _with_costs(penalties: Penalties, cells: Cells, kind: Ints, costs: Floats) -
         return np.vstack([np.pad(table, ((0, 0), (0, columns - table.shape[1]))) for table in (old, new)])
 
     shape, base = penalties.shape.copy(), penalties.base.copy()
-    shape[:, *cells], base[:, *cells] = len(penalties.knots) + kind, 0
+    rows, periods = cells
+    shape[:, rows, periods], base[:, rows, periods] = len(penalties.knots) + kind, 0
     return penalties._replace(
         shape=shape,
         base=base,

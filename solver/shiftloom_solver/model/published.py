@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from shiftloom_schemas.schedule import Recourse, Shift, shift_id
+from shiftloom_schemas.schedule import Shift, shift_id
+from shiftloom_solver.audit.duty import Runs
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.model.rows import UNKNOWN
 from shiftloom_solver.pricing.arrays import OFF, Roster
@@ -54,17 +55,25 @@ class ShiftWriter:
 
     def shifts(self, scenario: str | None = None) -> list[Shift]:
         """In a scenario, or as published. On a day that lacks the scenario, they are as published."""
-        lanes = [1 + names.index(scenario) if scenario in names else 0 for names in self.model.forecast.names]
-        found: list[Shift] = []
+        lanes, found = self._lanes(scenario), list[Shift]()
         for n, person in enumerate(self.model.people):
             found += person.records.values()
             found += [self._shift(n, day, lanes[day]) for day, length in enumerate(self.lengths[n]) if length]
         return found
 
-    def recourse(self) -> list[Recourse]:
-        """Each scenario's shifts, not yet costed."""
-        names = dict.fromkeys(name for names in self.model.forecast.names for name in names)
-        return [Recourse(scenario=name, cost=0, shifts=self.shifts(name)) for name in names]
+    def runs(self, scenario: str) -> list[Shift | Runs]:
+        """The same as `shifts`, for the auditor alone, and many times quicker to make."""
+        model, lengths = self.model, np.array(self.lengths, dtype=np.int64).reshape(self.roster.shell.shape)
+        people, days = np.nonzero(lengths)
+        words = self.roster.word[people, days, np.array(self._lanes(scenario))[days]]
+        own = zip(people.tolist(), self.roster.start[people, days].tolist(), strict=True)
+        runs = model.rows.runs(words, lengths[people, days])
+        records = [shift for person in model.people for shift in person.records.values()]
+        return [*records, *(Runs(model.people[n].name, start, one) for (n, start), one in zip(own, runs, strict=True))]
+
+    def _lanes(self, scenario: str | None) -> list[int]:
+        """The scenario's number on each day."""
+        return [1 + names.index(scenario) if scenario in names else 0 for names in self.model.forecast.names]
 
     def _shift(self, n: int, day: int, scenario: int) -> Shift:
         word = self.roster.word[n, day, scenario, : self.lengths[n][day]]

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from shiftloom_solver.options import Progress, Stop
 
 DEFAULT_SECONDS = 10.0
-_REPORT_EVERY = 0.1
+REPORT_EVERY = 0.1  # seconds
 
 
 class Budget:
@@ -75,7 +75,7 @@ class Budget:
             self.report()
 
     def report(self, *, now: bool = False) -> None:
-        if self._report and (now or self.seconds - self._reported >= _REPORT_EVERY):
+        if self._report and (now or self.seconds - self._reported >= REPORT_EVERY):
             self._reported = self.seconds
             objective, bound = (v - self.offset if math.isfinite(v) else None for v in (self.objective, self.bound))
             self._report(Progress(self.phase_name, self._reported, min(self._used, 1.0), objective, bound))

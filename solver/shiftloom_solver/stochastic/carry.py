@@ -35,7 +35,8 @@ def keep_cuts(pool: CutPool, master: Master, best: Floats) -> None:
     """Keep `best`, the multipliers of the best bound, then the cuts that bind the most, and then the newest."""
     stages, duals = master.stages, master.binding()
     kept: dict[Part, list[Floats]] = {part: [best[stages.cells(part)]] for part in stages.parts}
-    for cut in sorted(list(master.cuts)[::-1], key=lambda cut: -duals.get(cut, 0)):
+    newest_first = list(master.cuts)[::-1]
+    for cut in sorted(newest_first, key=lambda cut: -duals.get(cut, 0)):
         if not np.array_equal(cut.multipliers, kept[cut.part][0]):
             kept[cut.part].append(cut.multipliers)
     for part, cuts in kept.items():

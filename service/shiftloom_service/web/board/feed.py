@@ -36,4 +36,11 @@ def _entry(parts: list[Json]) -> Json:
         "cause_count": len(causes),
         "changes": [] if first else [change | spans.get(change["shift"], {}) for change in changes[:CHANGES]],
         "change_count": len(changes),
+        "could_save": _could_save(parts[0]["data"]) if changes and not first else None,
     }
+
+
+def _could_save(update: Json) -> float | None:
+    """The most that any other re-plan of the same days could have saved."""
+    week: Json = next((week for week in update["weeks"] if week["start"] == update["week"]), {})
+    return max(0, week["objective"] - week["objective_bound"]) if "objective_bound" in week else None

@@ -7,6 +7,7 @@ from aiohttp import web
 from pydantic_core import to_json
 
 from shiftloom_schemas.served import ServedSchedule
+from shiftloom_schemas.times import DAY
 from shiftloom_service.site import views
 from shiftloom_service.site.publishing import totals, warnings_of
 from shiftloom_service.site.state import SiteState
@@ -56,9 +57,10 @@ async def get_week(request: web.Request) -> web.Response:
     problem, schedule = views.week_problem(site, week), views.served_json(site, week)
     document["reported"] = [entry.id for entry in problem.availability if entry.id in site.inputs.availability]
     updates = site.history.since(max(site.history.oldest - 1, site.version - VERSIONS)) or []
+    observed = [one for n in range(7) for one in site.inputs.demand_on(week + n * DAY).observed_activities()]
 
     def draw() -> bytes:
-        view = board_view(problem, ServedSchedule.model_validate_json(schedule))
+        view = board_view(problem, ServedSchedule.model_validate_json(schedule), observed)
         return to_json(document | {"view": view, "updates": feed(updates, week)})
 
     response = json_response(await asyncio.to_thread(draw))

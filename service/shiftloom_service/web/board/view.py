@@ -1,7 +1,7 @@
 """A schedule as the board draws it. Times are minutes elapsed since `origin`, the horizon's first midnight."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
@@ -13,6 +13,7 @@ from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.people import Employee, Pin
 from shiftloom_schemas.schedule import Segment, Shift
 from shiftloom_schemas.times import HOUR, MINUTE, MINUTES_A_DAY, resolve
+from shiftloom_service.site.demand_day import ObservedDay
 from shiftloom_solver.forecast import Forecast, build_forecast
 from shiftloom_solver.timeline import Timeline
 
@@ -22,7 +23,7 @@ SPREAD = {"low": 0.1, "high": 0.9}
 OFFSET_DAYS = 430  # to either side of the origin, which takes in the present for any week that a service plans
 
 
-def board_view(problem: Problem, schedule: Schedule) -> Json:
+def board_view(problem: Problem, schedule: Schedule, observed: Sequence[ObservedDay] = ()) -> Json:
     site, timeline = problem.site, Timeline(problem.site, problem.horizon)
     figures = {"cost", "bound", "expected_shortfall", "change_cost", "warnings"}
     return {
@@ -32,7 +33,7 @@ def board_view(problem: Problem, schedule: Schedule) -> Json:
         "period": timeline.step // MINUTE,
         "days": list(_days(timeline)),
         "open": timeline.open.astype(int).tolist(),
-        **_charts(problem, schedule, timeline),
+        **_charts(problem, schedule, timeline, observed),
         "tasks": {task.id: task.name or task.id for task in problem.tasks},
         "people": list(_people(problem, schedule, timeline)),
         "shortfalls": [
@@ -73,7 +74,7 @@ def _days(timeline: Timeline) -> Iterator[Json]:
         yield {"date": date.isoformat(), "start": midnights[day], "end": midnights[day + 1]}
 
 
-def _charts(problem: Problem, schedule: Schedule, timeline: Timeline) -> Json:
+def _charts(problem: Problem, schedule: Schedule, timeline: Timeline, observed: Sequence[ObservedDay]) -> Json:
     """Cover against demand, for each activity and for their total. A surplus in one hides no shortfall in another."""
     forecast = build_forecast(problem, timeline)
     rows = {activity.id: row for row, activity in enumerate(problem.site.activities)}
@@ -88,13 +89,21 @@ def _charts(problem: Problem, schedule: Schedule, timeline: Timeline) -> Json:
     for shortfall in schedule.shortfalls:
         if shortfall.activity in rows:
             short[rows[shortfall.activity], timeline.touched(shortfall.start, shortfall.end)] += shortfall.staff
+    sent, real = np.full((2, len(rows), timeline.periods), np.nan)
+    for one in observed:
+        periods = timeline.day_start[timeline.dates.index(one.day)] + np.arange(len(one.observed))
+        sent[rows[one.activity], periods], real[rows[one.activity], periods] = one.forecast, one.observed
 
     def chart(chosen: slice) -> Json:
         demand = forecast.staff[:, chosen].sum(axis=1)
         lines = {"demand": demand[0], "cover": cover[chosen].sum(axis=0), "short": short[chosen].sum(axis=0)}
         if forecast.uncertain:
             lines |= {name: _quantile(demand, share, forecast, timeline) for name, share in SPREAD.items()}
-        return {name: levels.round(2).tolist() for name, levels in lines.items()}
+        drawn: Json = {name: levels.round(2).tolist() for name, levels in lines.items()}
+        if not np.isnan(real[chosen]).all():
+            for name, known in (("forecast", sent[chosen]), ("observed", real[chosen])):
+                drawn[name] = _total_where_known(known, forecast.staff[0, chosen])
+        return drawn
 
     return {
         "total": chart(slice(None)),
@@ -103,6 +112,13 @@ def _charts(problem: Problem, schedule: Schedule, timeline: Timeline) -> Json:
             for row, activity in enumerate(problem.site.activities)
         ],
     }
+
+
+def _total_where_known(known: Levels, otherwise: Levels) -> list[float | None]:
+    """Sum [activity, period]. An activity that is NaN counts as `otherwise`, and a period where all are is `None`."""
+    unknown = np.isnan(known)
+    totals = np.where(unknown, otherwise, known).sum(axis=0).round(2).tolist()
+    return [None if gap else total for total, gap in zip(totals, np.ravel(unknown.all(axis=0)), strict=True)]
 
 
 def _quantile(demand: Levels, share: float, forecast: Forecast, timeline: Timeline) -> Levels:

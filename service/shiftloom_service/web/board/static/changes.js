@@ -24,7 +24,7 @@ function entry(plan, update) {
 }
 
 function buildEntry(plan, update) {
-  const { first, causes, cause_count, changes, change_count } = update;
+  const { first, causes, cause_count, changes, change_count, could_save } = update;
   const title = first
     ? "First plan of the week"
     : sentence(causes.at(-1) ?? (change_count ? "A better plan was found" : "The week was updated"));
@@ -41,8 +41,14 @@ function buildEntry(plan, update) {
     !first &&
       lines.length > SHOWN &&
       el("details", el("summary", `${number(change_count - SHOWN)} more`), el("ul", lines.slice(SHOWN), more)),
+    could_save !== null && el("p.quiet", proof(Math.ceil(could_save - 0.005))),
   );
 }
+
+const proof = (saving) =>
+  saving > 0
+    ? `No other plan for these days could save more than ${number(saving)}.`
+    : "No other plan for these days is cheaper.";
 
 /** Under a single cause, each change's own reason would only repeat the heading. */
 function changeLine(plan, change, withReason) {

@@ -1,4 +1,4 @@
-// Cover against demand over a span of time, with the forecast's spread and the shortfalls.
+// Cover against demand over a span of time, with the forecast's spread, what was observed, and the shortfalls.
 
 import { el, svg } from "./dom.js";
 import { number } from "./format.js";
@@ -10,6 +10,10 @@ export function chart(plan, series, span, top = peak(plan, series, span)) {
   const [demand, cover, short] = ["demand", "cover", "short"].map(levels);
   const steps = (values) => values.flatMap((value, n) => [`${n},${top - value}`, `${n + 1},${top - value}`]);
   const between = (low, high) => `M${[...steps(high), ...steps(low).reverse()].join(" ")}Z`;
+  const broken = (values) =>
+    values
+      .map((value, n) => (value === null ? "" : `${(values[n - 1] ?? null) === null ? "M" : "L"}${n},${top - value}h1`))
+      .join("");
   const lacking = demand.map((level, n) => Math.min(cover[n], level - short[n]));
   return svg(
     "svg.chart",
@@ -30,6 +34,7 @@ export function chart(plan, series, span, top = peak(plan, series, span)) {
       }),
       svg("path.cover-edge", { d: `M${steps(cover).join(" ")}` }),
       svg("path.demand", { d: `M${steps(demand).join(" ")}` }),
+      series.observed && ["forecast", "observed"].map((name) => svg(`path.${name}`, { d: broken(levels(name)) })),
     ],
   );
 }
@@ -38,7 +43,7 @@ export function chart(plan, series, span, top = peak(plan, series, span)) {
 export function peak(plan, series, span) {
   const highest = Math.max(
     1,
-    ...[series.demand, series.cover, series.high ?? []].flatMap((line) => plan.during(line, span)),
+    ...[series.demand, series.cover, series.high ?? [], series.forecast ?? []].flatMap((line) => plan.during(line, span)),
   );
   return 2 * Math.ceil((highest * 1.05) / 2);
 }
@@ -51,10 +56,13 @@ export function readout(plan, series, span) {
     const share = Math.max(0, Math.min(0.999, (event.clientX - box.left) / box.width));
     const period = Math.floor((span.start + share * (span.end - span.start)) / plan.period);
     const level = (name) => number(series[name][period] ?? 0, 1);
+    const isKnown = (name) => (series[name]?.[period] ?? null) !== null;
     tip.replaceChildren(
       el("b", plan.clock.time(period * plan.period)),
       ` ${level("cover")} at work, ${level("demand")} needed`,
-      series.high ? ` (${level("low")} to ${level("high")})` : "",
+      isKnown("observed") ? " as observed" : "",
+      isKnown("forecast") ? `, ${level("forecast")} forecast` : "",
+      series.high && !isKnown("observed") ? ` (${level("low")} to ${level("high")})` : "",
       series.short[period] ? `, ${level("short")} short` : "",
     );
     tip.style.left = `${share * 100}%`;

@@ -42,6 +42,7 @@ function place(part, whole) {
 function chartRow(plan, activity, span, board) {
   const series = activity ?? plan.total;
   const top = peak(plan, series, span);
+  const observed = plan.during(series.observed ?? [], span).some((level) => level !== null);
   const key = (kind, text) => el("li", el("i", { class: kind }), text);
   const shortfalls = plan.shortfalls.filter(
     (short) => overlaps(short, span) && (!activity || short.activity === activity.id),
@@ -59,6 +60,7 @@ function chartRow(plan, activity, span, board) {
         "ul.key",
         key("cover", "At work"),
         key("demand", "Demand"),
+        observed && [key("observed", "Observed"), key("forecast", "Forecast")],
         series.high && key("spread", "p10 to p90"),
         key("short", "Short"),
       ),

@@ -1,0 +1,75 @@
+"""What a run of forecasts and absences adds to a week's cost, beside the first release at the same limit.
+
+That release comes out of the git history. Each side plays the same events in a process of its own, and every version
+is judged with its recourse. The added cost is the last version's cost and the price of all changes, less the first's.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.common import judged, print_table
+from benchmarks.news import SCENARIOS, Case, first_plan, happenings
+from shiftloom_schemas import Problem
+from shiftloom_solver import solve
+
+FIRST_RELEASE = "bee9df1"
+ROOT = Path(__file__).parents[1]
+PACKAGES = ("schemas", "solver")
+CASES = [
+    Case(staff, activities, released, 100) for released in (True, False) for staff, activities in ((15, 3), (50, 5))
+]
+
+
+class Outcome(NamedTuple):
+    first_cost: float
+    last_cost: float
+    changes: float
+    mean_cost: float  # over all versions
+
+    @property
+    def added(self) -> float:
+        return self.last_cost + self.changes - self.first_cost
+
+
+def run(data: Path, quick: bool = False) -> None:
+    print(f"{SCENARIOS} scenarios. Each pair is the first release, {FIRST_RELEASE}, and then this one.\n")
+    header = ["week", "staff", "events", "first cost", "mean cost", "price of changes", "added cost", "change"]
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, *PACKAGES], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        cases = [CASES[0]._replace(events=4)] if quick else CASES
+        print_table(header, (_compare(data, case, Path(folder)) for case in cases))
+
+
+def _compare(data: Path, case: Case, first_release: Path) -> list[object]:
+    old, new = (_play_with(source, data, case) for source in (first_release, ROOT))
+    names = ("first_cost", "mean_cost", "changes", "added")
+    pairs = [f"{getattr(old, name):,.0f} / {getattr(new, name):,.0f}" for name in names]
+    change = (new.added - old.added) / abs(old.added)
+    return ["released" if case.released else "draft", case.staff, case.events, *pairs, f"{change:+.1%}"]
+
+
+def _play_with(source: Path, data: Path, case: Case) -> Outcome:
+    path = os.pathsep.join(str(source / package) for package in PACKAGES)
+    command = [sys.executable, "-m", __name__, str(data), json.dumps(case)]
+    return Outcome(*json.loads(subprocess.check_output(command, cwd=ROOT, env=os.environ | {"PYTHONPATH": path})))
+
+
+def _play(data: Path, case: Case) -> Outcome:
+    document, result = first_plan(data, case)
+    costs, changes = [result.schedule.cost], 0.0
+    for news in happenings(document, case):
+        problem, request = Problem.model_validate(news.document), news.request(result.schedule, case)
+        result = solve(problem, case.stop, replan=request, warm_start=result.warm_start, recourse=True)
+        costs.append(judged(data, news.document, result.schedule, news.ever_sick))
+        changes += result.schedule.change_cost or 0
+    return Outcome(costs[0], costs[-1], changes, sum(costs) / len(costs))
+
+
+if __name__ == "__main__":
+    print(json.dumps(_play(Path(sys.argv[1]), Case(*json.loads(sys.argv[2])))))

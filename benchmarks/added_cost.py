@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,7 +48,8 @@ def run(data: Path, quick: bool = False) -> None:
 
 
 def _compare(data: Path, case: Case, first_release: Path) -> list[object]:
-    old, new = (_play_with(source, data, case) for source in (first_release, ROOT))
+    with ThreadPoolExecutor(2) as threads:
+        old, new = threads.map(lambda source: _play_with(source, data, case), (first_release, ROOT))
     names = ("first_cost", "mean_cost", "changes", "added")
     pairs = [f"{getattr(old, name):,.0f} / {getattr(new, name):,.0f}" for name in names]
     change = (new.added - old.added) / abs(old.added)

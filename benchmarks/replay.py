@@ -1,7 +1,8 @@
 """Events replayed on a released week, embedded and on Kafka: the time from event sent to update read, and who moves.
 
 The week is planned and released ahead of time. The service then starts again on its Wednesday morning, so some sick
-calls come in mid-shift. Each event waits for the update before it, and every version is judged afterwards.
+calls come in mid-shift. Each event waits for the update before it, but not for the master that follows a sick call.
+Every version is judged afterwards.
 """
 
 import random
@@ -46,7 +47,12 @@ class Step(NamedTuple):
     widened: bool
 
 
-CASES = [Case(50, 5, 0, 200, 0.3, 1), Case(500, 10, 0, 21, None, 3), Case(50, 5, 11, 21, None, 2)]
+CASES = [
+    Case(50, 5, 0, 200, 0.3, 1),
+    Case(500, 10, 0, 21, None, 3),
+    Case(15, 3, 11, 100, None, 1),
+    Case(50, 5, 11, 100, None, 1),
+]
 
 
 def run(data: Path, quick: bool = False) -> None:
@@ -55,7 +61,7 @@ def run(data: Path, quick: bool = False) -> None:
     header += ["others moved", "target", "met"]
     with Broker() as broker:
         print_table(header, (replay(data, case, one) for case in cases for one in (None, broker)))
-    print("With scenarios, each event is one day's new forecast, and the judge checks the rules but not the cost.\n")
+    print("With scenarios no wage changes, and the judge checks the rules but not the cost.\n")
 
 
 def replay(data: Path, case: Case, broker: Broker | None) -> list[object]:
@@ -64,7 +70,9 @@ def replay(data: Path, case: Case, broker: Broker | None) -> list[object]:
         story = Story(problem, _release(runtime, problem))
         updates = runtime.updates(story.site, story.schedule["version"])
         steps = [story.play(runtime, updates, scenarios=bool(case.scenarios)) for _ in range(case.events)]
-        if {shift["id"]: shift for shift in settled(runtime.worker, story.site)["shifts"]} != story.shifts:
+        served = settled(runtime.worker, story.site)
+        story.catch_up(updates, served["version"])
+        if {shift["id"]: shift for shift in served["shifts"]} != story.shifts:
             raise RejectedError("the updates do not add up to the served schedule")
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as judges:
         list(judges.map(partial(_judge, data), *zip(*story.versions, strict=True)))
@@ -106,6 +114,11 @@ def _judge(data: Path, problem: Json, schedule: Json, excusable: set[str]) -> No
     judged(data, problem, schedule, excusable)
 
 
+def _next_version(updates: Iterator[Json]) -> list[Json]:
+    first = next(updates)
+    return [first, *(next(updates) for _ in range(first["parts"] - 1))]
+
+
 class Story:
     """Makes events, keeps its own account of the problem, and applies the updates as a consumer would."""
 
@@ -118,38 +131,46 @@ class Story:
         self._ever_sick: set[str] = set()
 
     def play(self, runtime: Service, updates: Iterator[Json], *, scenarios: bool) -> Step:
-        sent, before = (self._new_forecast if scenarios else self._choose())(), dict(self.shifts)
+        earlier, sent = self._snapshot(), self._choose(wages=not scenarios)()
         began = time.perf_counter()
         runtime.send([sent])
-        parts = [next(updates)]
-        parts += [next(updates) for _ in range(parts[0]["parts"] - 1)]
-        seconds = time.perf_counter() - began
+        parts = _next_version(updates)
+        while [cause["type"] for cause in parts[0]["causes"]] == ["follow_up"]:
+            self._apply(parts, earlier)
+            parts = _next_version(updates)
+        seconds, before = time.perf_counter() - began, dict(self.shifts)
         if [cause["id"] for part in parts for cause in part["causes"]] != [sent["id"]]:
             raise RejectedError(f"version {parts[0]['version']} is not the event's: {parts[0]['warnings'][-1:]}")
-        self._apply(parts)
+        self._apply(parts, self._snapshot())
         if sent["data"].get("kind") != "unavailable":
             return Step(seconds, None, parts[0]["widened"])
         old, new = ({(s["employee"], s["start"], s["end"]) for s in own.values()} for own in (before, self.shifts))
         return Step(seconds, len({shell[0] for shell in old ^ new} - {sent["data"]["employee"]}), parts[0]["widened"])
 
-    def _apply(self, parts: list[Json]) -> None:
+    def catch_up(self, updates: Iterator[Json], version: int) -> None:
+        while self.versions[-1][1]["version"] < version:
+            self._apply(_next_version(updates), self._snapshot())
+
+    def _snapshot(self) -> Json:
+        return {name: list(value) if isinstance(value, list) else value for name, value in self.problem.items()}
+
+    def _apply(self, parts: list[Json], problem: Json) -> None:
         for part in parts:
             self.shifts |= {shift["id"]: shift for shift in part["upserted"]}
             for name in part["removed"]:
                 del self.shifts[name]
         warnings = [warning for part in parts for warning in part["warnings"]]
         schedule = parts[0] | {"shifts": list(self.shifts.values()), "warnings": warnings}
-        problem = {name: list(value) if isinstance(value, list) else value for name, value in self.problem.items()}
         self.versions.append((problem, schedule, set(self._ever_sick)))
 
-    def _choose(self) -> Callable[[], Json]:
+    def _choose(self, *, wages: bool) -> Callable[[], Json]:
         crowded = len(self._standing) >= OUT_AT_ONCE * len(self.problem["employees"])
         weights = {
             self._new_forecast: 40,
             self._sick_call: 0 if crowded else 30,
             self._recovery: 20 if self._standing else 0,
             self._mid_shift_call: 5 if self._shifts(under_way=True) else 0,
-            self._new_wage: 5,
+            self._new_wage: 5 if wages else 0,
         }
         return self._random.choices(list(weights), list(weights.values()))[0]
 

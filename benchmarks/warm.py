@@ -4,14 +4,15 @@ Each event of a released week is solved three times from the same published sche
 search first came within a hair of the dearest of the three final objectives. The warm result is the one that goes on.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.common import judged, print_table
 from benchmarks.news import Case, first_plan, happenings
+from benchmarks.solving import in_processes
 from shiftloom_schemas import Problem
 from shiftloom_solver import Progress, Replan, Result, WarmStart, solve
 from shiftloom_solver.model.prepare import prepare
@@ -33,17 +34,13 @@ class Race(NamedTuple):
 
 
 def run(data: Path, quick: bool = False) -> None:
-    usual, budget.REPORT_EVERY = budget.REPORT_EVERY, 0
     header = ["staff", "start", "ms to the same cost", "times the warm", "whole call, ms", "objective over the warm"]
-    header += ["columns reused", "cuts reused"]
-    try:
-        cases = [CASES[0]._replace(events=4)] if quick else CASES
-        print_table(header, (row for case in cases for row in _replay(data, case)))
-    finally:
-        budget.REPORT_EVERY = usual
+    tables = in_processes(partial(_replay, data), [CASES[0]._replace(events=4)] if quick else CASES, at_once=2)
+    print_table([*header, "columns reused", "cuts reused"], (row for rows in tables for row in rows))
 
 
-def _replay(data: Path, case: Case) -> Iterator[list[object]]:
+def _replay(data: Path, case: Case) -> list[list[object]]:
+    budget.REPORT_EVERY = 0
     document, result = first_plan(data, case)
     events: list[list[Race]] = []
     for news in happenings(document, case):
@@ -56,12 +53,16 @@ def _replay(data: Path, case: Case) -> Iterator[list[object]]:
         events.append([race._replace(result=_without_shifts(race.result)) for race in races])
     targets = [(1 + HAIR) * max(race.trace[-1][1] for race in races) for races in events]
     times = [fmean(map(Race.seconds_to, races, targets)) for races in zip(*events, strict=True)]
+    rows: list[list[object]] = []
     for n, start in enumerate(STARTS):
         figures = [races[n].result.statistics for races in events]
         dearer = fmean(races[n].trace[-1][1] - races[0].trace[-1][1] for races in events)
         reused = fmean(own.pool_reused for own in figures), fmean(own.cuts_reused for own in figures)
         call = fmean(own.seconds for own in figures)
-        yield [case.staff, start, round(1000 * times[n]), times[n] / times[0], round(1000 * call), dearer, *reused]
+        rows.append(
+            [case.staff, start, round(1000 * times[n]), times[n] / times[0], round(1000 * call), dearer, *reused]
+        )
+    return rows
 
 
 def _race(problem: Problem, case: Case, request: Replan, start: WarmStart | None) -> Race:

@@ -1,13 +1,15 @@
 """From the best roster to a schedule that the auditor has accepted."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
 
 from shiftloom_schemas import Schedule
-from shiftloom_schemas.schedule import Recourse
+from shiftloom_schemas.schedule import Recourse, Shift
 from shiftloom_solver.audit import assess
 from shiftloom_solver.audit.check import audit_outcome
+from shiftloom_solver.audit.duty import Runs
 from shiftloom_solver.errors import AuditError
 from shiftloom_solver.model.changes import change_cost
 from shiftloom_solver.model.published import ShiftWriter
@@ -26,7 +28,7 @@ def audited_schedule(
     problem, timeline, forecast = model.problem, model.timeline, model.forecast
     shifts, scenarios = writer.shifts(), dict.fromkeys(name for names in forecast.names for name in names)
     written = {name: writer.shifts(name) for name in scenarios} if recourse else {}
-    plans = written or {name: writer.runs(name) for name in scenarios}
+    plans: Mapping[str, Sequence[Shift | Runs]] = written or {name: writer.runs(name) for name in scenarios}
     facts = assess(problem, shifts, plans, timeline=timeline, forecast=forecast)
     shown = [Recourse(scenario=name, cost=facts.scenario_costs[name], shifts=own) for name, own in written.items()]
     schedule = Schedule(

@@ -52,11 +52,15 @@ def prometheus(worker, folder):
 @pytest.mark.prometheus
 def test_every_dashboard_query_returns_data_and_a_real_fault_raises_its_alert(broker, tmp_path):
     shop = Shop("mitte")
-    with Cluster(broker, tmp_path, **QUICK) as cluster, prometheus(worker := cluster.start(), tmp_path) as query:
+    with (
+        Cluster(broker, tmp_path, **QUICK, now=shop.at(0, 9)) as cluster,
+        prometheus(worker := cluster.start(), tmp_path) as query,
+    ):
         wait_until(lambda: query("shiftloom_dead_letters_total"), "the first scrape")
         cluster.send(shop.opening)
         wait_until(lambda: query("shiftloom_site_cost > 0"), "the first schedule")
         cluster.send([shop.absence("p0", 0), shop.absence("nobody", 0), shop.event("week.released", {})])
+        cluster.send([shop.event("demand.observed", {"demand": [shop.demand[0][0] | {"staff": [2]}]})])
 
         wait_until(lambda: query('ALERTS{alertname="ShiftloomDeadLetters", alertstate="firing"}'), "the alert")
         wait_until(lambda: query('ALERTS{alertname="ShiftloomEventsWaiting", site="mitte"}'), "the pending alert")

@@ -62,6 +62,11 @@ class Shop:
         self.demand[day] = series
         return self.event("forecast.updated", {"demand": series})
 
+    def quantiles(self, day: int, p10: float, p50: float, p90: float) -> Json:
+        levels = {"p10": [p10] * HOURS, "p50": [p50] * HOURS, "p90": [p90] * HOURS}
+        self.demand[day] = [{"activity": "till", "start": self.at(day, OPENS), "step": "1h", **levels}]
+        return self.event("forecast.updated", {"demand": self.demand[day]})
+
     def absence(self, employee: str, day: int, start: int = OPENS, end: int = OPENS + HOURS) -> Json:
         name = f"absence-{next(self._serial)}"
         times = {"start": self.at(day, start), "end": self.at(day, end)}

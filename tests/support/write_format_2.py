@@ -37,6 +37,7 @@ def lived_site():
     punch("ana", "out", at(1, 16, 40))
     punch("ana", "in", at(2, 8))
     punch("ben", "out", at(1, 12))
+    desk.send("demand.observed", {"demand": [series(2, [1.5])]})
     desk.settle()
     punch("ben", "in", at(0, 9))  # Its warning is not published yet.
     return desk

@@ -17,6 +17,7 @@ from shiftloom_service.site.state import SiteState
 Happening = tuple[str, dict[str, Any]]
 
 OPEN_DAYS, FRIDAY, SATURDAY = 6, 4, 5
+QUANTILES = {"p10": 0.8, "p50": 1, "p90": 1.3}  # as shares of the usual demand
 STAFF_BY_HOUR = {  # from 07:00
     "till": [1, 1, 2, 2, 2, 3, 3, 2, 2, 3, 4, 3, 2, 1],
     "floor": [2, 2, 2, 2, 1, 1, 1, 2, 2, 2, 1, 1, 1, 1],
@@ -33,11 +34,14 @@ def sample_problem(today: date) -> Problem:
 
 
 def series(activity: str, day: date, rush: range = range(0)) -> dict[str, Any]:
-    """A day's usual demand, with two more people in the hours of `rush`."""
+    """A day's usual demand, with two more people in the hours of `rush`. Friday's tills come as quantiles."""
     hours = range(8, 20) if day.weekday() == SATURDAY else range(7, 21)
     busy = activity == "till" and day.weekday() == SATURDAY
     staff = [STAFF_BY_HOUR[activity][hour - 7] + busy + 2 * (hour in rush) for hour in hours]
-    return {"activity": activity, "start": f"{day}T{hours[0]:02}:00", "step": "1h", "staff": staff}
+    levels: dict[str, Any] = {"staff": staff}
+    if activity == "till" and day.weekday() == FRIDAY:
+        levels = {name: [round(share * level, 1) for level in staff] for name, share in QUANTILES.items()}
+    return {"activity": activity, "start": f"{day}T{hours[0]:02}:00", "step": "1h", **levels}
 
 
 def rush_hours(activity: str, day: date, hours: range) -> Happening:

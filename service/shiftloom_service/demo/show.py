@@ -73,7 +73,9 @@ class Demo:
         await self._settle([self._event(("week.released", {"week": str(self._monday)}))])
         _show(["", "The week is released. From now on each change has a price."])
         rush = sample.rush_hours("till", self._monday + sample.FRIDAY * DAY, range(16, 20))
-        await self._play("The forecast changes: a rush at the tills on Friday from 16:00 to 20:00.", rush)
+        await self._play(
+            "Friday's forecast, given as quantiles, changes: a rush at the tills from 16:00 to 20:00.", rush
+        )
         tuesday = (s for s in self._site.plan.shifts_in(self._monday).values() if s.day == self._monday + DAY)
         shift = max(sorted(tuesday), key=lambda one: one.end - one.start).shift()
         await self._play(f"A sick call: {shift.employee} cannot work on Tuesday.", sample.sick_call(shift))
@@ -106,6 +108,7 @@ class Demo:
 
     async def _play(self, title: str, happening: sample.Happening) -> None:
         version, cost, began = self._site.version, views.summary(self._site).cost, time.monotonic()
+        effort = self._effort()
         await self._settle([self._event(happening)])
         seconds = time.monotonic() - began
         updates = [ScheduleUpdate.model_validate(from_json(p)["data"]) for p in self._site.history.since(version) or ()]
@@ -114,6 +117,20 @@ class Demo:
         money = f"cost {cost:,.2f} -> {updates[-1].cost:,.2f}"
         _show(["", title, f"Version {self._site.version}, {seconds * 1000:.0f} ms later: {count}, {money}"])
         _show(columns(map(self._row, changes)))
+        solves, shifts, cuts = (after - before for before, after in zip(effort, self._effort(), strict=True))
+        if solves:
+            _show(
+                [f"The L-shaped master was solved {solves} times, with {shifts} columns and {cuts} cuts carried over."]
+            )
+        week = updates[-1].weeks[0]
+        if week.objective is not None and week.objective_bound is not None:
+            _show([f"No other plan for that day could save more than {week.objective - week.objective_bound:,.2f}."])
+
+    def _effort(self) -> list[int]:
+        """The master solves so far, and the columns and cuts that they reused."""
+        read, reused = self._engine.metrics.registry.get_sample_value, {"origin": "reused"}
+        counters = {"master_solves": {}, "pool_columns": reused, "cuts": reused}
+        return [round(read(f"shiftloom_{name}_total", labels) or 0) for name, labels in counters.items()]
 
     def _row(self, change: Change) -> list[str]:
         shift = self._site.plan.shifts_in(self._monday).get(change.shift)

@@ -2,8 +2,8 @@
 
 A point forecast is never exactly right. Taken as certain, each wobble in it buys changes that real demand does not
 repay. Planning for the error alone is no cure, since every event would then add staff to a week that was planned
-without it. So each cell charges for a move away from its published cover whichever is more: what the move costs as
-forecast, or what it is expected to cost. The greater of two convex costs is convex, so the same kernels price it.
+without it. So each cell charges for each head more or less than its published cover whichever is more: what that head
+costs as forecast, or what it is expected to cost. The result is still convex, so the same kernels price it.
 """
 
 from dataclasses import replace
@@ -75,9 +75,12 @@ def _costs(penalties: Penalties, scenario: int, cells: Cells, cover: Floats) -> 
 
 
 def _dearer(forecast: Floats, expected: Floats, published: Floats) -> Floats:
-    """The greater of two tables [level, cell], once the second is moved to meet the first at the published cover."""
+    """From two tables [level, cell], one in which each step away from the published cover costs the more of the two."""
+    steps = np.diff([forecast, expected], axis=1)
+    upward = np.arange(len(forecast) - 1)[:, None] >= published
+    costs = np.pad(np.where(upward, steps.max(axis=0), steps.min(axis=0)).cumsum(axis=0), ((1, 0), (0, 0)))
     there = published.astype(np.int64), np.arange(len(published))
-    return np.maximum(forecast, expected - expected[there] + forecast[there])
+    return np.asarray(costs - costs[there] + forecast[there])
 
 
 def _with_costs(penalties: Penalties, cells: Cells, kind: Ints, costs: Floats) -> Penalties:

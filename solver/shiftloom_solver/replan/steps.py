@@ -25,6 +25,7 @@ SEEDING_STIFFNESS = 0.12
 RECOVERY_SWEEPS = 40  # to find multipliers, and the untouched days' recourse, after the warm start was lost
 WIDENING_SWEEPS = 3
 WIDENING_GAIN = 2.0  # of `Model.scale`: what one person's change on an untouched day must save, beyond its price
+DESCENT_SHARE = 0.6  # of the limit, so that a slow machine still leaves the master its turn
 FULL_SEARCH_SHARE = 0.85  # of the limit, for a draft with most of its days touched
 
 
@@ -46,9 +47,10 @@ def replan(search: Search, published: Roster, request: Replan) -> Proof:
             plan(replanner.search)
         search.multipliers = replanner.search.multipliers
     else:
-        replanner.refresh_multipliers(search)
-        replanner.descend()
-        replanner.widen()
+        with budget.portion(1 if request.repair_only else DESCENT_SHARE):
+            replanner.refresh_multipliers(search)
+            replanner.descend()
+            replanner.widen()
     days_bound = -np.inf
     if not request.repair_only:
         days_bound = solve_days(replanner.search, replanner.touched, replanner.seeds)

@@ -1,6 +1,7 @@
 """The served board in Chromium, against the real service and solver."""
 
 import re
+from datetime import datetime
 
 import pytest
 from playwright.async_api import expect
@@ -44,6 +45,7 @@ async def test_a_reported_absence_comes_back_as_a_marked_change_with_its_cause_a
     latest = page.locator(".update").first
     await expect(latest.locator("header")).to_contain_text(re.compile("ana.*unavailable", re.IGNORECASE))
     await expect(latest.locator("li")).to_contain_text([f"Ana Mon: {WHOLE_DAY} cancelled", f"Mon: new, {WHOLE_DAY}"])
+    await expect(latest).to_contain_text("No other plan for these days")
     assert await page.evaluate("window.neverReloaded")
 
     await slot(page, "ana", MONDAY).click()
@@ -168,3 +170,17 @@ async def test_a_read_token_shows_the_week_and_only_a_write_token_changes_it(tmp
         await expect(page.locator(".heading")).to_contain_text("Released")
         await button(page, "Sign out").click()
         await expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+
+
+async def test_observed_demand_is_drawn_against_the_forecast(board):
+    page, runtime = board
+    runtime.engine.clock.catch_up(datetime.fromisoformat(f"{MONDAY}T11:00+01:00"))
+    busy = {"activity": "till", "start": f"{MONDAY}T09:00", "step": "1h", "staff": [4, 4]}
+    await submit(runtime, "demand.observed", {"demand": [busy]})
+    await expect(page.locator(".update header").first).to_contain_text("The real demand for till")
+
+    await page.locator(".day-head").first.click()
+    await expect(page.locator(".key")).to_contain_text("ObservedForecast")
+    assert (await page.locator(".chart-row path.observed").get_attribute("d")).count("h1") == 4
+    await page.locator(".readout").hover(position={"x": 200, "y": 60})
+    await expect(page.locator(".tip")).to_contain_text("1 at work, 4 needed as observed, 1 forecast")

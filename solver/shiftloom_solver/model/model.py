@@ -157,7 +157,7 @@ class Model:
         return self.expected(costs)
 
     @cached_property
-    def _minima(self) -> Floats | None:
+    def minima(self) -> Floats | None:
         """[scenario, row, period]: the cover that comes before cost, if any does."""
         first = first_demand(self.problem, self.forecast)
         if not first.any() and not self.heads.least.any():
@@ -169,10 +169,10 @@ class Model:
     @property
     def has_dear_minima(self) -> bool:
         """Whether a minimum has to outrank prices that are far above the usual costs of this problem."""
-        return self._minima is not None and self.hard_cost > FLOAT32_RANGE * self.scale
+        return self.minima is not None and self.hard_cost > FLOAT32_RANGE * self.scale
 
     def unmet_cost(self, cover: Floats) -> float:
         """The `hard_cost` terms of the objective."""
-        if self._minima is None:
+        if self.minima is None:
             return 0.0
-        return float(self.hard_cost * self.expected(np.maximum(self._minima - cover, 0)).sum())
+        return float(self.hard_cost * self.expected(np.maximum(self.minima - cover, 0)).sum())

@@ -59,6 +59,24 @@ class Budget:
         finally:
             self._ceiling = ceiling
 
+    @contextmanager
+    def saving_time(self, share: float) -> Iterator[None]:
+        """Within this block, the time limit is shorter by `share`. The limit on iterations stays."""
+        whole = self.time_limit
+        self.time_limit *= 1 - share
+        try:
+            yield
+        finally:
+            self.time_limit = whole
+
+    def deadline(self, share: float) -> float:
+        """The `seconds` at which `share` of the time that is left will have gone."""
+        return self.seconds + share * (self.time_limit - self.seconds)
+
+    def has_time(self, deadline: float) -> bool:
+        """For work that a limit on iterations does not end."""
+        return self.seconds < deadline and not (self.stop.interrupt and self.stop.interrupt())
+
     def phase(self, name: str, share: float = 1.0, iterations: int | None = None) -> Iterator[float]:
         """Yield once an iteration, for `share` of what is left or so many `iterations`: how far on the phase is."""
         self.phase_name, first = name, self.iterations

@@ -125,7 +125,8 @@ def test_the_cover_of_sunday_night_is_costed_once_when_the_next_week_gets_a_fore
 
 def test_a_sunday_night_does_not_take_the_weekly_rest_of_the_next_week():
     contract = {"shift_rules": "plain", "rest": "11h", "weekly_rest": "36h"}
-    desk = opened(site=ALWAYS_OPEN | {"contracts": {"casual": contract}})
+    rules = {"work": {"min": "4h", "max": "8h"}, "starts": ["14:00", "22:00"]}  # Only Sunday can cover the night.
+    desk = opened(site=ALWAYS_OPEN | {"contracts": {"casual": contract}, "shift_rules": {"plain": rules}})
     desk.forecast(series(0, [0]), *(series(day, [1] * 4, 14) for day in range(8, 14)))
     assert len(desk.settle().shifts()) == 6
     desk.forecast(series(6, [1] * 8, 22))

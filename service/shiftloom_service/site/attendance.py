@@ -88,7 +88,7 @@ class Attendance:
 def read_attendance(punches: Iterable[Punch], setting: Setting) -> dict[date, Attendance]:
     """One person's punches, in any order and with repeats, by the date of the shift that they belong to."""
     stints = _credible(_pair(_without_repeats(punches)), setting)
-    _mark_stray_taps(stints)
+    _mark_stray_taps(stints, setting)
     return {day: _read_date(day, own, setting) for day, own in _by_date(stints, setting).items()}
 
 
@@ -211,13 +211,20 @@ def _is_credible(start: datetime, end: datetime, setting: Setting) -> bool:
     return end - start <= INCREDIBLE and (planned or not overnight)
 
 
-def _mark_stray_taps(stints: list[_Stint]) -> None:
-    """An `in` and an `out` within moments of each other, with no work next to them, are no work either."""
-    for n, stint in enumerate(stints):
-        if stint.whole and stint.end - stint.start < DOUBLE_TAP:
-            neighbours = stints[max(n - 1, 0) : n] + stints[n + 1 : n + 2]
-            gaps = (max(other.start - stint.end, stint.start - other.end) for other in neighbours)
-            stint.muddled = all(gap > HOUR for gap in gaps)
+def _mark_stray_taps(stints: list[_Stint], setting: Setting) -> None:
+    """Mark the stints that pair up, but whose `out` may be a stray tap.
+
+    One kind lasts only moments, and no work follows it. The other ends in mid-shift, and the next punch is not an `in`.
+    """
+    for stint, following in zip(stints, [*stints[1:], None], strict=False):
+        if not stint.whole:
+            continue
+        silence = following.start - stint.end if following else timedelta.max
+        if stint.end - stint.start < DOUBLE_TAP:
+            stint.muddled = silence > HOUR
+        elif following and not following.has_in and silence <= DAY:
+            shifts = setting.shifts_around(stint.end)
+            stint.muddled = any(shift.start < stint.end < shift.end - setting.rules.grace for shift in shifts)
 
 
 # Step 2: from stints to the dates of shifts.
@@ -278,9 +285,10 @@ def _would_close_open_dates(day: date, first: Punch, setting: Setting) -> bool:
 
 def _expects_more_until(last: _Stint, shift: Planned | None, setting: Setting) -> datetime | None:
     """Someone who is punched in is expected to punch out, and someone who is out in mid-shift to come back."""
-    patience = max(setting.rules.overrun, setting.rules.grace)
+    grace = setting.rules.grace
+    patience = max(setting.rules.overrun, grace)
     if last.has_out:
-        until = shift.end if shift and last.end < shift.end - setting.rules.grace else None
+        until = shift.end + grace if shift and last.end < shift.end - grace else None
     elif shift and last.start < shift.end:
         until = max(shift.end, last.end) + patience
     else:

@@ -118,6 +118,7 @@ def test_ordinary_clocking_needs_no_solve_and_payroll_keeps_the_real_time(taps, 
         ("in 9:00, break_start 13:00, out 17:00", "8.0"),
         ("in 9:00, break_end 13:30, out 17:00", "8.0"),
         ("out 9:00, in 17:00", ""),
+        ("in 9:00, out 13:00, in 13:00, out 13:01", "4.0167"),
     ],
 )
 def test_punches_that_do_not_pair_up_are_flagged_and_the_plan_stands_in(taps, paid):
@@ -136,6 +137,14 @@ def test_a_forgotten_punch_out_after_a_clocked_meal_is_judged_with_its_whole_day
     desk.go_to(at(1, 9))
     assert times(punches(desk, "in 9:00, out 15:30, in 16:00, out 32:30")) == before
     assert warnings(desk) == [("missed_punch", "ana", 1), ("missed_punch", "ana", 2)]
+
+
+def test_an_out_in_mid_shift_is_in_doubt_if_the_next_punch_is_another_out():
+    """Ana forgets two outs in a row, and each is sent a day late."""
+    desk = office(days=[0, 1])
+    desk.go_to(at(3))
+    punches(desk, "in 9:00, in 33:00, out 40:20, out 56:40")
+    assert payroll(desk)["ana", 2] == ("7.3333", "unmatched punch: in 09:00, out 16:20")
 
 
 def test_a_grammar_does_not_make_a_whole_day_between_punches_credible():
@@ -252,7 +261,9 @@ def test_leaving_early_counts_only_once_the_shift_is_over():
     desk = office()
     punches(desk, "in 9:00, out 12:00", live=True)
     assert (desk.problem().history, payroll(desk)["ana", 1]) == ([], ("3.0", "shift not over"))
-    desk.go_to(at(0, 17))
+    desk.go_to(at(0, 17, 14))  # If that `out` was for a meal, the real one can still come on time.
+    assert desk.problem().history == []
+    desk.go_to(at(0, 17, 15))
     assert [(one.end, one.paid) for one in desk.problem().history] == [(at(0, 12), timedelta(hours=3))]
     assert payroll(desk)["ana", 1] == ("3.0", "shorter than planned")
 

@@ -13,11 +13,11 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
 from shiftloom_schemas.schedule import Notice, Segment
-from shiftloom_schemas.times import HOUR
+from shiftloom_schemas.times import DAY, HOUR
 from shiftloom_service.site.attendance import arrival, last_punch
 from shiftloom_service.site.displaced import Former
 from shiftloom_service.site.entries import Undo
-from shiftloom_service.site.facts import period_end, period_start
+from shiftloom_service.site.facts import midnight, period_end, period_start
 from shiftloom_service.site.legality import MINIMUM_UNMET
 from shiftloom_service.site.plan import Planned, overlap, shift_text
 from shiftloom_service.site.problems import build_problem
@@ -64,7 +64,10 @@ def _offer(site: SiteState, former: Former, now: datetime) -> _Offer | None:
     came = arrival(inputs.punches.of(person), lost.start, lost.end) if lost.start <= now else None
     if came is not None and (former.lost == "no_show" or _works_it_anyway(site, former, lost, now)):
         late = no_show is not None if former.lost == "no_show" else came > lost.start + rules.punches.grace
-        shift = _from(lost, period_start(came, rules.zone, rules.period)) if late else lost
+        last_start = midnight(lost.day + DAY, rules.zone) - rules.period  # A shift stays on the date of its id.
+        shift = _from(lost, period_start(min(came, last_start), rules.zone, rules.period)) if late else lost
+        if shift == current and shift != lost:
+            return None  # They have all of it that they came for.
         return _Offer(lost, shift, at_work=True, was_no_show=former.lost == "no_show")
     still_there = current is not None and current.start == lost.start <= now <= current.end
     if no_show is None and (still_there or lost.start >= period_end(now, rules.zone, rules.period)):

@@ -6,7 +6,7 @@ from tests.simulator.checks.steadiness import at_work_with_no_shift
 from tests.simulator.happenings.clocks import FAULTY_CLOCKS, SoundClock
 from tests.simulator.happenings.sickness import fall_sick
 from tests.simulator.record import Worked
-from tests.simulator.workplaces import HOUR, MINUTE
+from tests.simulator.workplaces import DAY, HOUR, MINUTE
 
 LOOK_AHEAD = 15 * MINUTE  # less than the service's freeze, so what a person sees this near no longer changes
 ON_TIME, LATE, STAYS_ON, GOES_HOME, NO_SHOW = "on time", "late", "staying on", "going home sick", "not turning up"
@@ -16,11 +16,21 @@ FAULTY_SHARE = 0.15  # of shifts that are worked to plan
 
 def attendance(world):
     """Sends each person on their way shortly before their shift."""
+    expected = set()
     while True:
         for shift in world.service.version.shifts:
-            if shift.start == world.now + LOOK_AHEAD and shift.person not in world.at_work:
+            if shift.person in world.at_work:
+                continue
+            if shift.start == world.now + LOOK_AHEAD:
                 world.start(Visit(world, shift).run())
+                expected.add((shift.person, shift.day))
+            elif shift.start == world.now and (shift.person, shift.day) not in expected:
+                unsettle(world, shift)  # It was given back too late for them to hear of it.
         yield world.now + LOOK_AHEAD
+
+
+def unsettle(world, shift):
+    world.unsettled_until = max(world.unsettled_until, shift.end + 5 * HOUR)
 
 
 class Visit:
@@ -45,7 +55,7 @@ class Visit:
         world.counts[f"shifts: {self.conduct}"] += 1
         world.counts[f"shifts: {self.clock.label}"] += 1
         if not self.harmless:
-            world.unsettled_until = max(world.unsettled_until, self.plan.end + 5 * HOUR)
+            unsettle(world, self.plan)
         if self.conduct == NO_SHOW:
             return
         world.at_work.add(person)
@@ -118,10 +128,13 @@ class Visit:
     def _deliver(self, punches):
         """The clock has sent some punches of this visit."""
         world, key = self.world, (self.plan.person, self.plan.day)
+        warnings = world.service.version.warnings
         if self.left and not self.clock.held:
             world.record.worked[key] = replace(world.record.worked[key], reported=True)
         cause = "ordinary clocking" if self.ordinary else "a faulty clock"
-        world.tell(*(("punch.recorded", punch) for punch in punches), harmless=cause if self.harmless else None)
+        # A tap of the next day shows the person at that day's shift, which matters if they were taken for a no-show.
+        harmless = self.harmless and ("no_show", self.plan.person, self.plan.day + DAY) not in warnings
+        world.tell(*(("punch.recorded", punch) for punch in punches), harmless=cause if harmless else None)
         if not self.seen and any(punch["kind"] == "in" for punch in punches):
             self.seen = True
             if self.conduct == ON_TIME and not self.left:

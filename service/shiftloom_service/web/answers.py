@@ -7,6 +7,7 @@ from typing import Any
 from aiohttp import web
 from pydantic import BaseModel
 
+from shiftloom_schemas import Problem
 from shiftloom_schemas.envelope import Event
 from shiftloom_schemas.times import DAY, monday_of, resolve
 from shiftloom_service.runtime.base import UnavailableError
@@ -122,7 +123,15 @@ def _week(request: web.Request, day: date) -> Planned:
     if site.plan.week(week) is None:
         raise HttpError(404, f"the site has no schedule for the week of {week}")
     fixed_until = site.fixed_until(engine_of(request).clock.now())  # the last solve may be long ago
-    return week_problem(site, week), week_schedule(site, week).model_copy(update={"fixed_until": fixed_until})
+    problem = _without_weekly_rests(site, week_problem(site, week))
+    return problem, week_schedule(site, week).model_copy(update={"fixed_until": fixed_until})
+
+
+def _without_weekly_rests(site: SiteState, problem: Problem) -> Problem:
+    """The solver is given the next week's weekly rests as absences. An answer reads that week, and names the rule."""
+    sent = site.inputs.availability
+    kept = [entry for entry in problem.availability if entry.id in sent or not entry.id.startswith("weekly rest ")]
+    return problem.model_copy(update={"availability": kept})
 
 
 async def _answer(request: web.Request, question: Callable[..., BaseModel], *arguments: Any) -> web.Response:

@@ -15,6 +15,7 @@ from shiftloom_solver.replan.steps import replan
 from shiftloom_solver.report import audited_schedule, widened
 from shiftloom_solver.search.budget import Budget
 from shiftloom_solver.search.caps import enforce_caps
+from shiftloom_solver.search.minima import TIME_FOR_GAPS, close_gaps, has_gaps
 from shiftloom_solver.search.plan import first_roster
 from shiftloom_solver.search.state import Search
 from shiftloom_solver.search.warm import recall
@@ -63,7 +64,9 @@ def _search(request: Request, budget: Budget, dropped: Dropped) -> tuple[Search,
         published, proof = start.roster, replan(search, start.roster, previous)
     else:
         first_roster(search)
-        METHODS[request.method](search)
+        with budget.saving_time(TIME_FOR_GAPS if has_gaps(search) else 0):
+            METHODS[request.method](search)
+        close_gaps(search)
         memory.cuts.put_first(model, search.multipliers)
     if conflicts := enforce_caps(search, dropped):
         budget.objective = math.inf

@@ -11,6 +11,7 @@ from shiftloom_solver.replan.days import Seed, solve_days
 from shiftloom_solver.replan.proof import Proof, prove_days
 from shiftloom_solver.search.bound import Relaxation, lagrangian_bound
 from shiftloom_solver.search.descent import Descent
+from shiftloom_solver.search.minima import close_gaps
 from shiftloom_solver.search.plan import plan
 from shiftloom_solver.search.state import Search
 
@@ -51,6 +52,7 @@ def replan(search: Search, published: Roster, request: Replan) -> Proof:
             replanner.refresh_multipliers(search)
             replanner.descend()
             replanner.widen()
+    close_gaps(replanner.search, 0.5, replanner.modes)
     days_bound = -np.inf
     if not request.repair_only:
         days_bound = solve_days(replanner.search, replanner.touched, replanner.seeds)

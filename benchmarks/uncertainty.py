@@ -11,7 +11,13 @@ from benchmarks.common import judged, load, print_table
 from benchmarks.restrepo import instance
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_solver import Result, Stop, solve, warm_up
-from shiftloom_solver.stochastic.method import solve_cold
+from shiftloom_solver.core.budget import Budget
+from shiftloom_solver.core.search import Search
+from shiftloom_solver.heuristics.multiplier_search import first_roster
+from shiftloom_solver.lshaped.first_plan import cold
+from shiftloom_solver.lshaped.fitting import fit_published
+from shiftloom_solver.prepare.start import prepare
+from shiftloom_solver.run import finish
 
 Document = dict[str, Any]
 
@@ -71,8 +77,17 @@ def _cold_and_seeded(data: Path, seconds: float) -> Iterator[list[object]]:
     cases = {"§6.5, 1 activity, 11 scenarios": instance("unimodal", 1, 11), "store, 11 scenarios": _store(data, 11)}
     for name, document in cases.items():
         problem, stop = Problem.model_validate(document), Stop(time_limit=seconds, gap=0.01)
-        yield [name, "cold", *_effort(data, document, solve_cold(problem, stop))]
+        yield [name, "cold", *_effort(data, document, _solve_cold(problem, stop))]
         yield [name, "seeded", *_effort(data, document, solve(problem, stop, method="l-shaped", recourse=True))]
+
+
+def _solve_cold(problem: Problem, stop: Stop) -> Result:
+    """The L-shaped method with no help from the multiplier search, which `solve` does not offer."""
+    search = Search(prepare(problem).model, Budget(stop))
+    first_roster(search)
+    cold(search)
+    fit_published(search)
+    return finish(search, None, None, recourse=True, vss=False)
 
 
 def _effort(data: Path, document: Document, result: Result) -> list[object]:

@@ -15,10 +15,10 @@ from benchmarks.news import Case, first_plan, happenings
 from benchmarks.solving import in_processes
 from shiftloom_schemas import Problem
 from shiftloom_solver import Progress, Replan, Result, WarmStart, solve
-from shiftloom_solver.model.prepare import prepare
-from shiftloom_solver.search import budget
-from shiftloom_solver.search.pool import ColumnPool, CutPool
-from shiftloom_solver.search.warm import Memory
+from shiftloom_solver.core import budget
+from shiftloom_solver.core.memory import Memory
+from shiftloom_solver.core.pools import ColumnPool, CutPool
+from shiftloom_solver.prepare.start import prepare
 
 CASES = [Case(15, 3, True, 100), Case(50, 5, True, 100)]
 STARTS = ("warm", "pool and cuts thrown away", "the whole warm start thrown away")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from shiftloom_schemas import Problem
+from shiftloom_solver.core.budget import Budget
 from shiftloom_solver.errors import AuditError, ProblemError
 from shiftloom_solver.options import Method, Progress, Replan, Result, Statistics, Stop, WarmStart
 
@@ -37,13 +38,19 @@ def solve(
     With scenarios, `recourse` adds each one's shifts, and `vss` spends a second limit to find what hedging saves.
     `replan` starts from a published schedule, and `warm_start` is an earlier result's, of the same site and horizon.
     """
-    from shiftloom_solver.run import Request, run  # Numba is slow to import, and the auditor does not need it
+    from shiftloom_solver.run import finish, run  # Numba is slow to import, and the auditor does not need it.
 
-    return run(Request(problem, stop or Stop(), method, seed, recourse, vss, replan, warm_start, progress))
+    warm_up()
+    try:
+        search, proof = run(problem, Budget(stop or Stop(), progress), method, seed, replan, warm_start)
+    except MemoryError:
+        cause = "the problem is too large for memory; try a longer period, fewer days, or fewer rules on hours and rest"
+        raise ProblemError((), cause) from None
+    return finish(search, proof, replan, recourse=recourse, vss=vss)
 
 
 def warm_up(on_compile: Callable[[], None] | None = None) -> None:
     """Load the kernels now, not in the first solve. If they must be compiled, as happens once, say so first."""
-    from shiftloom_solver.kernels import load_kernels
+    from shiftloom_solver.warming import load_kernels
 
     load_kernels(on_compile)

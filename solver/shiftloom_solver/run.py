@@ -1,77 +1,116 @@
-"""One solve, from first step to last."""
+"""One solve, from first step to last. Every choice of method for a first plan is made here."""
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
 
 from shiftloom_schemas import Problem
-from shiftloom_solver.errors import ProblemError
-from shiftloom_solver.kernels import load_kernels
-from shiftloom_solver.methods import METHODS
-from shiftloom_solver.model.prepare import Dropped, prepare
-from shiftloom_solver.options import Method, Progress, Replan, Result, Statistics, Stop, WarmStart
+from shiftloom_solver import params
+from shiftloom_solver.colgen.branch_and_price import branch_and_price, has_small_master
+from shiftloom_solver.colgen.diving import dive_from_root
+from shiftloom_solver.colgen.formulations import days_unlinked
+from shiftloom_solver.core.budget import Budget
+from shiftloom_solver.core.memory import recall
+from shiftloom_solver.core.search import Search
+from shiftloom_solver.heuristics.caps import enforce_caps
+from shiftloom_solver.heuristics.greedy import greedy
+from shiftloom_solver.heuristics.minima import close_gaps, has_gaps
+from shiftloom_solver.heuristics.multiplier_search import first_roster, multiplier_search
+from shiftloom_solver.heuristics.tasks.placement import place_tasks
+from shiftloom_solver.lshaped.first_plan import l_shaped
+from shiftloom_solver.lshaped.fitting import fit_published
+from shiftloom_solver.lshaped.vss import value_of_hedging
+from shiftloom_solver.options import Method, Replan, Result, Statistics, WarmStart
+from shiftloom_solver.prepare.start import Dropped, prepare
 from shiftloom_solver.replan.proof import Proof
-from shiftloom_solver.replan.steps import replan
-from shiftloom_solver.report import audited_schedule, widened
-from shiftloom_solver.search.budget import Budget
-from shiftloom_solver.search.caps import enforce_caps
-from shiftloom_solver.search.minima import TIME_FOR_GAPS, close_gaps, has_gaps
-from shiftloom_solver.search.plan import first_roster
-from shiftloom_solver.search.state import Search
-from shiftloom_solver.search.warm import recall
-from shiftloom_solver.stochastic.fitting import fit_published
-from shiftloom_solver.stochastic.vss import value_of_hedging
+from shiftloom_solver.replan.steps import replan as replan_days
+from shiftloom_solver.report.schedule import audited_schedule, widened
 
 
-class Request(NamedTuple):
-    problem: Problem
-    stop: Stop
-    method: Method
-    seed: int
-    recourse: bool
-    vss: bool
-    replan: Replan | None
-    warm_start: WarmStart | None
-    progress: Callable[[Progress], None] | None
+def run(
+    problem: Problem,
+    budget: Budget,
+    method: Method,
+    seed: int,
+    replan: Replan | None,
+    warm_start: WarmStart | None,
+    dropped: Dropped | None = None,
+) -> tuple[Search, Proof | None]:
+    """Find the roster, and for a re-plan the proof of its bound. `dropped` has the pins that were given up."""
+    model, published = prepare(problem, replan, dropped)
+    memory = recall(warm_start, model)
+    search, proof = Search(model, budget, seed, memory, Statistics(warm=memory.multipliers is not None)), None
 
-
-def run(request: Request) -> Result:
-    load_kernels()
-    budget, previous = Budget(request.stop, request.progress), request.replan
-    try:
-        search, proof = _search(request, budget, {})
-    except MemoryError:
-        cause = "the problem is too large for memory; try a longer period, fewer days, or fewer rules on hours and rest"
-        raise ProblemError((), cause) from None
-    statistics, schedule = search.statistics, audited_schedule(search, previous, proof, recourse=request.recourse)
-    statistics.widened = widened(previous, schedule) if previous else []
-    statistics.seconds, statistics.iterations = budget.seconds, budget.iterations
-    if request.vss and search.model.forecast.uncertain:
-        saving, interrupt = value_of_hedging(search), request.stop.interrupt
-        if not (interrupt and interrupt()):  # a plan for the mean that was cut short would flatter the hedge
-            schedule = schedule.model_copy(update={"vss": saving})
-    return Result(schedule=schedule, statistics=statistics, warm_start=search.memory)
-
-
-def _search(request: Request, budget: Budget, dropped: Dropped) -> tuple[Search, Proof | None]:
-    previous = request.replan
-    start = prepare(request.problem, previous, dropped)
-    model, memory = start.model, recall(request.warm_start, start.model)
-    statistics = Statistics(warm=memory.multipliers is not None)
-    search = Search(model, budget, request.seed, memory, statistics)
-    published, proof = None, None
-    if previous and (previous.previous.shifts or previous.released):
-        published, proof = start.roster, replan(search, start.roster, previous)
+    if replan and (replan.previous.shifts or replan.released):
+        proof = replan_days(search, published, replan)
     else:
-        first_roster(search)
-        with budget.saving_time(TIME_FOR_GAPS if has_gaps(search) else 0):
-            METHODS[request.method](search)
-        close_gaps(search)
-        memory.cuts.put_first(model, search.multipliers)
-    if conflicts := enforce_caps(search, dropped):
+        _first_plan(search, method)
+
+    if conflicts := enforce_caps(search, dropped or {}):
         budget.objective = math.inf
-        return _search(request, budget, dropped | conflicts)
+        return run(problem, budget, method, seed, replan, warm_start, (dropped or {}) | conflicts)
     search.remember()
     if model.forecast.uncertain:
-        fit_published(search, published, previous)
+        fit_published(search, published if proof else None, replan)
     return search, proof
+
+
+def _first_plan(search: Search, method: Method) -> None:
+    first_roster(search)
+    with search.budget.saving_time(params.TIME_FOR_GAPS if has_gaps(search) else 0):
+        METHODS[method](search)
+    close_gaps(search)
+    search.memory.cuts.put_first(search.model, search.multipliers)
+
+
+def _auto(search: Search) -> None:
+    if search.model.forecast.uncertain:
+        _in_two_stages(search)
+        return
+    if has_small_master(search):
+        _branch_and_price(search)
+    elif search.model.tasks and days_unlinked(search):
+        place_tasks(search)
+    if not search.budget.over:
+        multiplier_search(search)
+
+
+def _in_two_stages(search: Search, name: Method = "l-shaped", integer_cuts: bool | None = None) -> None:
+    if search.model.tasks or not search.model.people:  # A task's start belongs to the first stage, but is no shell.
+        multiplier_search(search)
+    else:
+        l_shaped(search, integer_cuts=integer_cuts)
+        search.credit(name)
+
+
+def _branch_and_price(search: Search) -> None:
+    branch_and_price(search)
+    search.credit("branch-and-price")
+
+
+def _diving(search: Search) -> None:
+    dive_from_root(search)
+    search.credit("diving")
+
+
+METHODS: dict[Method, Callable[[Search], None]] = {
+    "auto": _auto,
+    "greedy": greedy,
+    "diving": _diving,
+    "branch-and-price": _branch_and_price,
+    "benders": partial(_in_two_stages, name="benders", integer_cuts=True),
+    "l-shaped": partial(_in_two_stages, integer_cuts=False),
+}
+
+
+def finish(search: Search, proof: Proof | None, replan: Replan | None, *, recourse: bool, vss: bool) -> Result:
+    """Write the roster as a schedule, have it audited, and say what was done."""
+    statistics, budget = search.statistics, search.budget
+    schedule = audited_schedule(search, replan, proof, recourse=recourse)
+    statistics.widened = widened(replan, schedule) if replan else []
+    statistics.seconds, statistics.iterations = budget.seconds, budget.iterations
+    if vss and search.model.forecast.uncertain:
+        saving, interrupt = value_of_hedging(search, _in_two_stages), budget.stop.interrupt
+        if not (interrupt and interrupt()):  # A plan for the mean that was cut short would flatter the hedge.
+            schedule = schedule.model_copy(update={"vss": saving})
+    return Result(schedule=schedule, statistics=statistics, warm_start=search.memory)

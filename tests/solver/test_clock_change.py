@@ -11,7 +11,7 @@ from shiftloom_schemas import load_problem
 from shiftloom_schemas.people import Pin
 from shiftloom_solver import Replan, Stop, solve
 from shiftloom_solver.audit import pin_conflict
-from shiftloom_solver.model.prepare import prepare
+from shiftloom_solver.prepare.start import prepare
 from tests.support.kiosk import MONDAY, at, broken, entry, kiosk, need, person, shift
 from tests.support.small import BREAK, Oracle
 

@@ -9,7 +9,7 @@ import pytest
 
 from shiftloom_schemas import Problem, load_problem
 from shiftloom_solver import Replan, Stop, solve
-from shiftloom_solver.model.prepare import prepare
+from shiftloom_solver.prepare.start import prepare
 from tests.support.kiosk import during, entry, kiosk, need, person
 from tests.support.small import MONDAY, Oracle, small_problem
 

@@ -6,13 +6,11 @@ import pytest
 from shiftloom_schemas import Problem
 from shiftloom_solver import Stop, solve
 from shiftloom_solver.audit import assess
-from shiftloom_solver.model.prepare import prepare
-from shiftloom_solver.model.published import ShiftWriter
-from shiftloom_solver.options import Statistics
-from shiftloom_solver.search.budget import Budget
-from shiftloom_solver.search.descent import Descent
-from shiftloom_solver.search.state import Search
-from shiftloom_solver.search.warm import recall
+from shiftloom_solver.core.budget import Budget
+from shiftloom_solver.core.search import Search
+from shiftloom_solver.heuristics.descent import Descent
+from shiftloom_solver.prepare.start import prepare
+from shiftloom_solver.report.shifts import ShiftWriter
 from tests.support.kiosk import at, document, during, entry, kiosk, need, person
 from tests.support.small import WEEKDAYS
 from tests.support.store import store
@@ -171,7 +169,7 @@ def random_site(seed):
 def test_the_cost_that_the_search_keeps_step_by_step_is_the_auditors(seed):
     problem = Problem.model_validate(random_site(seed))
     model = prepare(problem).model
-    search = Search(model, Budget(Stop(iterations=8)), seed, recall(None, model), Statistics())
+    search = Search(model, Budget(Stop(iterations=8)), seed)
     descent = Descent(search, model.roster())
     for _ in descent.annealing(1.0):
         assert (descent.cover[:, :-1] == model.cover(descent.roster)[:, :-1]).all()

@@ -7,12 +7,10 @@ from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.schedule import Segment, Shift, shift_id
 from shiftloom_solver import Stop, warm_up
 from shiftloom_solver.audit import assess, audit
-from shiftloom_solver.model.prepare import prepare
-from shiftloom_solver.options import Statistics
-from shiftloom_solver.search.budget import Budget
-from shiftloom_solver.search.plan import first_roster
-from shiftloom_solver.search.state import Search
-from shiftloom_solver.search.warm import recall
+from shiftloom_solver.core.budget import Budget
+from shiftloom_solver.core.search import Search
+from shiftloom_solver.heuristics.multiplier_search import first_roster
+from shiftloom_solver.prepare.start import prepare
 from tests.support.kiosk import during, kiosk, need, person
 from tests.support.small import Oracle
 
@@ -20,7 +18,7 @@ from tests.support.small import Oracle
 def search_of(problem, iterations=20_000):
     warm_up()
     model = prepare(problem).model
-    search = Search(model, Budget(Stop(iterations=iterations)), 0, recall(None, model), Statistics())
+    search = Search(model, Budget(Stop(iterations=iterations)))
     first_roster(search)
     return search
 

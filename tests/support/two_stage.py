@@ -9,13 +9,12 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 
 from shiftloom_schemas import Problem
+from shiftloom_solver.core.budget import Budget
+from shiftloom_solver.core.search import Search
 from shiftloom_solver.forecast import build_forecast
-from shiftloom_solver.model.prepare import prepare
-from shiftloom_solver.options import Statistics, Stop
-from shiftloom_solver.search.budget import Budget
-from shiftloom_solver.search.plan import first_roster
-from shiftloom_solver.search.state import Search
-from shiftloom_solver.search.warm import recall
+from shiftloom_solver.heuristics.multiplier_search import first_roster
+from shiftloom_solver.options import Stop
+from shiftloom_solver.prepare.start import prepare
 from tests.support.small import BREAK, MONDAY, WEEKDAYS, Oracle, small_problem
 
 
@@ -46,7 +45,7 @@ def uncertain_problem(seed, chances=(0.5, 0.3, 0.2)):
 def begun(problem, iterations=100_000, seed=0):
     """A search that has its first roster and nothing else."""
     model = prepare(problem).model
-    search = Search(model, Budget(Stop(iterations=iterations)), seed, recall(None, model), Statistics())
+    search = Search(model, Budget(Stop(iterations=iterations)), seed)
     first_roster(search)
     return search
 

@@ -17,7 +17,7 @@ EFFORT = Stop(iterations=300, time_limit=5)
 
 def where_to_add(problem: Problem, after: datetime | None = None) -> WhereToAdd:
     """The best places, from `after` on, for one more shift of the shortest length on one activity."""
-    from shiftloom_solver.search.marginal import cover_prices  # it loads Numba, which a web process does without
+    from shiftloom_solver.answers.marginal import cover_prices  # it loads Numba, which a web process does without
 
     timeline = Timeline(problem.site, problem.horizon)
     usable = timeline.open & (np.arange(timeline.periods) >= (timeline.ceil(after) if after else 0))

@@ -1,1 +1,1 @@
-"""A problem as the arrays that the kernels read, and the arrays as shifts again."""
+"""A problem as the methods see it: numbered periods, letters and people, and the arrays of their costs."""

@@ -39,17 +39,16 @@ def build_calendar(timeline: Timeline, forecast: Forecast, longest: int) -> Cale
             step_of.append(len(steps))
             steps.append((WEEKEND if timeline.dates[day].weekday() >= SATURDAY else WEEKDAY, day, number, week_end))
         steps.append((CLOSING, week.days[-1], number, week_end))
-    return Calendar(
-        day_start=timeline.day_start.astype(np.int64),
-        window=np.array(windows, dtype=np.int64),
-        weight=np.array(forecast.weight, dtype=np.float64, order="C"),
-        scenarios=np.array([1 + len(names) for names in forecast.names], dtype=np.int64),
-        step=np.array(steps, dtype=np.int64),
-        step_of=np.array([*step_of, len(steps)], dtype=np.int64),
-    )
+    first_open, starts, width = np.array(windows, dtype=np.int64).T.copy()
+    weight = np.array(forecast.weight, dtype=np.float64, order="C")
+    scenarios = np.array([1 + len(names) for names in forecast.names], dtype=np.int64)
+    step_kind, step_day, step_week, step_week_end = np.array(steps, dtype=np.int64).T.copy()
+    days = timeline.day_start.astype(np.int64), first_open, starts, width, weight, scenarios
+    return Calendar(*days, step_kind, step_day, step_week, step_week_end, np.array([*step_of, len(steps)]))
 
 
 def _window(timeline: Timeline, day: int, longest: int) -> tuple[int, int, int]:
+    """The day's `first_open`, `starts` and `width`."""
     midnight, following = timeline.day_start[day : day + 2]
     starts = midnight + np.flatnonzero(timeline.open[midnight:following])
     if not len(starts):

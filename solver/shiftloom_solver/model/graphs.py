@@ -1,22 +1,21 @@
 """Each person's and/or graph, and all of them packed for the kernels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from shiftloom_schemas.notation import parse_grammar
 from shiftloom_schemas.rules import ShiftRules
 from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import Window
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.grammar.graph import Graph, GraphTooLargeError, Shell, build_graph
 from shiftloom_solver.grammar.letters import Letters
-from shiftloom_solver.grammar.rules import Guard, Pieces, Spanning, compile_rules
-from shiftloom_solver.model.clock_change import clock_changes
+from shiftloom_solver.grammar.rules import ClockChange, Guard, Pieces, Spanning, compile_rules
 from shiftloom_solver.model.padding import padded
-from shiftloom_solver.pricing.arrays import Floats, Graphs, Ints
+from shiftloom_solver.pricing.arrays import Floats, Graphs, Ints, Mask
 from shiftloom_solver.timeline import Timeline
 
 Fixed = tuple[tuple[int, Pieces], ...]  # the start and the pattern of each day's fixed work pieces
@@ -24,7 +23,7 @@ Fixed = tuple[tuple[int, Pieces], ...]  # the start and the pattern of each day'
 
 @dataclass(frozen=True)
 class Shapes:
-    """The shifts that some people can work."""
+    """The shifts that one set of shift rules allows, with any fixed pieces of work."""
 
     graph: Graph
     rules: ShiftRules
@@ -50,29 +49,57 @@ def pattern_of(pieces: Sequence[range]) -> tuple[int, Pieces]:
 def build_shapes(site: Site, name: str, letters: Letters, fixed: Fixed, timeline: Timeline) -> Shapes:
     rules, patterns = site.shift_rules[name], sorted({pattern for _, pattern in fixed})
     try:
-        graph = build_graph(compile_rules(rules, site, letters, patterns, list(clock_changes(site, rules, timeline))))
+        graph = build_graph(compile_rules(rules, site, letters, patterns, list(_clock_changes(site, rules, timeline))))
     except GraphTooLargeError as error:
         raise ProblemError(("site", "shift_rules", name), f"these rules are too large: {error}") from None
     return Shapes(graph, rules, fixed)
 
 
+def _clock_changes(site: Site, rules: ShiftRules, timeline: Timeline) -> Iterator[ClockChange]:
+    """Each change that falls in a fixed shift: one that starts as some named hours open, and ends as some close."""
+    longest = timeline.periods_down(rules.longest)
+    for period, skipped in timeline.clock_changes.items():
+        hours = _named_hours(site, rules)
+        opening = [window.start for window in (*hours, *(rules.starts or ()))]
+        closing = [window.end for window in hours]
+        starts = [start for start in range(max(0, period - longest), period + 1) if timeline.shows(start, opening)]
+        ends = [end for end in range(period, period + longest + 1) if timeline.shows(end, closing)]
+        if fixed := tuple(range(start, end) for start in starts for end in ends if 0 < end - start <= longest):
+            yield ClockChange(period, skipped, fixed)
+
+
+def _named_hours(site: Site, rules: ShiftRules) -> list[Window]:
+    activities = tuple(activity.id for activity in site.activities)
+    productions = parse_grammar(rules.grammar, activities, site.period) if rules.grammar else ()
+    return [
+        *(window for windows in (site.opening_hours or {}).values() for window in windows),
+        *(rules.within or ()),
+        *(production.window for production in productions if production.window),
+    ]
+
+
 def pack_graphs(shapes: Sequence[Shapes], timeline: Timeline, rows: Ints) -> Graphs:
     graphs = [own.graph for own in shapes]
     ands = [[child for children in graph.children for child in children] for graph in graphs]
+    shells = [graph.shells or [Shell(1, 1, 1, 0)] for graph in graphs]  # Rules that allow no shift still need a row.
     return Graphs(
-        size=padded([(graph.leaves, len(graph.lengths), len(graph.shells)) for graph in graphs], 0, np.int64),
-        length=padded([graph.lengths for graph in graphs], 0, np.int64),
+        leaves=np.array([graph.leaves for graph in graphs]),
+        nodes=np.array([len(graph.lengths) for graph in graphs]),
+        shells=np.array([len(graph.shells) for graph in graphs]),
+        node_length=padded([graph.lengths for graph in graphs], 0, np.int64),
         first=padded([[0, *accumulate(map(len, graph.children))] for graph in graphs], 0, np.int64),
         child=padded([[child[:3] for child in own] for own in ands], 0, np.int64, 2),
         cost=padded([[child.cost for child in own] for own in ands], 0, np.float64),
         guard=padded([_guards(graph, timeline) for graph in graphs], np.inf, np.float64, 2),
-        shell=padded([[shell[:4] for shell in graph.shells] or [(1, 1, 1, 0)] for graph in graphs], 0, np.int64, 2),
+        shell_length=padded([[shell.length for shell in own] for own in shells], 0, np.int64),
+        shell_paid=padded([[shell.paid for shell in own] for own in shells], 0, np.int64),
+        shell_node=padded([[shell.node for shell in own] for own in shells], 0, np.int64),
         shell_cost=padded([_starts(own, timeline) for own in shapes], np.inf, np.float64, 2),
         rows=rows,
     )
 
 
-def _fits(allowed: NDArray[np.bool_], length: int) -> NDArray[np.bool_]:
+def _fits(allowed: Mask, length: int) -> Mask:
     """Where `length` periods in a row are allowed."""
     barred = np.concatenate([[0], np.cumsum(np.append(~allowed, np.ones(length, dtype=bool)))])
     return np.asarray(barred[length : length + len(allowed)] == barred[: len(allowed)])
@@ -84,7 +111,7 @@ def _guards(graph: Graph, timeline: Timeline) -> list[Floats]:
     }
     starts = np.arange(timeline.periods)
 
-    def allowed(guard: Guard, length: int) -> NDArray[np.bool_]:
+    def allowed(guard: Guard, length: int) -> Mask:
         if isinstance(guard, Spanning):
             return (starts <= guard.first) & (starts + length >= guard.last)
         return _fits(inside[guard], length)
@@ -98,7 +125,7 @@ def _starts(shapes: Shapes, timeline: Timeline) -> list[Floats]:
     in_horizon = np.arange(timeline.periods) < timeline.end
     may_start = in_horizon if rules.starts is None else in_horizon & timeline.opening_in(rules.starts)
 
-    def legal(shell: Shell) -> NDArray[np.bool_]:
+    def legal(shell: Shell) -> Mask:
         if not shell.pieces:
             return may_start & _fits(allowed, shell.length)
         starts = [start for start, pattern in shapes.fixed if pattern == shell.pieces]

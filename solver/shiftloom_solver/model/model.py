@@ -1,57 +1,36 @@
 """A problem in the form that every method works on."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from shiftloom_schemas import Problem
-from shiftloom_solver.forecast import Forecast
-from shiftloom_solver.model.graphs import Shapes
-from shiftloom_solver.model.past import Person
-from shiftloom_solver.model.penalties import Heads, first_demand
-from shiftloom_solver.model.rows import Rows
+from shiftloom_solver import params
+from shiftloom_solver.model.parts import Parts
 from shiftloom_solver.model.tasks import Tasks
 from shiftloom_solver.pricing.arrays import (
+    DAY_OFF,
+    FIRST_START,
     FREE,
     OFF,
     REFILL,
+    USUAL_START,
     Floats,
     Ints,
-    Penalties,
     Prices,
     Roster,
-    Rules,
     Staff,
     Workspace,
 )
-from shiftloom_solver.pricing.calls import add_cover
+from shiftloom_solver.pricing.calls import add_cover, price_tours
 from shiftloom_solver.pricing.cover import cover_costs
 from shiftloom_solver.pricing.workspace import allocate
-from shiftloom_solver.timeline import Timeline
-
-SHORTLIST = 3.0  # of `Model.scale`
-FLOAT32_RANGE = 1e5  # of `Model.scale`: beside a week of higher prices, float32 cannot tell one period's wage
 
 
 @dataclass(frozen=True)
-class Model:
-    """The objective is the schedule's cost, less that of fixed shifts, plus `hard_cost` terms and change prices."""
-
-    problem: Problem
-    timeline: Timeline
-    forecast: Forecast
-    rows: Rows
-    people: list[Person]
-    shapes: list[Shapes]  # by graph
-    rules: Rules
-    penalties: Penalties
-    heads: Heads
-    fixed_cover: Floats  # [row, period], from records and history
-    contract_limits: Ints  # `Staff.week_limits` before any minimum was lowered
-    scale: float  # the money that one period of one person's work typically moves
-    hard_cost: float  # for each head short of a minimum that comes first
-    free: int  # the first period that is not fixed
+class Model(Parts):
+    """The objective is the schedule's cost, less that of fixed shifts, plus `hard_cost` terms and prices of change."""
 
     @cached_property
     def everyone(self) -> Ints:
@@ -61,18 +40,19 @@ class Model:
     def days(self) -> int:
         return len(self.timeline.dates)
 
+    @property
+    def longest(self) -> int:
+        """The most periods in any shift."""
+        return int(self.rules.graphs.shell_length.max())
+
     @cached_property
-    def classes(self) -> list[Ints]:
-        """The people, grouped so that those in a group have the same tours at the same costs."""
-        groups: dict[int, list[list[int]]] = {}
-        staff = self.rules.staff
+    def groups(self) -> list[Ints]:
+        """The people, grouped so that those in a group are interchangeable: they have the same tours and costs."""
+        groups: dict[bytes, list[int]] = {}
         for person in range(len(self.people)):
-            alike = groups.setdefault(hash(b"".join(array[person].tobytes() for array in staff)), [])
-            own = next((g for g in alike if all(np.array_equal(array[g[0]], array[person]) for array in staff)), None)
-            if own is None:
-                alike.append(own := [])
-            own.append(person)
-        return [np.array(group) for alike in groups.values() for group in alike]
+            digest = hashlib.sha256(b"".join(array[person].tobytes() for array in self.rules.staff)).digest()
+            groups.setdefault(digest, []).append(person)
+        return [np.array(group) for group in groups.values()]
 
     @cached_property
     def tasks(self) -> Tasks:
@@ -81,8 +61,8 @@ class Model:
     @cached_property
     def capacity(self) -> Floats:
         """How many people could cover each [row, period], at most."""
-        able = np.isfinite(self.rules.staff.leaf_cost).sum(axis=0) * self.timeline.open
-        starts = self.rules.staff.day_limits[:, :, 0]
+        able = np.isfinite(self.rules.staff.letter_cost).sum(axis=0) * self.timeline.open
+        starts = self.rules.staff.day_limits[:, :, FIRST_START]
         able[:, : starts.min(initial=self.timeline.periods)] = 0
         capacity = np.zeros_like(self.fixed_cover)
         np.add.at(capacity, self.rows.of_letter.ravel(), np.repeat(able, 2, axis=0))
@@ -90,6 +70,12 @@ class Model:
 
     def with_staff(self, staff: Staff) -> "Model":
         return replace(self, rules=self.rules._replace(staff=staff))
+
+    def with_one_scenario(self) -> "Model":
+        """For questions about what is legal, which is the same in every scenario."""
+        calendar = self.rules.calendar
+        once = calendar._replace(weight=np.ones_like(calendar.weight), scenarios=np.ones_like(calendar.scenarios))
+        return replace(self, rules=self.rules._replace(calendar=once))
 
     def as_charged(self) -> "Model":
         """The model without the cover of those last periods that belong to the next week's cost."""
@@ -101,21 +87,28 @@ class Model:
 
     def lengths(self, roster: Roster) -> Ints:
         """[person, day]: the periods in each shift."""
-        return np.where(roster.shell == OFF, 0, self.rules.graphs.shell[self.rules.staff.kind[:, :1], roster.shell, 0])
+        return np.where(
+            roster.shell == OFF, 0, self.rules.graphs.shell_length[self.rules.staff.graph[:, None], roster.shell]
+        )
 
     def modes(self, mode: int = FREE) -> Ints:
+        """[person, day]: the same mode for every shift."""
         return np.full((len(self.people), self.days), mode, dtype=np.int64)
 
     def open_modes(self, roster: Roster) -> Ints:
         """FREE, but REFILL where fixed pieces leave no choice of shell, since pricing that day again is wasted."""
-        first_start, last_start, first_end, last_end = np.moveaxis(self.rules.staff.day_limits[:, :, :4], 2, 0)
-        given = (first_start == last_start) & (first_end == last_end) & (self.rules.staff.day_cost[:, :, 0] == np.inf)
-        given &= np.array([bool(own.fixed) for own in self.shapes])[self.rules.staff.kind[:, :1]]
+        first_start, last_start, first_end, last_end = np.moveaxis(
+            self.rules.staff.day_limits[:, :, :USUAL_START], 2, 0
+        )
+        given = (
+            (first_start == last_start) & (first_end == last_end) & (self.rules.staff.day_cost[:, :, DAY_OFF] == np.inf)
+        )
+        given &= np.array([bool(own.fixed) for own in self.shapes])[self.rules.staff.graph[:, None]]
         return np.where(given & (roster.shell != OFF) & (roster.cost < np.inf), REFILL, FREE)
 
     def prices(self, cell: Floats | None = None) -> Prices:
         """Exact prices: `cell`, or nothing, with no noise."""
-        letters, periods = self.rules.staff.leaf_cost.shape[1:]
+        letters, periods = self.rules.staff.letter_cost.shape[1:]
         return Prices(np.zeros_like(self.penalties.base) if cell is None else cell, np.zeros(letters * periods))
 
     def prices_barring_tasks(self) -> Prices:
@@ -127,7 +120,7 @@ class Model:
     def roster(self, rows: int | None = None) -> Roster:
         """Everyone off, and nobody's tour yet known to be legal."""
         size = (len(self.people) if rows is None else rows, self.days)
-        word = np.zeros((*size, len(self.forecast.weight), self.rules.graphs.shell[:, :, 0].max()), dtype=np.int16)
+        word = np.zeros((*size, len(self.forecast.weight), self.longest), dtype=np.int16)
         starts = np.zeros(size, dtype=np.int64)
         return Roster(starts + OFF, starts, word, np.zeros(size), np.full(size[0], np.inf))
 
@@ -138,7 +131,20 @@ class Model:
         """
         if self.has_dear_minima:
             dtype = np.float64
-        return allocate(self.rules, self.roster(1), dtype, SHORTLIST * self.scale if dtype is np.float32 else 0.0)
+        return allocate(
+            self.rules, self.roster(1), dtype, params.SHORTLIST_REACH * self.scale if dtype is np.float32 else 0.0
+        )
+
+    def price_tours(
+        self, roster: Roster, modes: Ints, space: Workspace, people: Ints | None = None, prices: Prices | None = None
+    ) -> Floats:
+        """Give `people`, or everyone, their cheapest tour within `modes`. Return each cost, or `inf` if there is none.
+
+        With every mode KEEP, this finds out whether the roster's tours are legal, and sets their `tour_cost`.
+        """
+        people = self.everyone if people is None else people
+        price_tours(self.rules, prices or self.prices(), people, roster, modes, space, costs := np.empty(len(people)))
+        return costs
 
     def cover(self, roster: Roster, people: Ints | None = None) -> Floats:
         """[scenario, row, period], fixed shifts included. `people` names the roster's rows, if not everyone."""
@@ -156,20 +162,10 @@ class Model:
         cover_costs(self.penalties, cover, costs)
         return self.expected(costs)
 
-    @cached_property
-    def minima(self) -> Floats | None:
-        """[scenario, row, period]: the cover that comes before cost, if any does."""
-        first = first_demand(self.problem, self.forecast)
-        if not first.any() and not self.heads.least.any():
-            return None
-        minima = np.tile(self.heads.least, (len(self.forecast.weight), 1, 1))
-        minima[:, : self.rows.letters.activities] = first
-        return minima
-
     @property
     def has_dear_minima(self) -> bool:
         """Whether a minimum has to outrank prices that are far above the usual costs of this problem."""
-        return self.minima is not None and self.hard_cost > FLOAT32_RANGE * self.scale
+        return self.minima is not None and self.hard_cost > params.FLOAT32_RANGE * self.scale
 
     def unmet_cost(self, cover: Floats) -> float:
         """The `hard_cost` terms of the objective."""

@@ -1,13 +1,11 @@
-"""What cover is counted for, and the way between a shift's segments and its word."""
+"""The rows whose cover is priced, and a shift's segments as a word of letters."""
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 
 import numpy as np
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.schedule import Segment, Shift
-from shiftloom_solver.audit.duty import BREAK, PAID_BREAK, TASK, WORK, Run
 from shiftloom_solver.grammar.letters import Letters
 from shiftloom_solver.pricing.arrays import Ints
 from shiftloom_solver.timeline import Timeline
@@ -63,30 +61,3 @@ class Rows:
         if id(shift) not in self._words:
             self._words[id(shift)] = shift, self.word(shift.segments)
         return self._words[id(shift)][1]
-
-    def runs(self, words: Ints, lengths: Ints) -> list[tuple[Run, ...]]:
-        """Each of `words` [shift, period], up to its length, as the auditor's runs."""
-        letters = self.letters
-        labels = dict(enumerate([*((WORK, name) for name in self.activities), *((TASK, name) for name in self.tasks)]))
-        labels |= {letters.pause: (BREAK, ""), letters.paid_pause: (PAID_BREAK, "")}
-        begins = (np.diff(words, prepend=UNKNOWN) != 0) & (words != letters.busy)
-        shift, first = np.nonzero(begins & (np.arange(words.shape[1]) < lengths[:, None]))
-        following = np.roll(first, -1)  # It is 0 where the next run belongs to another shift.
-        periods = np.where(following > 0, following, lengths[shift]) - first
-        runs = [(*labels[letter], n) for letter, n in zip(words[shift, first].tolist(), periods.tolist(), strict=True)]
-        edges = np.searchsorted(shift, np.arange(len(words) + 1)).tolist()
-        return [tuple(runs[start:end]) for start, end in pairwise(edges)]
-
-    def segments(self, start: int, word: list[int]) -> list[Segment]:
-        letters, time = self.letters, self.timeline.time
-        changes = (i for i in range(1, len(word)) if word[i] != word[i - 1] and word[i] != letters.busy)
-        segments = []
-        for first, last in pairwise([0, *changes, len(word)]):
-            letter, opens, closes = word[first], time(start + first), time(start + last)
-            if letter < letters.activities:
-                segments.append(Segment(kind="work", activity=self.names[letter], start=opens, end=closes))
-            elif letter < letters.jobs:
-                segments.append(Segment(kind="task", task=self.names[letter], start=opens, end=closes))
-            else:
-                segments.append(Segment(kind="break", paid=letter == letters.paid_pause, start=opens, end=closes))
-        return segments

@@ -1,16 +1,12 @@
 """Where each task can start, and what a roster's tasks cost (Boyer §2, and the preprocessing of its §5)."""
 
 from graphlib import TopologicalSorter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from shiftloom_solver.model.days import FIRST_START, LAST_END, LAST_START
-from shiftloom_solver.pricing.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from shiftloom_solver.model.model import Model
+from shiftloom_solver.model.parts import Parts
+from shiftloom_solver.pricing.arrays import FIRST_START, LAST_END, LAST_START, Floats, Ints, Mask
 
 UNDONE = -1  # in place of a start
 
@@ -20,13 +16,17 @@ class Candidates(NamedTuple):
 
     people: Ints
     starts: Ints
-    able: NDArray[np.bool_]  # [person, start]
+    able: Mask  # [person, start]
 
 
 class Tasks:
-    """Task n has the row and the letter `rows.start + n`. It starts at the same time in every scenario."""
+    """Task n has the row and the letter `rows.start + n`. It starts at the same time in every scenario.
 
-    def __init__(self, model: "Model") -> None:
+    `settled` has the start of each task that fixed shifts already do. `after` and `before` list each task's
+    predecessors and successors, and `arcs` has them as pairs.
+    """
+
+    def __init__(self, model: Parts) -> None:
         tasks, letters = model.problem.tasks, model.rows.letters
         self.model, self.rows = model, slice(letters.activities, letters.jobs)
         number = {task.id: n for n, task in enumerate(tasks)}
@@ -40,7 +40,8 @@ class Tasks:
             for n, task in enumerate(tasks)
         ]
         self.arcs = np.array([(a, b) for b, own in enumerate(self.after) for a in own], dtype=np.int64).reshape(-1, 2)
-        self.before = [self.arcs[self.arcs[:, 0] == n, 1].tolist() for n in range(len(tasks))]
+        first, then = self.arcs.T
+        self.before = [then[first == n].tolist() for n in range(len(tasks))]
         self.order = list(TopologicalSorter(dict(enumerate(self.after))).static_order())
         self.candidates = [self._candidates(n) for n in range(len(tasks))]
         self.possible = self._narrow_windows()  # [task, period]
@@ -65,27 +66,28 @@ class Tasks:
 
     def _candidates(self, task: int) -> Candidates:
         model, length = self.model, self.length[task]
-        staff, timeline = model.rules.staff, model.timeline
-        first = np.isfinite(staff.leaf_cost[:, self.rows.start + task])
+        staff, calendar, timeline = model.rules.staff, model.rules.calendar, model.timeline
+        first = np.isfinite(staff.letter_cost[:, self.rows.start + task])
         people = np.flatnonzero(first.any(axis=1))
         starts = np.flatnonzero(first[:, : max(0, timeline.periods - length + 1)].any(axis=0))
         starts = starts[(starts >= model.free) & (self.need[task, starts] > 0)]
-        present = np.isfinite(staff.leaf_cost[people, model.rows.letters.busy]) & timeline.open
+        present = np.isfinite(staff.letter_cost[people, model.rows.letters.busy]) & timeline.open
         away = np.pad(np.cumsum(~present, axis=1), ((0, 0), (1, 0)))
         on_shift = np.zeros((len(people), len(starts)), dtype=bool)
-        for day, (opens, count, width) in enumerate(model.rules.calendar.window):
+        for day, (opens, count, width) in enumerate(
+            zip(calendar.first_open, calendar.starts, calendar.width, strict=True)
+        ):
             limits = staff.day_limits[people, day]
             earliest = np.maximum(limits[:, FIRST_START], opens)
-            works = (earliest <= np.minimum(limits[:, LAST_START], opens + count - 1)) & (
-                day >= staff.opening[people, 0]
-            )
+            works = earliest <= np.minimum(limits[:, LAST_START], opens + count - 1)
+            works &= day >= staff.first_day[people]
             latest = np.minimum(limits[:, LAST_END], opens + width) - length
             on_shift |= works[:, None] & (starts >= earliest[:, None]) & (starts <= latest[:, None])
         able = on_shift & first[people][:, starts] & (away[:, starts + length] == away[:, starts])
         enough = able.sum(axis=0) >= self.need[task, starts]
         return Candidates(people, starts[enough], able[:, enough])
 
-    def _narrow_windows(self) -> NDArray[np.bool_]:
+    def _narrow_windows(self) -> Mask:
         """No task starts before its predecessors can have ended.
 
         Boyer then drops a precedence whose windows are disjoint. It stays here, as it also says that the later task
@@ -115,7 +117,7 @@ class Tasks:
         heads[:, :, : self.model.free] = 0
         return heads
 
-    def read(self, cover: Floats) -> tuple[Ints, NDArray[np.bool_]]:
+    def read(self, cover: Floats) -> tuple[Ints, Mask]:
         """Each task's start, and which tasks are half-staffed, repeated, or not alike in every scenario."""
         heads, each = self.heads(cover), np.arange(len(self))
         begun = heads.any(axis=(0, 2))

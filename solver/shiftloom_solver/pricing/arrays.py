@@ -1,7 +1,7 @@
-"""The arrays that kernels read and write. Money is per period, and `inf` forbids.
+"""The arrays that kernels read and write. Money is per period, and a cost of `inf` forbids a choice.
 
-Axes: `graph`, `contract`, `person`, `day`, `week`, `scenario`, `period`, `letter`, `shell` (a kind of shell: with a
-start it is one shell) and `row` (something whose cover is priced: an activity, a task's start, or a head count).
+A comment gives each array's axes, which CONTRIBUTING.md's glossary explains. The `shell` axis holds kinds of shell,
+each of which becomes one shell when it is given a start. Where an array has columns, the constants above it name them.
 """
 
 from copy import copy
@@ -17,6 +17,8 @@ Words = NDArray[np.int16]
 Values = NDArray[np.floating[Any]]  # float32 for the search, float64 for bounds
 
 OFF = -1  # the shell of a day off
+POINT = 0  # the scenario that holds the point forecast, and the fillings that are published
+FAR = 1 << 30  # more than any period, count of days or count of hours
 
 # How much of one person's day a sweep may change.
 KEEP = 0
@@ -28,64 +30,94 @@ FREE = 3
 WEEKDAY, WEEKEND, CLOSING = 0, 1, 2
 STAY, WORK, LONG_REST = 0, 1, 2
 
-# The columns of `Contracts.state`, and the bits of its NEEDS.
-DAYS, IN_A_ROW, WEEKENDS, NEEDS = 0, 1, 2, 3
-RESTED, PAIRED = 1, 2
+PERSON, NOISE_OFFSET = range(2)  # the columns of a list of turns, in which people are priced one after another
+
+
+LEFT, RIGHT, SPLIT = range(3)  # an and-node's two children, and how many periods after the left the right one starts
+JOB, HEADS = range(2)  # the row of a letter's activity or task, and the row that counts heads at work or on break
 
 
 class Graphs(NamedTuple):
     """One and/or graph for each set of shift rules in use, padded to one size."""
 
-    size: Ints  # [graph, (leaves, nodes, shells)]
-    length: Ints  # [graph, node]
-    first: Ints  # [graph, node + 1], the node's first and-child
-    child: Ints  # [graph, and-node, (left, right, split)]
+    leaves: Ints  # [graph]: how many it has, as in the next two
+    nodes: Ints
+    shells: Ints
+    node_length: Ints  # [graph, node]
+    first: Ints  # [graph, node + 1]: the node's first and-child
+    child: Ints  # [graph, and-node, LEFT to SPLIT]
     cost: Floats  # [graph, and-node]
-    guard: Floats  # [graph, guard, period]
-    shell: Ints  # [graph, shell, (length, worked, paid, node)]
-    shell_cost: Floats  # [graph, shell, period], `inf` where the site or the rules forbid that start
-    rows: Ints  # [letter, 2], the rows that a letter covers; the last row stands for none
+    guard: Floats  # [graph, guard, period]: `inf` where a rule about clock times bars what starts then
+    shell_length: Ints  # [graph, shell], in periods
+    shell_paid: Ints  # [graph, shell], in periods
+    shell_node: Ints  # [graph, shell]: the node from which its fillings are derived
+    shell_cost: Floats  # [graph, shell, period]: `inf` where the site or the rules forbid that start
+    rows: Ints  # [letter, JOB or HEADS]: the rows that a letter covers. The last row stands for none.
 
 
 class Calendar(NamedTuple):
-    """A tour is a sequence of steps: each day, and a closing after each week's last."""
+    """A tour is a sequence of steps: each day, and a closing after each week's last day."""
 
-    day_start: Ints  # [day + 1]
-    window: Ints  # [day, (first open period, starts, periods that a shift can touch)]
-    weight: Floats  # [scenario, day]
-    scenarios: Ints  # [day], the point forecast included
-    step: Ints  # [step, (kind, day, week, the period at which that week ends)]
+    day_start: Ints  # [day + 1]: its first period
+    first_open: Ints  # [day]: the first period in which a shift can start
+    starts: Ints  # [day]: for how many periods from there a shift can start
+    width: Ints  # [day]: how many periods from there a shift can touch
+    weight: Floats  # [scenario, day]: its probability
+    scenarios: Ints  # [day]: how many it has, the point forecast included
+    step_kind: Ints  # [step]: WEEKDAY, WEEKEND or CLOSING
+    step_day: Ints  # [step]
+    step_week: Ints  # [step]
+    step_week_end: Ints  # [step]: the period at which its week ends
     step_of: Ints  # [day + 1]
 
 
-class Contracts(NamedTuple):
-    """A state counts days worked, and what the week still needs."""
+DAYS, IN_A_ROW, WEEKENDS, RESTS_TAKEN = range(4)
+RESTED, PAIRED = 1, 2  # bits for the rests that a week can need: a weekly rest, and two days off in a row
 
-    states: Ints  # [contract]
-    state: Ints  # [contract, state, (DAYS, IN_A_ROW, WEEKENDS, NEEDS met)]
-    follow: Ints  # [contract, kind of step, state, move], the next state or -1
-    rest: Ints  # [contract, (between shifts, weekly)]
-    landmark: NDArray[np.bool_]  # [contract, period + 1], gates that a weekly rest needs even where nothing starts
-    weekend_cost: float
+
+class Contracts(NamedTuple):
+    """An automaton for each contract. Its state counts days worked, and notes the rests that the week has had."""
+
+    states: Ints  # [contract]: how many it has
+    state: Ints  # [contract, state, DAYS to RESTS_TAKEN]
+    follow: Ints  # [contract, kind of step, state, move]: the next state, or -1 if the move is not allowed
+    rest: Ints  # [contract]: the least periods between two shifts
+    weekly_rest: Ints  # [contract], in periods, or 0
+    landmark: Mask  # [contract, period + 1]: gates that a weekly rest needs even where no shift starts
+    weekend_cost: float  # of a weekend shift, for each earlier one
+
+
+DAY_OFF, ANY_SHIFT, USUAL_SHIFT = range(3)  # The last is added for a shift with the usual start and end.
+FIRST_START, LAST_START, FIRST_END, LAST_END, USUAL_START, USUAL_END = range(6)
+LEAST_UNITS, MOST_UNITS, LEAST_DAYS, MOST_DAYS, RESTS_NEEDED = range(5)
 
 
 class Staff(NamedTuple):
-    """Everything that makes one person's shifts and tours cost what they do."""
+    """Everything that makes one person's shifts and tours cost what they do. The first axis is always the person."""
 
-    kind: Ints  # [person, (graph, contract, periods in a unit of hours or 0, whether hours carry across weeks)]
-    wage: Floats  # [person]
-    leaf_cost: Floats  # [person, letter, period]
-    day_cost: Floats  # [person, day, (off, any shift, on top for the usual start and end)]
-    day_limits: Ints  # [person, day, (first start, last start, first end, last end, usual start, usual end)]
-    opening: Ints  # [person, (first day, state, ready, long rest over or -1, weekend shifts, most in a row at the end)]
-    week_limits: Ints  # [person, week, (least units, most units, least days, most days, NEEDS)]
+    graph: Ints
+    contract: Ints
+    unit: Ints  # the periods in which their hours are counted, or 0 if no rule needs the count
+    carries_hours: Ints  # 1 if their hours are limited over the whole horizon, and not week by week
+    first_day: Ints  # Earlier days are fixed.
+    first_state: Ints  # of their contract's automaton, on that morning
+    ready: Ints  # the period at which the rest after their last fixed shift is over
+    long_rest_over: Ints  # the period at which a weekly rest after that shift would be over, or -1
+    weekends_worked: Ints  # in fixed shifts
+    last_run: Ints  # the most days in a row with which the horizon may end
+    wage: Floats
+    letter_cost: Floats  # [person, letter, period]
+    day_cost: Floats  # [person, day, DAY_OFF to USUAL_SHIFT]
+    day_limits: Ints  # [person, day, FIRST_START to USUAL_END], as periods
+    week_limits: Ints  # [person, week, LEAST_UNITS to RESTS_NEEDED]
     hours_cost: Floats  # [person, week, units]
 
 
 class Penalties(NamedTuple):
-    """The convex cost of each cell's cover, exact at whole numbers and straight between them.
+    """The convex cost of each cell's cover, which is exact at whole numbers and straight between them.
 
-    A shape's knots count from the cell's `base`. `price[shape, k]` is what one more person saves left of knot k.
+    Cells share a few shapes. A shape's knots, where its slope changes, count from the cell's `base`.
+    `price[shape, k]` is what one more person saves to the left of knot k.
     """
 
     shape: NDArray[np.int32]  # [scenario, row, period]
@@ -98,7 +130,7 @@ class Penalties(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """All that pricing one person's tour reads, prices apart."""
+    """All that pricing one person's tour reads, apart from the prices of cover."""
 
     graphs: Graphs
     calendar: Calendar
@@ -114,7 +146,7 @@ class Prices(NamedTuple):
 
 
 class Roster(NamedTuple):
-    """A tour for each person. Costs leave out cover, and are `inf` for what is not legal."""
+    """A tour for each person. Its costs leave out cover, and are `inf` for what is not legal."""
 
     shell: Ints  # [person, day], or OFF
     start: Ints  # [person, day]
@@ -130,30 +162,42 @@ class Roster(NamedTuple):
             getattr(self, field)[person] = getattr(source, field)[theirs]
 
 
-class Tables(NamedTuple):
-    """Scratch space of the tour kernel. A gate is a time at which it matters whether rest is over: a start."""
+GATE_IN, GATE_OUT, UNITS, SHELL, START, GATE_LONG = range(6)  # The last is the gate out after a weekly rest, or -1.
+LEAST, MOST, FIRST, LAST, OFFSET, STRIDE = range(6)  # a range of units, a range of gates, and a place in the table
 
-    gate: Ints  # [gate], its period
-    gate_of: Ints  # [period + 1], the first gate at or after it
-    option: Ints  # [day, option, (gate in, gate out, units, shell, start, gate out after a long rest or -1)]
+
+class Tables(NamedTuple):
+    """Scratch space of the tour kernel.
+
+    An option is a shell that is worth trying. A gate is a time at which it matters whether rest is over, which is
+    the start of an option. A band is the part of the table that one step and state can use.
+    """
+
+    gate: Ints  # [gate]: its period
+    gate_of: Ints  # [period + 1]: the first gate at or after it
+    option: Ints  # [day, option, GATE_IN to GATE_LONG]
     option_cost: Floats  # [day, option]
-    options: Ints  # [day, (count, least units, most units)]
-    need: Ints  # [step + 1, state, (least units, most units)] from which the tour can still be finished
-    block: Ints  # [step + 1, state, (offset, stride, first gate, last gate, least units, most units)]
-    table: Values  # flat: for each block, the cheapest way to each [gate, units]
+    options: Ints  # [day]: how many it has
+    option_units: Ints  # [day, LEAST or MOST]
+    need: Ints  # [step + 1, state, LEAST or MOST]: the units from which the tour can still be finished
+    band: Ints  # [step + 1, state, LEAST to STRIDE]
+    table: Values  # flat: for each band, the cheapest way to each [gate, units]
+
+
+PRICE, NEXT_PRICE, LAST_CHANGE = range(3)  # of a paid period
 
 
 class Screen(NamedTuple):
     """Scratch space for shortlisting shells. Starts and ends count from a day's first open period."""
 
     reach: float  # how much dearer than the best tour a shortlisted shell's may be
-    crowded: NDArray[np.bool_]  # [person], whether they have had enough options to need a shortlist
-    hour: Floats  # [person, week, (price of a paid period, the next price to try, the last change)]
-    onward: Values  # [day + 1, state, first start allowed]
-    from_end: Values  # [day, state, end]
-    so_far: Values  # [today or tomorrow, state, start]
-    to_end: Values  # [state, end]
-    through: Values  # [start]
+    crowded: Mask  # [person], whether they have had enough options to need a shortlist
+    hour: Floats  # [person, week, PRICE to LAST_CHANGE]
+    onward: Values  # [day + 1, state, first start allowed]: the cheapest way from there to the end of the horizon
+    from_end: Values  # [day, state, end]: the same, from the end of a shift
+    so_far: Values  # [today or tomorrow, state, start]: the cheapest way from the beginning to there
+    to_end: Values  # [state, end]: the same, to the end of today's shift
+    through: Values  # [start]: the cheapest tour through one kind of shell
     shells: Values  # as `Workspace.shells`, with `inf` for those left out
 
 
@@ -161,9 +205,9 @@ class Workspace(NamedTuple):
     """Scratch space for one thread."""
 
     values: Values  # [node, position]
-    stack: Ints  # [depth, (node, position)]
+    stack: Ints  # [depth, 2]: the nodes and positions that a trace has yet to visit
     shells: Values  # [day, shell, start - first open period], what each shell costs
     off: Floats  # [day], what a day off costs
     tables: Tables
-    screen: Screen | None  # none where pricing must be exact
+    screen: Screen | None  # `None` where pricing must be exact
     tour: Roster  # of one person: the tour last priced

@@ -53,21 +53,21 @@ def cost_shifts(rules: Rules, people: Ints, roster: Roster, space: Workspace) ->
     values, graphs = space.values, rules.graphs
     for row in range(len(people)):
         person = people[row]
-        graph, leaf_cost = rules.staff.kind[person, 0], rules.staff.leaf_cost[person]
+        graph, letter_cost = rules.staff.graph[person], rules.staff.letter_cost[person]
         for day in range(roster.shell.shape[1]):
             shell, start = roster.shell[row, day], roster.start[row, day]
             cost, length = shell_cost(rules, person, day, shell, start), shell_length(rules, person, shell)
             for scenario in range(rules.calendar.scenarios[day]):
                 if shell == OFF or cost == np.inf:
                     break
-                word, root = roster.word[row, day, scenario], graphs.shell[graph, shell, 3]
-                for letter in range(len(leaf_cost)):
+                word, root = roster.word[row, day, scenario], graphs.shell_node[graph, shell]
+                for letter in range(len(letter_cost)):
                     for i in range(length):
                         values[letter, i] = 0.0 if word[i] == letter else np.inf
                 evaluate(graphs, graph, range(start, start + length), values)
                 filling = trace(graphs, graph, root, values, space.stack, word) if values[root, 0] < np.inf else np.inf
                 for i in range(length):
-                    filling += leaf_cost[word[i], start + i]
+                    filling += letter_cost[word[i], start + i]
                 cost += rules.calendar.weight[scenario, day] * filling if filling < np.inf else np.inf
             roster.cost[row, day] = cost
 

@@ -1,11 +1,26 @@
 """What cover costs, and the price that it puts on one more person."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from shiftloom_solver.pricing.arrays import Floats, Penalties
 from shiftloom_solver.pricing.compiled import inline, kernel
 
-TRUE_MARGINS = 1e30  # a stiffness at which multipliers no longer count
+TRUE_MARGINS = 1e30  # a stiffness so great that multipliers no longer count, and prices are the penalties' own slopes
+NEXT_PERSON = 0.5  # The slope this far above a whole cover is what one more person saves.
+
+
+class PricedCover(NamedTuple):
+    """Cover, and the prices that follow from it. Each array is [scenario, row, period], but for the noise."""
+
+    penalties: Penalties
+    cover: Floats
+    multipliers: Floats
+    price: Floats
+    noise: Floats  # Each turn reads it from an offset of its own.
+    stiffness: float  # how fast the price falls as cover rises
+    extra: float  # The price is the slope this far above the cover.
 
 
 @inline
@@ -29,6 +44,15 @@ def penalty_at(penalties: Penalties, shape: int, excess: float) -> float:
         k += 1
     beyond = excess - penalties.knot[shape, k]
     return penalties.value[shape, k] - beyond * penalties.price[shape, k + 1 if beyond > 0 else k]  # type: ignore[no-any-return]
+
+
+@inline
+def change_cover(priced: PricedCover, cell: tuple[int, int, int], change: float) -> None:
+    """Add to one cell's cover, and price it again."""
+    penalties = priced.penalties
+    priced.cover[cell] += change
+    excess = priced.cover[cell] + priced.extra - penalties.base[cell]
+    priced.price[cell] = price_at(penalties, penalties.shape[cell], excess, priced.multipliers[cell], priced.stiffness)
 
 
 @kernel

@@ -4,9 +4,20 @@ import numpy as np
 
 from shiftloom_solver.pricing.arrays import (
     ADAPT,
+    ANY_SHIFT,
+    DAY_OFF,
+    FIRST_END,
+    FIRST_START,
     FREE,
+    HEADS,
+    JOB,
     KEEP,
+    LAST_END,
+    LAST_START,
     OFF,
+    USUAL_END,
+    USUAL_SHIFT,
+    USUAL_START,
     Ints,
     Prices,
     Roster,
@@ -21,83 +32,92 @@ from shiftloom_solver.pricing.screen import shortlist_shells
 from shiftloom_solver.pricing.shifts import evaluate, load_leaves, trace
 from shiftloom_solver.pricing.tours import cheapest_tour
 
-_CROWD = 150  # options a day
+_CROWD = 150  # With more options a day than this, a shortlist costs less than it saves.
 
 
 @inline
 def shell_length(rules: Rules, person: int, shell: int) -> int:
-    return 0 if shell == OFF else rules.graphs.shell[rules.staff.kind[person, 0], shell, 0]
+    return 0 if shell == OFF else rules.graphs.shell_length[rules.staff.graph[person], shell]
 
 
 @inline
 def shell_cost(rules: Rules, person: int, day: int, shell: int, start: int) -> float:
     """What a shell or a day off costs a person, whatever fills it."""
-    graph, costs = rules.staff.kind[person, 0], rules.staff.day_cost[person, day]
+    graph, costs = rules.staff.graph[person], rules.staff.day_cost[person, day]
     limits = rules.staff.day_limits[person, day]
     if shell == OFF:
-        return costs[0]  # type: ignore[no-any-return]
-    end = start + rules.graphs.shell[graph, shell, 0]
-    if not (limits[0] <= start <= limits[1] and limits[2] <= end <= limits[3]):
+        return costs[DAY_OFF]  # type: ignore[no-any-return]
+    end = start + rules.graphs.shell_length[graph, shell]
+    if not (limits[FIRST_START] <= start <= limits[LAST_START] and limits[FIRST_END] <= end <= limits[LAST_END]):
         return np.inf
-    usual = costs[2] if start == limits[4] and end == limits[5] else 0.0
-    wages = rules.staff.wage[person] * rules.graphs.shell[graph, shell, 2]
-    return rules.graphs.shell_cost[graph, shell, start] + wages + costs[1] + usual  # type: ignore[no-any-return]
+    usual = costs[USUAL_SHIFT] if start == limits[USUAL_START] and end == limits[USUAL_END] else 0.0
+    wages = rules.staff.wage[person] * rules.graphs.shell_paid[graph, shell]
+    return rules.graphs.shell_cost[graph, shell, start] + wages + costs[ANY_SHIFT] + usual  # type: ignore[no-any-return]
 
 
 @inner
 def _cost_shells(rules: Rules, person: int, day: int, shells: Values) -> None:
-    """`shell_cost` for a whole day."""
-    graphs, graph, limits = rules.graphs, rules.staff.kind[person, 0], rules.staff.day_limits[person, day]
-    first, starts = rules.calendar.window[day, 0], rules.calendar.window[day, 1]
-    for shell in range(graphs.size[graph, 2]):
-        costs, allowed, length = shells[shell], graphs.shell_cost[graph, shell, first:], graphs.shell[graph, shell, 0]
-        fixed = rules.staff.wage[person] * graphs.shell[graph, shell, 2] + rules.staff.day_cost[person, day, 1]
-        low, high = max(limits[0], limits[2] - length) - first, min(limits[1], limits[3] - length) - first
+    """Put the `shell_cost` of each of a day's shells in `shells`."""
+    graphs, graph, limits = rules.graphs, rules.staff.graph[person], rules.staff.day_limits[person, day]
+    first, starts, usual = rules.calendar.first_open[day], rules.calendar.starts[day], limits[USUAL_START]
+    for shell in range(graphs.shells[graph]):
+        costs, allowed, length = (
+            shells[shell],
+            graphs.shell_cost[graph, shell, first:],
+            graphs.shell_length[graph, shell],
+        )
+        fixed = (
+            rules.staff.wage[person] * graphs.shell_paid[graph, shell] + rules.staff.day_cost[person, day, ANY_SHIFT]
+        )
+        low = max(limits[FIRST_START], limits[FIRST_END] - length) - first
+        high = min(limits[LAST_START], limits[LAST_END] - length) - first
         for i in range(starts):
             costs[i] = allowed[i] + (fixed if (low <= i) & (i <= high) else np.inf)
-        if limits[5] - limits[4] == length and first <= limits[4] and limits[4] < first + starts:
-            costs[limits[4] - first] += rules.staff.day_cost[person, day, 2]
+        if limits[USUAL_END] - usual == length and first <= usual and usual < first + starts:
+            costs[usual - first] += rules.staff.day_cost[person, day, USUAL_SHIFT]
 
 
 @inner
 def price_shells(rules: Rules, prices: Prices, person: int, day: int, space: Workspace) -> None:
     """Put the expected cost of each of a day's shells, filled as cheaply as can be, in `space.shells`."""
-    graphs, graph, limits = rules.graphs, rules.staff.kind[person, 0], rules.staff.day_limits[person, day]
-    first, starts, width = rules.calendar.window[day, 0], rules.calendar.window[day, 1], rules.calendar.window[day, 2]
-    space.off[day] = rules.staff.day_cost[person, day, 0]
+    graphs, graph, limits = rules.graphs, rules.staff.graph[person], rules.staff.day_limits[person, day]
+    first, starts, width = rules.calendar.first_open[day], rules.calendar.starts[day], rules.calendar.width[day]
+    space.off[day] = rules.staff.day_cost[person, day, DAY_OFF]
     _cost_shells(rules, person, day, space.shells[day])
-    if limits[0] > min(limits[1], first + starts - 1):
+    if limits[FIRST_START] > min(limits[LAST_START], first + starts - 1):
         return
     for scenario in range(rules.calendar.scenarios[day]):
         weight = rules.calendar.weight[scenario, day]
         if weight == 0:
             continue
-        load_leaves(graphs, rules.staff.leaf_cost[person], prices, scenario, range(first, first + width), space.values)
+        load_leaves(
+            graphs, rules.staff.letter_cost[person], prices, scenario, range(first, first + width), space.values
+        )
         evaluate(graphs, graph, range(first, first + width), space.values)
-        for shell in range(graphs.size[graph, 2]):
-            costs, filled = space.shells[day, shell], space.values[graphs.shell[graph, shell, 3]]
-            for i in range(min(starts, width - graphs.shell[graph, shell, 0] + 1)):
+        for shell in range(graphs.shells[graph]):
+            costs, filled = space.shells[day, shell], space.values[graphs.shell_node[graph, shell]]
+            for i in range(min(starts, width - graphs.shell_length[graph, shell] + 1)):
                 costs[i] += weight * filled[i]
 
 
 @inner
 def fill_shift(rules: Rules, prices: Prices, person: int, day: int, scenarios: range, space: Workspace) -> float:
     """Fill the shell that `space.tour` has on a day, in each of `scenarios`. Return its expected cost, cover apart."""
-    graph, shell, start = rules.staff.kind[person, 0], space.tour.shell[0, day], space.tour.start[0, day]
+    graph, shell, start = rules.staff.graph[person], space.tour.shell[0, day], space.tour.start[0, day]
     cost = shell_cost(rules, person, day, shell, start)
     if shell == OFF:
         return cost
-    span, root = range(start, start + shell_length(rules, person, shell)), rules.graphs.shell[graph, shell, 3]
-    leaf_cost = rules.staff.leaf_cost[person]
+    span, root = range(start, start + shell_length(rules, person, shell)), rules.graphs.shell_node[graph, shell]
+    letter_cost = rules.staff.letter_cost[person]
     for scenario in scenarios:
         word = space.tour.word[0, day, scenario]
-        load_leaves(rules.graphs, leaf_cost, prices, scenario, span, space.values)
+        load_leaves(rules.graphs, letter_cost, prices, scenario, span, space.values)
         evaluate(rules.graphs, graph, span, space.values)
         if space.values[root, 0] == np.inf:
             return np.inf
         filling = trace(rules.graphs, graph, root, space.values, space.stack, word)
         for i in range(span.stop - start):
-            filling += leaf_cost[word[i], start + i]
+            filling += letter_cost[word[i], start + i]
         cost += rules.calendar.weight[scenario, day] * filling
     return cost
 
@@ -109,7 +129,7 @@ def cover_value(rules: Rules, prices: Prices, person: int, day: int, roster: Ros
     for scenario in range(rules.calendar.scenarios[day]):
         value, word, cell = 0.0, roster.word[row, day, scenario], prices.cell[scenario]
         for i in range(shell_length(rules, person, roster.shell[row, day])):
-            value += cell[rows[word[i], 0], start + i] + cell[rows[word[i], 1], start + i]
+            value += cell[rows[word[i], JOB], start + i] + cell[rows[word[i], HEADS], start + i]
         total += rules.calendar.weight[scenario, day] * value
     return total
 
@@ -133,21 +153,22 @@ def take_tour(tour: Roster, roster: Roster, person: int) -> None:
 
 @inner
 def _offer_only(rules: Rules, person: int, day: int, roster: Roster, space: Workspace) -> None:
-    for shell in range(rules.graphs.size[rules.staff.kind[person, 0], 2]):
+    """Leave the roster's own shell as the day's only choice, or no choice at all if it is not legal."""
+    for shell in range(rules.graphs.shells[rules.staff.graph[person]]):
         costs = space.shells[day, shell]
         for i in range(len(costs)):
             costs[i] = np.inf
     shell, legal = roster.shell[person, day], roster.cost[person, day] < np.inf
     space.off[day] = 0.0 if legal and shell == OFF else np.inf
     if legal and shell != OFF:
-        space.shells[day, shell, roster.start[person, day] - rules.calendar.window[day, 0]] = 0.0
+        space.shells[day, shell, roster.start[person, day] - rules.calendar.first_open[day]] = 0.0
 
 
 @inner
 def _join(rules: Rules, person: int, roster: Roster, free: int, space: Workspace, screen: Screen | None) -> float:
-    """The tour over a shortlist, for those who need one and if it has any. Otherwise over every shell."""
+    """The cheapest tour over a shortlist, if the person needs one and it holds a tour, or else over every shell."""
     if screen is not None:  # noqa: SIM102 (Numba drops the branch only for this very test)
-        if free > 1 and not rules.contracts.rest[rules.staff.kind[person, 1], 1]:
+        if free > 1 and not rules.contracts.weekly_rest[rules.staff.contract[person]]:
             if not screen.crowded[person]:
                 if list_options(rules, person, space.shells, space.tables) <= _CROWD * free:
                     return cheapest_tour(rules, person, space)
@@ -167,7 +188,7 @@ def price_person(rules: Rules, prices: Prices, person: int, roster: Roster, mode
 
     Return what its FREE days, hours and weekends cost less their cover's value, or `inf` if no tour is legal.
     """
-    first_day, free = rules.staff.opening[person, 0], 0
+    first_day, free = rules.staff.first_day[person], 0
     for day in range(first_day, len(modes)):
         if modes[day] == FREE:
             price_shells(rules, prices, person, day, space)

@@ -1,80 +1,96 @@
 """A shortlist of shells, for sites where rest and hours make the tour table large.
 
-Round the clock, almost no shell beats another outright, and each is tried at every count of hours. So hours get a
-price in place of a dimension. What is left is small enough to solve both ways with starts in the vector lanes, which
-gives the best tour through each shell. Only shells on nearly the best tours go on to the table. The table still
-enforces every rule, but its tour may not be the cheapest, so bounds never use this.
+At a site that is open round the clock, almost no shell beats another outright, and the table would try each at every
+count of hours. So here hours get a price and are not counted. That problem is small enough to solve both forwards and
+backwards, which gives the best tour through each shell. Only shells on nearly the best tours go on to the table.
+The table still enforces every rule, but its tour may not be the cheapest, so bounds never use a shortlist.
 """
 
 import numpy as np
 
-from shiftloom_solver.pricing.arrays import CLOSING, OFF, STAY, WORK, Roster, Rules, Screen, Values, Workspace
+from shiftloom_solver.pricing.arrays import (
+    CLOSING,
+    LAST_CHANGE,
+    LEAST_UNITS,
+    MOST_UNITS,
+    NEXT_PRICE,
+    OFF,
+    PRICE,
+    STAY,
+    WORK,
+    Ints,
+    Roster,
+    Rules,
+    Screen,
+    Values,
+    Workspace,
+)
 from shiftloom_solver.pricing.bands import may_close
 from shiftloom_solver.pricing.compiled import inline, inner
 from shiftloom_solver.pricing.lanes import WIDTH, add, load, lower, spread, store
 
-PRICE, NEXT_PRICE, STRIDE = 0, 1, 2  # the columns of `Screen.hour`
-_TRIES = 3
+_TRIES = 3  # at the price of hours, which starts from the last one found
 
 
 @inline
 def _after(rules: Rules, person: int, day: int, state: int, move: int) -> int:
     """The state on the next morning, or -1."""
-    step, follow = rules.calendar.step_of[day], rules.contracts.follow[rules.staff.kind[person, 1]]
-    state = follow[rules.calendar.step[step, 0], state, move]
-    if state < 0 or rules.calendar.step[step + 1, 0] != CLOSING:
+    step, follow = rules.calendar.step_of[day], rules.contracts.follow[rules.staff.contract[person]]
+    state = follow[rules.calendar.step_kind[step], state, move]
+    if state < 0 or rules.calendar.step_kind[step + 1] != CLOSING:
         return state  # type: ignore[no-any-return]
     return follow[CLOSING, state, STAY] if may_close(rules, person, step + 1, state) else -1
 
 
 @inline
 def _delay(rules: Rules, person: int, day: int) -> tuple[int, int]:
-    """How to go from an end on this day to the first start on the next: add the first, and cap at the second."""
-    window = rules.calendar.window
-    if day + 1 == len(window):
+    """To go from an end on this day to the first start on the next, add the first result and cap at the second."""
+    calendar, rest = rules.calendar, rules.contracts.rest[rules.staff.contract[person]]
+    if day + 1 == len(calendar.starts):
         return 0, 0
-    return window[day, 0] + rules.contracts.rest[rules.staff.kind[person, 1], 0] - window[day + 1, 0], window[
-        day + 1, 1
-    ]
+    return calendar.first_open[day] + rest - calendar.first_open[day + 1], calendar.starts[day + 1]
 
 
 @inline
 def _span_of(rules: Rules, person: int, day: int) -> int:
     """The week whose limits a day's hours count against."""
-    return rules.calendar.step[-1 if rules.staff.kind[person, 3] else rules.calendar.step_of[day], 2]  # type: ignore[no-any-return]
+    return rules.calendar.step_week[-1 if rules.staff.carries_hours[person] else rules.calendar.step_of[day]]  # type: ignore[no-any-return]
 
 
 @inline
 def _first_ready(rules: Rules, person: int) -> int:
-    window = rules.calendar.window[rules.staff.opening[person, 0]]
-    return max(0, min(rules.staff.opening[person, 2] - window[0], window[1]))
+    day = rules.staff.first_day[person]
+    return max(0, min(rules.staff.ready[person] - rules.calendar.first_open[day], rules.calendar.starts[day]))
+
+
+@inline
+def _shells_of(rules: Rules, person: int) -> tuple[Ints, Ints]:
+    """The length and the paid periods of each of the person's kinds of shell."""
+    graphs, graph = rules.graphs, rules.staff.graph[person]
+    return graphs.shell_length[graph, : graphs.shells[graph]], graphs.shell_paid[graph, : graphs.shells[graph]]
 
 
 @inner
 def _backwards(rules: Rules, person: int, space: Workspace, screen: Screen) -> None:
     """Find the cheapest way to the end from each morning's state and first start, and from each end of a shift."""
-    graph, days = rules.staff.kind[person, 0], len(space.off)
-    shells, states = (
-        rules.graphs.shell[graph, : rules.graphs.size[graph, 2]],
-        rules.contracts.states[rules.staff.kind[person, 1]],
-    )
+    (lengths, pay), days = _shells_of(rules, person), len(space.off)
+    states = rules.contracts.states[rules.staff.contract[person]]
     for state in range(states):
         screen.onward[days, state, 0] = 0.0
-    for day in range(days - 1, rules.staff.opening[person, 0] - 1, -1):
-        starts, price = rules.calendar.window[day, 1], screen.hour[person, _span_of(rules, person, day), PRICE]
+    for day in range(days - 1, rules.staff.first_day[person] - 1, -1):
+        starts, price = rules.calendar.starts[day], screen.hour[person, _span_of(rules, person, day), PRICE]
         (delay, latest), costs = _delay(rules, person, day), space.shells[day]
         for state in range(states):
             off, work = _after(rules, person, day, state, STAY), _after(rules, person, day, state, WORK)
             onward, from_end = screen.onward[day, state], screen.from_end[day, state]
             for end in range(len(from_end)):
-                from_end[end] = (
-                    np.inf if work < 0 else screen.onward[day + 1, work, np.uint64(max(0, min(end + delay, latest)))]
-                )
+                ready = np.uint64(max(0, min(end + delay, latest)))
+                from_end[end] = np.inf if work < 0 else screen.onward[day + 1, work, ready]
             for i in range(0, starts, WIDTH):
                 best = spread(costs, np.inf)
-                for shell in range(0 if work < 0 else len(shells)):
-                    own = add(load(costs, shell * costs.shape[1] + i), spread(costs, price * shells[shell, 2]))
-                    best = lower(best, add(own, load(from_end, i + shells[shell, 0])))
+                for shell in range(0 if work < 0 else len(lengths)):
+                    own = add(load(costs, shell * costs.shape[1] + i), spread(costs, price * pay[shell]))
+                    best = lower(best, add(own, load(from_end, i + lengths[shell])))
                 store(onward, i, best)
             onward[starts] = np.inf if off < 0 else space.off[day] + screen.onward[day + 1, off, 0]
             cheapest = onward[starts]
@@ -86,37 +102,36 @@ def _backwards(rules: Rules, person: int, space: Workspace, screen: Screen) -> N
 @inner
 def _reprice_hours(rules: Rules, person: int, space: Workspace, screen: Screen) -> bool:
     """Follow the best tour, and move the price of hours where they miss their limits. True if they nearly keep them."""
-    graph, unit = rules.staff.kind[person, 0], rules.staff.kind[person, 2]
-    state, ready, paid, settled = rules.staff.opening[person, 1], _first_ready(rules, person), 0, True
-    shells = rules.graphs.shell[graph, : rules.graphs.size[graph, 2]]
-    for day in range(rules.staff.opening[person, 0], len(space.off)):
-        span, onward, starts = _span_of(rules, person, day), screen.onward[day, state], rules.calendar.window[day, 1]
+    (lengths, pay), unit = _shells_of(rules, person), rules.staff.unit[person]
+    state, ready, paid, settled = rules.staff.first_state[person], _first_ready(rules, person), 0, True
+    for day in range(rules.staff.first_day[person], len(space.off)):
+        span, onward, starts = _span_of(rules, person, day), screen.onward[day, state], rules.calendar.starts[day]
         hour = screen.hour[person, span]
         if onward[ready] == np.inf or not unit:
             return True
         while ready < starts and onward[ready] == onward[ready + 1]:
             ready += 1
         best, chosen = np.inf, OFF
-        for shell in range(len(shells) if ready < starts else 0):
-            cost = space.shells[day, shell, ready] + hour[PRICE] * shells[shell, 2]
-            cost += screen.from_end[day, state, ready + shells[shell, 0]]
+        for shell in range(len(lengths) if ready < starts else 0):
+            cost = space.shells[day, shell, ready] + hour[PRICE] * pay[shell]
+            cost += screen.from_end[day, state, ready + lengths[shell]]
             if cost < best:
                 best, chosen = cost, shell
         delay, latest = _delay(rules, person, day)
         state = _after(rules, person, day, state, STAY if chosen == OFF else WORK)
-        paid += 0 if chosen == OFF else shells[chosen, 2]
-        ready = 0 if chosen == OFF else max(0, min(ready + shells[chosen, 0] + delay, latest))
+        paid += 0 if chosen == OFF else pay[chosen]
+        ready = 0 if chosen == OFF else max(0, min(ready + lengths[chosen] + delay, latest))
         if day + 1 == len(space.off) or _span_of(rules, person, day + 1) != span:
-            least, most = (
-                rules.staff.week_limits[person, span, 0] * unit,
-                rules.staff.week_limits[person, span, 1] * unit,
-            )
+            limits = rules.staff.week_limits[person, span]
+            least, most = limits[LEAST_UNITS] * unit, limits[MOST_UNITS] * unit
             miss = paid - (most if hour[PRICE] > 0 else least if hour[PRICE] < 0 else min(max(paid, least), most))
             if miss:
-                stride = abs(hour[STRIDE]) * (1.5 if miss * hour[STRIDE] > 0 else 0.4)
-                hour[STRIDE] = np.sign(miss) * min(max(stride, 0.005 * screen.reach), 1e3 * screen.reach)
-                hour[NEXT_PRICE] = 0.0 if hour[PRICE] * (hour[PRICE] + hour[STRIDE]) < 0 else hour[PRICE] + hour[STRIDE]
-            settled, paid = settled and abs(miss) <= shells[-1, 2] // 2, 0
+                stride = abs(hour[LAST_CHANGE]) * (1.5 if miss * hour[LAST_CHANGE] > 0 else 0.4)
+                hour[LAST_CHANGE] = np.sign(miss) * min(max(stride, 0.005 * screen.reach), 1e3 * screen.reach)
+                hour[NEXT_PRICE] = (
+                    0.0 if hour[PRICE] * (hour[PRICE] + hour[LAST_CHANGE]) < 0 else hour[PRICE] + hour[LAST_CHANGE]
+                )
+            settled, paid = settled and abs(miss) <= pay[-1] // 2, 0
     return settled
 
 
@@ -135,21 +150,19 @@ def _shortlist(through: Values, costs: Values, limit: float, kept: Values) -> No
 
 @inner
 def _forwards(rules: Rules, person: int, limit: float, space: Workspace, screen: Screen) -> None:
-    graph, opening = rules.staff.kind[person, 0], rules.staff.opening[person]
-    shells, states = (
-        rules.graphs.shell[graph, : rules.graphs.size[graph, 2]],
-        rules.contracts.states[rules.staff.kind[person, 1]],
-    )
+    """Find the cheapest tour through each shell, and shortlist the shells for which it costs less than `limit`."""
+    (lengths, pay), first_day = _shells_of(rules, person), rules.staff.first_day[person]
+    states = rules.contracts.states[rules.staff.contract[person]]
     so_far, to_end, through, stride = screen.so_far[0], screen.to_end, screen.through, screen.to_end.shape[1]
     so_far[:states], to_end[:states] = np.inf, np.inf
-    so_far[opening[1], _first_ready(rules, person) :] = 0.0
-    for day in range(opening[0], len(space.off)):
-        starts, price = rules.calendar.window[day, 1], screen.hour[person, _span_of(rules, person, day), PRICE]
-        from_end, tomorrow = screen.from_end[day], screen.so_far[(day - opening[0] + 1) % 2]
-        for shell in range(len(shells)):
-            costs, length = space.shells[day, shell], shells[shell, 0]
+    so_far[rules.staff.first_state[person], _first_ready(rules, person) :] = 0.0
+    for day in range(first_day, len(space.off)):
+        starts, price = rules.calendar.starts[day], screen.hour[person, _span_of(rules, person, day), PRICE]
+        from_end, tomorrow = screen.from_end[day], screen.so_far[(day - first_day + 1) % 2]
+        for shell in range(len(lengths)):
+            costs, length = space.shells[day, shell], lengths[shell]
             for i in range(0, len(costs), WIDTH):
-                own, best = add(load(costs, i), spread(costs, price * shells[shell, 2])), spread(costs, np.inf)
+                own, best = add(load(costs, i), spread(costs, price * pay[shell])), spread(costs, np.inf)
                 for at in range(i, states * stride if i < starts else 0, stride):
                     reached = add(load(so_far, at), own)
                     store(to_end, at + length, lower(load(to_end, at + length), reached))
@@ -162,11 +175,10 @@ def _forwards(rules: Rules, person: int, limit: float, space: Workspace, screen:
             off, work = _after(rules, person, day, state, STAY), _after(rules, person, day, state, WORK)
             if off >= 0:
                 tomorrow[off, 0] = min(tomorrow[off, 0], so_far[state, starts] + space.off[day])
-            for end in range(0 if work < 0 else rules.calendar.window[day, 2] + 1):
+            for end in range(0 if work < 0 else rules.calendar.width[day] + 1):
                 ready = np.uint64(max(0, min(end + delay, latest)))
-                tomorrow[work, ready] = (
-                    to_end[state, end] if to_end[state, end] < tomorrow[work, ready] else tomorrow[work, ready]
-                )
+                cost = to_end[state, end]
+                tomorrow[work, ready] = cost if cost < tomorrow[work, ready] else tomorrow[work, ready]
         for row in tomorrow[:states]:
             cheapest = row[0]
             for i in range(latest + 1):
@@ -178,17 +190,16 @@ def _forwards(rules: Rules, person: int, limit: float, space: Workspace, screen:
 @inner
 def shortlist_shells(rules: Rules, person: int, roster: Roster, space: Workspace, screen: Screen) -> None:
     """Fill `screen.shells` with the promising part of `space.shells`, and with the person's present shifts."""
-    opening = rules.staff.opening[person]
+    first_day, first_state = rules.staff.first_day[person], rules.staff.first_state[person]
     for _ in range(_TRIES if roster.tour_cost[person] < np.inf else 4 * _TRIES):
         for hour in screen.hour[person]:
             hour[PRICE] = hour[NEXT_PRICE]
         _backwards(rules, person, space, screen)
         if _reprice_hours(rules, person, space, screen):
             break
-    _forwards(
-        rules, person, screen.onward[opening[0], opening[1], _first_ready(rules, person)] + screen.reach, space, screen
-    )
-    for day in range(opening[0], len(space.off)):
-        shell, lane = roster.shell[person, day], roster.start[person, day] - rules.calendar.window[day, 0]
-        if shell != OFF and lane >= 0 and lane < rules.calendar.window[day, 1]:
+    best = screen.onward[first_day, first_state, _first_ready(rules, person)]
+    _forwards(rules, person, best + screen.reach, space, screen)
+    for day in range(first_day, len(space.off)):
+        shell, lane = roster.shell[person, day], roster.start[person, day] - rules.calendar.first_open[day]
+        if shell != OFF and lane >= 0 and lane < rules.calendar.starts[day]:
             screen.shells[day, shell, lane] = space.shells[day, shell, lane]

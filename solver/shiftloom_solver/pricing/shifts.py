@@ -2,19 +2,23 @@
 
 import numpy as np
 
-from shiftloom_solver.pricing.arrays import Floats, Graphs, Ints, Prices, Values, Words
+from shiftloom_solver.pricing.arrays import HEADS, JOB, LEFT, RIGHT, SPLIT, Floats, Graphs, Ints, Prices, Values, Words
 from shiftloom_solver.pricing.compiled import inner
 from shiftloom_solver.pricing.lanes import WIDTH, add, load, lower, spread, store
 
+_NODE, _POSITION = range(2)  # the columns of `Workspace.stack`
+
 
 @inner
-def load_leaves(graphs: Graphs, leaf_cost: Floats, prices: Prices, scenario: int, span: range, values: Values) -> None:
+def load_leaves(
+    graphs: Graphs, letter_cost: Floats, prices: Prices, scenario: int, span: range, values: Values
+) -> None:
     """Give each letter its cost, less the price of what it covers, at each period of `span`."""
-    first, last, periods = span.start, span.stop, leaf_cost.shape[1]
-    for letter in range(len(leaf_cost)):
-        own, leaf = leaf_cost[letter, first:last], values[letter]
-        job = prices.cell[scenario, graphs.rows[letter, 0], first:last]
-        heads = prices.cell[scenario, graphs.rows[letter, 1], first:last]
+    first, last, periods = span.start, span.stop, letter_cost.shape[1]
+    for letter in range(len(letter_cost)):
+        own, leaf = letter_cost[letter, first:last], values[letter]
+        job = prices.cell[scenario, graphs.rows[letter, JOB], first:last]
+        heads = prices.cell[scenario, graphs.rows[letter, HEADS], first:last]
         noise = prices.noise[letter * periods + first :]
         for i in range(last - first):
             leaf[i] = own[i] - job[i] - heads[i] + noise[i]
@@ -23,7 +27,7 @@ def load_leaves(graphs: Graphs, leaf_cost: Floats, prices: Prices, scenario: int
 @inner
 def evaluate(graphs: Graphs, graph: int, span: range, values: Values) -> None:
     """From the letters' values, find each node's cheapest derivation at each position where it fits in `span`."""
-    leaves, nodes = graphs.size[graph, 0], graphs.size[graph, 1]
+    leaves, nodes = graphs.leaves[graph], graphs.nodes[graph]
     width, stride, nothing = span.stop - span.start, values.shape[1], len(graphs.rows)
     first, child, cost = graphs.first[graph], graphs.child[graph], graphs.cost[graph]
     for i in range(0, width, WIDTH):
@@ -32,12 +36,12 @@ def evaluate(graphs: Graphs, graph: int, span: range, values: Values) -> None:
         for i in range(width):
             values[leaf, i] = graphs.guard[graph, leaf - nothing - 1, span.start + i]
     for node in range(leaves, nodes):
-        positions = width - graphs.length[graph, node] + 1
+        positions = width - graphs.node_length[graph, node] + 1
         begin, end = np.uint64(first[node]), np.uint64(first[node + 1])
         for i in range(0, positions, 2 * WIDTH):
             near = far = spread(values, np.inf)
             for a in range(begin, end):
-                left, right = child[a, 0] * stride + i, child[a, 1] * stride + child[a, 2] + i
+                left, right = child[a, LEFT] * stride + i, child[a, RIGHT] * stride + child[a, SPLIT] + i
                 own = spread(values, cost[a])
                 near = lower(near, add(add(load(values, left), load(values, right)), own))
                 if i + WIDTH < positions:
@@ -50,21 +54,21 @@ def evaluate(graphs: Graphs, graph: int, span: range, values: Values) -> None:
 def trace(graphs: Graphs, graph: int, root: int, values: Values, stack: Ints, word: Words) -> float:
     """Write the cheapest word under `root` at position 0. Return what its productions cost."""
     first, child, cost = graphs.first[graph], graphs.child[graph], graphs.cost[graph]
-    stack[0, 0], stack[0, 1] = root, 0
+    stack[0, _NODE], stack[0, _POSITION] = root, 0
     depth, spent = 1, 0.0
     while depth:
         depth -= 1
-        node, at = stack[depth, 0], stack[depth, 1]
-        while node >= graphs.size[graph, 0]:
+        node, at = stack[depth, _NODE], stack[depth, _POSITION]
+        while node >= graphs.leaves[graph]:
             best, cheapest = first[node], np.inf
             for a in range(first[node], first[node + 1]):
-                value = values[child[a, 0], at] + values[child[a, 1], at + child[a, 2]] + cost[a]
+                value = values[child[a, LEFT], at] + values[child[a, RIGHT], at + child[a, SPLIT]] + cost[a]
                 if value < cheapest:
                     best, cheapest = a, value
             spent += cost[best]
-            if child[best, 2]:
-                stack[depth, 0], stack[depth, 1] = child[best, 1], at + child[best, 2]
+            if child[best, SPLIT]:
+                stack[depth, _NODE], stack[depth, _POSITION] = child[best, RIGHT], at + child[best, SPLIT]
                 depth += 1
-            node = child[best, 0]
+            node = child[best, LEFT]
         word[at] = node
     return spent

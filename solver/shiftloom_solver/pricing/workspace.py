@@ -11,19 +11,20 @@ _LARGEST_TABLE = 2**27
 def allocate(rules: Rules, tour: Roster, dtype: type, reach: float) -> Workspace:
     """`reach` is `Screen.reach`, or 0 for exact pricing."""
     graphs, calendar, contracts, staff = rules
-    days, steps, states = len(calendar.window), len(calendar.step) + 1, contracts.state.shape[1]
-    periods, shells, longest = contracts.landmark.shape[1], graphs.shell.shape[1], graphs.length.max()
-    starts = -(-max(1, calendar.window[:, 1].max()) // WIDTH) * WIDTH
-    width, ends = max(calendar.window[:, 2].max(), longest), starts + longest + 1
+    days, steps, states = len(calendar.starts), len(calendar.step_kind) + 1, contracts.state.shape[1]
+    periods, shells, longest = contracts.landmark.shape[1], graphs.shell_length.shape[1], graphs.node_length.max()
+    starts = -(-max(1, calendar.starts.max()) // WIDTH) * WIDTH
+    width, ends = max(calendar.width.max(), longest), starts + longest + 1
     table = steps * states * min(periods, 9 * starts + longest) * (staff.hours_cost.shape[2] + 2 * WIDTH)
     tables = Tables(
         gate=np.zeros(periods + 1, dtype=np.int64),
         gate_of=np.zeros(periods, dtype=np.int64),
         option=np.zeros((days, shells * starts, 6), dtype=np.int64),
         option_cost=np.zeros((days, shells * starts)),
-        options=np.zeros((days, 3), dtype=np.int64),
+        options=np.zeros(days, dtype=np.int64),
+        option_units=np.zeros((days, 2), dtype=np.int64),
         need=np.zeros((steps, states, 2), dtype=np.int64),
-        block=np.zeros((steps, states, 6), dtype=np.int64),
+        band=np.zeros((steps, states, 6), dtype=np.int64),
         table=np.empty(min(table + WIDTH, _LARGEST_TABLE), dtype=dtype),
     )
     screen = Screen(
@@ -38,7 +39,7 @@ def allocate(rules: Rules, tour: Roster, dtype: type, reach: float) -> Workspace
         shells=np.zeros((days, shells, starts), dtype=dtype),
     )
     return Workspace(
-        values=np.zeros((graphs.length.shape[1] + 1, (width // WIDTH + 3) * WIDTH), dtype=dtype),
+        values=np.zeros((graphs.node_length.shape[1] + 1, (width // WIDTH + 3) * WIDTH), dtype=dtype),
         stack=np.zeros((width + 1, 2), dtype=np.int64),
         shells=np.full((days, shells, starts), np.inf, dtype=dtype),
         off=np.zeros(days),

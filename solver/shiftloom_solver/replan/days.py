@@ -12,23 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shiftloom_solver import params
+from shiftloom_solver.core.search import Search
+from shiftloom_solver.lshaped.branch_and_cut import branch_and_cut
+from shiftloom_solver.lshaped.carry import keep_cuts, keep_tours, pooled_cuts, pooled_tours
+from shiftloom_solver.lshaped.cuts import make_cuts, price_stages
+from shiftloom_solver.lshaped.recourse import is_small
+from shiftloom_solver.lshaped.rounds import LShaped, OutOfBudgetError
+from shiftloom_solver.lshaped.stages import Scope, Stages, Tour
 from shiftloom_solver.pricing.arrays import Floats, Ints, Mask
 from shiftloom_solver.replan.moves import best_near
-from shiftloom_solver.search.state import Search
-from shiftloom_solver.stochastic.carry import keep_cuts, keep_tours, pooled_cuts, pooled_tours
-from shiftloom_solver.stochastic.cuts import make_cuts, price_stages
-from shiftloom_solver.stochastic.l_shaped import LShaped, OutOfBudgetError
-from shiftloom_solver.stochastic.recourse import is_small
-from shiftloom_solver.stochastic.stages import Scope, Stages, Tour
-from shiftloom_solver.stochastic.tree import Tree
-
-DAYS_A_MASTER = 2  # with more, one master's LP is slower than a master for each day in turn
-CUTTING_SHARE = 0.8  # of a master's time; the rest is for the last fillings
-PRICINGS = 2  # the seeds are so close to the LP's optimum that more rounds find nothing
-ROUNDS = 6  # of whole solutions tried
-MOVES = 4  # the most people who change in one round. It shrinks whenever the cuts were too hopeful.
-TRIAL_SWEEPS, LAST_SWEEPS = 15, 50  # to fill a promising solution, and the best one
-TREE_SHARE = 0.3  # of the time that is left, to close the gap of a small problem
 
 
 class Seed(NamedTuple):
@@ -45,10 +38,10 @@ def solve_days(search: Search, touched: Mask, seeds: list[Seed]) -> float:
     Return a proven bound on the objective if one master had all those days, and otherwise `-inf`.
     """
     model, budget = search.model, search.budget
-    ahead = np.arange(model.days) >= model.rules.staff.opening[:, 0].min(initial=model.days)
-    days = np.flatnonzero(touched & ahead & (model.rules.calendar.window[:, 1] > 0))
+    ahead = np.arange(model.days) >= model.rules.staff.first_day.min(initial=model.days)
+    days = np.flatnonzero(touched & ahead & (model.rules.calendar.starts > 0))
     groups = [days] if len(days) else []
-    if len(days) > DAYS_A_MASTER and not is_small(Stages(model, Scope(touched, search.best))):
+    if len(days) > params.DAYS_A_MASTER and not is_small(Stages(model, Scope(touched, search.best))):
         groups = list(days[:, None])
     bound = -np.inf
     for done, group in enumerate(groups):
@@ -63,7 +56,7 @@ def solve_days(search: Search, touched: Mask, seeds: list[Seed]) -> float:
 
 
 class DayMaster:
-    """One master, for one day or a few. Each of its teams is one person."""
+    """One master, for one day or a few. Each of its groups is one person."""
 
     def __init__(self, search: Search, stages: Stages) -> None:
         self.search, self.stages, self.method = search, stages, LShaped(search, stages)
@@ -74,17 +67,17 @@ class DayMaster:
     def run(self, seeds: list[Seed]) -> None:
         search = self.search
         with suppress(OutOfBudgetError):
-            self.method.begin("cutting", CUTTING_SHARE)
+            self.method.begin("cutting", params.CUTTING_SHARE)
             self._start_from_pools()
             self._start_from_seeds(seeds)
-            centre = [self.stages.tour(n, n, search.best, n) for n in range(len(self.stages.teams))]
+            centre = [self.stages.tour(n, n, search.best, n) for n in range(len(self.stages.groups))]
             self._cut_at(centre)
             self.filling = self.recourse.multipliers.copy()
             self._solve_relaxation()
             self._solve_whole(centre)
         if not search.budget.over:
             self.recourse.multipliers = self.filling.copy()
-            self.recourse.refill(search.best, 0.9, LAST_SWEEPS)
+            self.recourse.refill(search.best, 0.9, params.LAST_FILLING_SWEEPS)
         if self.recourse.small:
             self._close_gap()
         if self.master.solved:
@@ -119,7 +112,7 @@ class DayMaster:
 
     def _solve_relaxation(self) -> None:
         """The cut at the duals' mix of earlier prices is stronger than that mix of the cuts, and prices every shell."""
-        for _ in range(PRICINGS):
+        for _ in range(params.DAY_PRICINGS):
             self.method.solve_master()
             if not self._price(self.master.multipliers()):
                 break
@@ -136,8 +129,8 @@ class DayMaster:
 
     def _solve_whole(self, centre: list[Tour]) -> None:
         """Take the master's best solution near `centre`, cut there, and move on to it if it still looks better."""
-        tried, moves = [centre], MOVES
-        for _ in range(ROUNDS):
+        tried, moves = [centre], params.MOST_MOVES
+        for _ in range(params.WHOLE_ROUNDS):
             self.method.solve_master()
             if (tours := best_near(self.master, centre, moves)) in tried:
                 return
@@ -159,16 +152,18 @@ class DayMaster:
     def _fill(self, tours: list[Tour]) -> None:
         """Offer the search these tours, with whole fillings in every scenario."""
         search, before = self.search, self.search.budget.objective
-        self.recourse.refill(self.recourse.first_fillings(_choices(tours), search.best), 0.5, TRIAL_SWEEPS)
+        self.recourse.refill(
+            self.recourse.first_fillings(_choices(tours), search.best), 0.5, params.TRIAL_FILLING_SWEEPS
+        )
         if search.budget.objective < before:
             self.filling = self.recourse.multipliers.copy()
 
     def _close_gap(self) -> None:
         """A small problem has an exact recourse, so branching can find its optimum and prove it."""
         with suppress(OutOfBudgetError):
-            self.method.begin("branching", TREE_SHARE)
+            self.method.begin("branching", params.DAY_TREE_SHARE)
             self.method.solve_root()
-            Tree(self.method, integer_cuts=True).run()
+            branch_and_cut(self.method, integer_cuts=True)
 
 
 def _choices(tours: list[Tour]) -> Ints:

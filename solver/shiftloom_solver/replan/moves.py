@@ -8,13 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from shiftloom_solver import params
+from shiftloom_solver.lshaped.master import Master
+from shiftloom_solver.lshaped.stages import Tour
 from shiftloom_solver.pricing.arrays import Floats
-from shiftloom_solver.stochastic.master import Master
-from shiftloom_solver.stochastic.stages import Tour
-
-COLUMNS = 100  # only so many tours, those of least reduced cost, are on offer
-BEAM = 12
-TOLL = 0.2  # of `Model.scale`, for each move: a smaller gain is within the error of the cuts
 
 
 def best_near(master: Master, centre: Sequence[Tour], most: int) -> list[Tour]:
@@ -23,11 +20,11 @@ def best_near(master: Master, centre: Sequence[Tour], most: int) -> list[Tour]:
     cuts = sorted(master.cuts, key=lambda cut: cut.part)
     firsts = [n for n, cut in enumerate(cuts) if n == 0 or cut.part != cuts[n - 1].part]
     weights = np.array([stages.weight(cuts[n].part) for n in firsts])
-    offers = [tour for tour in master.by_promise() if tour not in current][:COLUMNS]
-    person = np.array([tour.team for tour in offers], dtype=np.int64)
+    offers = [tour for tour in master.by_promise() if tour not in current][: params.BEAM_COLUMNS]
+    person = np.array([tour.group for tour in offers], dtype=np.int64)
     at_centre = master.slopes(cuts, centre)
     slopes = (master.slopes(cuts, offers) - at_centre[:, person]).T  # [offer, cut]
-    dearer = np.array([tour.cost - centre[tour.team].cost for tour in offers]) + TOLL * stages.model.scale
+    dearer = np.array([tour.cost - centre[tour.group].cost for tour in offers]) + params.MOVE_TOLL * stages.model.scale
 
     def recourse(claims: Floats) -> Floats:
         return np.asarray(np.maximum.reduceat(claims, firsts, axis=-1).clip(min=0) @ weights)
@@ -41,9 +38,11 @@ def best_near(master: Master, centre: Sequence[Tour], most: int) -> list[Tour]:
             moves = list(taken)
             totals = dearer[moves].sum() + dearer + recourse(claims + slopes[moves].sum(axis=0) + slopes)
             totals[np.isin(person, person[moves])] = np.inf
-            found |= {taken | {n}: totals[n] for n in np.argsort(totals)[:BEAM].tolist() if totals[n] < np.inf}
-        beam = sorted(found, key=found.__getitem__)[:BEAM]
+            found |= {
+                taken | {n}: totals[n] for n in np.argsort(totals)[: params.BEAM_WIDTH].tolist() if totals[n] < np.inf
+            }
+        beam = sorted(found, key=found.__getitem__)[: params.BEAM_WIDTH]
         if beam and found[beam[0]] < least:
             best, least = beam[0], found[beam[0]]
-    moved = {offers[n].team: offers[n] for n in best}
-    return [moved.get(tour.team, tour) for tour in centre]
+    moved = {offers[n].group: offers[n] for n in best}
+    return [moved.get(tour.group, tour) for tour in centre]

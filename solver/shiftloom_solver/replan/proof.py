@@ -4,16 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shiftloom_solver import params
+from shiftloom_solver.core.search import Search
+from shiftloom_solver.lagrangian.relaxation import Relaxation
+from shiftloom_solver.lshaped.cuts import price_stages
+from shiftloom_solver.lshaped.stages import Scope, Stages
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.model.published import recost
 from shiftloom_solver.pricing.arrays import FREE, Mask, Roster
-from shiftloom_solver.search.bound import Relaxation
-from shiftloom_solver.search.state import Search
-from shiftloom_solver.stochastic.cuts import price_stages
-from shiftloom_solver.stochastic.stages import Scope, Stages
-
-SWEEPS = 10
-STIFFNESS = 0.15  # of `Model.scale`
 
 
 class Proof(NamedTuple):
@@ -38,8 +36,8 @@ def prove_days(search: Search, priced: Model, touched: Mask, known: float) -> Pr
     if reported.model is search.model and known > -np.inf:
         return Proof(reported, known)
     if priced is not search.model:
-        relaxation = Relaxation(reported, STIFFNESS, around=(search.best.copy(), stages.modes(FREE)))
-        relaxation.settle(1.0, SWEEPS)
+        relaxation = Relaxation(reported, params.PROOF_STIFFNESS, around=(search.best.copy(), stages.modes(FREE)))
+        relaxation.settle(1.0, params.PROOF_SWEEPS)
     return Proof(reported, price_stages(stages, reported.multipliers).bound)
 
 

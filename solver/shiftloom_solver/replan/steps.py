@@ -2,32 +2,19 @@
 
 import numpy as np
 
-from shiftloom_solver.model.caution import under_forecast_error
-from shiftloom_solver.model.changes import with_change_prices
+from shiftloom_solver import params
+from shiftloom_solver.core.search import Search
+from shiftloom_solver.heuristics.descent import Descent
+from shiftloom_solver.heuristics.minima import close_gaps
+from shiftloom_solver.heuristics.multiplier_search import multiplier_search
+from shiftloom_solver.lagrangian.relaxation import Relaxation, lagrangian_bound
 from shiftloom_solver.model.published import recost
 from shiftloom_solver.options import Replan
-from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, Floats, Ints, Mask, Roster
+from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, POINT, Floats, Ints, Mask, Roster
 from shiftloom_solver.replan.days import Seed, solve_days
 from shiftloom_solver.replan.proof import Proof, prove_days
-from shiftloom_solver.search.bound import Relaxation, lagrangian_bound
-from shiftloom_solver.search.descent import Descent
-from shiftloom_solver.search.minima import close_gaps
-from shiftloom_solver.search.plan import plan
-from shiftloom_solver.search.state import Search
-
-USUAL_WORK = 3_000  # free shifts times scenarios times activities, for which the next three counts are meant
-BOUNDING_SWEEPS = 8
-SEEDING_SWEEPS = 12
-DESCENT_SWEEPS = 20
-MOST_EFFORT = 3  # descent gets this many times as many sweeps where they are cheap, and a third where they are dear
-SWEEPS_A_CUT = 4
-WEEK_STIFFNESS = 0.04  # of `Model.scale`; soft, since the multipliers are already close
-SEEDING_STIFFNESS = 0.12
-RECOVERY_SWEEPS = 40  # to find multipliers, and the untouched days' recourse, after the warm start was lost
-WIDENING_SWEEPS = 3
-WIDENING_GAIN = 2.0  # of `Model.scale`: what one person's change on an untouched day must save, beyond its price
-DESCENT_SHARE = 0.6  # of the limit, so that a slow machine still leaves the master its turn
-FULL_SEARCH_SHARE = 0.85  # of the limit, for a draft with most of its days touched
+from shiftloom_solver.rules.caution import under_forecast_error
+from shiftloom_solver.rules.changes import with_change_prices
 
 
 def replan(search: Search, published: Roster, request: Replan) -> Proof:
@@ -38,17 +25,17 @@ def replan(search: Search, published: Roster, request: Replan) -> Proof:
         priced = with_change_prices(plain, request.now)
         standing = published._replace(shell=np.where(published.cost < np.inf, published.shell, OFF))
         certain = ~plain.forecast.in_doubt(plain.timeline.day_of)
-        guarded = under_forecast_error(priced, certain, plain.cover(standing)[0])
+        guarded = under_forecast_error(priced, certain, plain.cover(standing)[POINT])
     replanner = Replanner(search.on(guarded), recost(priced, published), request)
 
     replanner.repair()
     week_multipliers = [search.multipliers]
     if not request.released and (replanner.modes == FREE).mean() > 0.5:
-        with budget.portion(FULL_SEARCH_SHARE):
-            plan(replanner.search)
+        with budget.portion(params.FULL_SEARCH_SHARE):
+            multiplier_search(replanner.search)
         search.multipliers = replanner.search.multipliers
     else:
-        with budget.portion(1 if request.repair_only else DESCENT_SHARE):
+        with budget.portion(1 if request.repair_only else params.REPLAN_DESCENT_SHARE):
             replanner.refresh_multipliers(search)
             replanner.descend()
             replanner.widen()
@@ -74,7 +61,11 @@ class Replanner:
         self.seeds: list[Seed] = []
         work = ((self.modes == FREE) * model.rules.calendar.scenarios).sum() * model.rows.letters.activities
         self.effort = float(
-            np.clip(USUAL_WORK / max(work, 1), 1 / MOST_EFFORT, 1 if request.repair_only else MOST_EFFORT)
+            np.clip(
+                params.USUAL_WORK / max(work, 1),
+                1 / params.MOST_EFFORT,
+                1 if request.repair_only else params.MOST_EFFORT,
+            )
         )
         if model.forecast.uncertain:
             self._restore_recourse()
@@ -90,7 +81,7 @@ class Replanner:
             same &= restored.cost < np.inf
             roster.word[same], roster.cost[same] = restored.word[same], restored.cost[same]
             known |= same
-        self.modes[~known & (self.modes == KEEP) & (model.forecast.weight[0] == 0)] = ADAPT
+        self.modes[~known & (self.modes == KEEP) & (model.forecast.weight[POINT] == 0)] = ADAPT
 
     def repair(self) -> None:
         """Whatever the limit, give everyone a legal tour, on other days too if need be, and a turn to fill gaps."""
@@ -106,15 +97,17 @@ class Replanner:
         """Move the multipliers of the touched days: in `week` for its bound, and here with the prices of change."""
         search, effort = self.search, min(self.effort, 1)
         if week.memory.multipliers is None:  # the warm start was lost
-            Relaxation(week).settle(0.3, RECOVERY_SWEEPS)
+            Relaxation(week).settle(0.3, params.RECOVERY_SWEEPS)
         if self.released:
             around = recost(week.model, search.best), self.modes
-            Relaxation(week, WEEK_STIFFNESS, around=around).settle(0.15, round(effort * BOUNDING_SWEEPS))
+            Relaxation(week, params.WEEK_STIFFNESS, around=around).settle(
+                0.15, round(effort * params.WEEK_BOUND_SWEEPS)
+            )
         search.multipliers = self._pooled_multipliers(week.multipliers) if self.released else week.multipliers
-        relaxation = Relaxation(search, SEEDING_STIFFNESS, around=(search.best.copy(), self.modes))
-        for _ in search.budget.phase("bounding", 0.25, round(effort * SEEDING_SWEEPS)):
+        relaxation = Relaxation(search, params.SEEDING_STIFFNESS, around=(search.best.copy(), self.modes))
+        for _ in search.budget.phase("bounding", 0.25, round(effort * params.SEEDING_SWEEPS)):
             relaxation.sweep()
-            kept = relaxation.market.multipliers.copy() if relaxation.sweeps % SWEEPS_A_CUT == 0 else None
+            kept = relaxation.priced.multipliers.copy() if relaxation.sweeps % params.SWEEPS_A_CUT == 0 else None
             self.seeds.append(Seed(relaxation.tours.shell.copy(), relaxation.tours.start.copy(), kept))
         search.multipliers = relaxation.average
         if not self.released:
@@ -130,7 +123,7 @@ class Replanner:
     def descend(self) -> None:
         """Let people trade work, which none of them would start alone."""
         descent = Descent(self.search, self.search.best.copy(), self.modes)
-        sweeps = max(round(self.effort * DESCENT_SWEEPS), RECOVERY_SWEEPS * (self.modes == ADAPT).any())
+        sweeps = max(round(self.effort * params.REPLAN_SWEEPS), params.RECOVERY_SWEEPS * (self.modes == ADAPT).any())
         for sweep in descent.annealing(0.5, sweeps):
             if sweep % 3 == 0:
                 self.seeds.append(Seed(descent.roster.shell.copy(), descent.roster.start.copy(), None))
@@ -138,7 +131,7 @@ class Replanner:
 
     def widen(self) -> None:
         descent = Descent(self.search, self.search.best.copy())
-        for _ in self.search.budget.phase("widening", 0.3, WIDENING_SWEEPS):
-            if not descent.improve(least_gain=WIDENING_GAIN * self.search.model.scale):
+        for _ in self.search.budget.phase("widening", 0.3, params.WIDENING_SWEEPS):
+            if not descent.improve(least_gain=params.WORTH_MOVING * self.search.model.scale):
                 break
         Descent(self.search, self.search.best.copy(), self.modes).polish(0.3)

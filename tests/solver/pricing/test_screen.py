@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from shiftloom_solver.model.prepare import prepare
+from shiftloom_solver.prepare.start import prepare
 from shiftloom_solver.pricing.calls import price_tours
 from tests.support.kiosk import kiosk, person
 

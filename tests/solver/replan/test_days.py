@@ -8,17 +8,15 @@ import numpy as np
 import pytest
 
 from shiftloom_schemas import Problem
-from shiftloom_solver import Replan, Stop, solve
-from shiftloom_solver.model.changes import with_change_prices
-from shiftloom_solver.model.prepare import prepare
+from shiftloom_solver import Replan, Stop, params, solve
+from shiftloom_solver.core.memory import recall
+from shiftloom_solver.heuristics.descent import Descent
+from shiftloom_solver.lshaped.carry import pooled_cuts
+from shiftloom_solver.lshaped.implicit import ImplicitModel
+from shiftloom_solver.lshaped.stages import Scope, Stages
+from shiftloom_solver.prepare.start import prepare
 from shiftloom_solver.replan import steps
-from shiftloom_solver.search.descent import Descent
-from shiftloom_solver.search.pool import LAYERS, SLOTS
-from shiftloom_solver.search.warm import recall
-from shiftloom_solver.stochastic import recourse
-from shiftloom_solver.stochastic.carry import pooled_cuts
-from shiftloom_solver.stochastic.implicit import ImplicitModel
-from shiftloom_solver.stochastic.stages import Scope, Stages
+from shiftloom_solver.rules.changes import with_change_prices
 from tests.support.kiosk import during, entry, kiosk, need, person, scheduled, shift
 from tests.support.replanning import Changes, after_an_event
 from tests.support.small import MONDAY
@@ -72,7 +70,7 @@ def test_a_replan_reaches_and_proves_the_optimum_of_the_deterministic_equivalent
 
 @pytest.mark.parametrize("chances", [ONE_SCENARIO, THREE_SCENARIOS])
 def test_without_the_exact_recourse_of_small_problems_it_comes_close_and_its_bound_holds(chances, monkeypatch):
-    monkeypatch.setattr(recourse, "SMALL", 0)
+    monkeypatch.setattr(params, "SMALL_RECOURSE", 0)
     found = [replanned(seed, chances, every_day=seed % 5 == 1) for seed in range(8)]
     assert all(
         result.schedule.objective_bound <= optimum + 1e-6 <= reached + 2e-6 for result, reached, optimum in found
@@ -90,7 +88,7 @@ def test_the_bound_also_covers_replans_that_caution_or_haste_ruled_out(seed, opt
 
 
 def test_the_master_makes_a_trade_that_neither_person_would_start(monkeypatch):
-    monkeypatch.setattr(recourse, "SMALL", 0)
+    monkeypatch.setattr(params, "SMALL_RECOURSE", 0)
     problem = kiosk(days=3, employees=[person("ana", hourly_cost=20), person("ben")], demand=[need("08:00", [1] * 4)])
     previous = scheduled(problem, [shift("08:00", "till 4h")])
     monkeypatch.setattr(steps.Replanner, "descend", lambda self: None)
@@ -154,9 +152,9 @@ def test_columns_and_cuts_outlive_a_new_forecast_and_stay_within_their_size(hedg
         sizes.append(len(pickle.dumps(result.warm_start)))
         reused.append((result.statistics.cuts_reused, result.statistics.pool_reused))
         assert result.statistics.cuts > result.statistics.cuts_reused
-    assert [cuts for cuts, _ in reused][1:] == [2 * LAYERS] * 4
+    assert [cuts for cuts, _ in reused][1:] == [2 * params.POOL_CUTS] * 4
     assert reused[0][0] >= 2
-    assert 8 <= reused[0][1] < reused[-1][1] <= 8 * SLOTS
+    assert 8 <= reused[0][1] < reused[-1][1] <= 8 * params.POOL_SLOTS
     assert max(sizes) < 1.01 * min(sizes)
 
 

@@ -3,14 +3,12 @@ from datetime import datetime, timedelta
 import pytest
 
 from shiftloom_solver import ProblemError, Replan, Stop, solve
-from shiftloom_solver.model.changes import change_cost, with_change_prices
-from shiftloom_solver.model.prepare import prepare
-from shiftloom_solver.model.published import ShiftWriter
-from shiftloom_solver.options import Statistics
-from shiftloom_solver.search.budget import Budget
-from shiftloom_solver.search.descent import Descent
-from shiftloom_solver.search.state import Search
-from shiftloom_solver.search.warm import recall
+from shiftloom_solver.core.budget import Budget
+from shiftloom_solver.core.search import Search
+from shiftloom_solver.heuristics.descent import Descent
+from shiftloom_solver.prepare.start import prepare
+from shiftloom_solver.report.shifts import ShiftWriter
+from shiftloom_solver.rules.changes import change_cost, with_change_prices
 from tests.support.kiosk import MONDAY, ZONE, at, during, entry, kiosk, need, person, scheduled, shift
 from tests.support.store import store
 
@@ -34,7 +32,7 @@ def outline(result):
 
 
 def search_of(model):
-    return Search(model, Budget(STOP), 0, recall(None, model), Statistics())
+    return Search(model, Budget(STOP))
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,1 @@
+"""Ways to find good rosters, none of which proves anything."""

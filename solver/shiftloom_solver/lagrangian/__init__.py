@@ -1,0 +1,1 @@
+"""Multipliers on cover, and the lower bound that they prove."""

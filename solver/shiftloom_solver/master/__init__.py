@@ -1,1 +1,0 @@
-"""The column pool, the restricted master, diving and branching."""

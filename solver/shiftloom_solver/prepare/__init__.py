@@ -1,0 +1,1 @@
+"""From a problem to a model in which everyone has a legal tour."""

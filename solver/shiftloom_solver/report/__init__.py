@@ -1,0 +1,1 @@
+"""From the best roster to the audited schedule, with its warnings."""

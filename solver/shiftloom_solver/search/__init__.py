@@ -1,1 +1,0 @@
-"""Multipliers for the bound, descent for the schedule, and re-planning."""

@@ -25,7 +25,7 @@ class Week(Model):
     objective: Annotated[float | None, LEFT_OUT_IF_NULL] = None
     """If the week's last solve was a re-plan: `cost` plus the price of that re-plan's own changes."""
     objective_bound: Annotated[float | None, LEFT_OUT_IF_NULL] = None
-    """A proven lower bound on the `objective` of any re-plan of the same days."""
+    """A proven lower bound on the `objective` of any re-plan that leaves the other days as this one does."""
 
 
 class Cause(Model):
@@ -152,7 +152,7 @@ class SolveFinished(Model):
     objective: Annotated[float | None, LEFT_OUT_IF_NULL] = None
     """Of a re-plan: `cost` plus the price of its changes."""
     objective_bound: Annotated[float | None, LEFT_OUT_IF_NULL] = None
-    """A proven lower bound on the `objective` of any re-plan of the same days."""
+    """A proven lower bound on the `objective` of any re-plan that leaves the other days as this one does."""
 
 
 class ScheduleReset(Model):

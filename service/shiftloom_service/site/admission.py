@@ -123,8 +123,8 @@ def check_task(inputs: Inputs, task: Task) -> None:
 def checked_demand(update: DemandData, site: Site, now: datetime) -> list[Series]:
     demand = [localised(series, site, "demand", n) for n, series in enumerate(update.demand)]
     for n, series in enumerate(demand) if isinstance(update, Observation) else ():
-        if (last := end_of(series) - series.step) > now + bounds.AHEAD:
-            cause = f"the value for {last.isoformat()} cannot have been observed yet; send it as a forecast"
+        if (last := end_of(series) - site.period) > now + bounds.AHEAD:
+            cause = f"the period from {last.isoformat()} cannot have been observed yet; send it as a forecast"
             raise EventError((field_path(("data", "demand", n, "staff")), cause))
     try:
         if any(series.scenario for series in demand):

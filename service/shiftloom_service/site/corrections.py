@@ -24,12 +24,12 @@ RATES = ("under_cost", "over_cost", "work_cost")
 AS_FORECAST, OBSERVED, CORRECTED = range(3)
 
 
-def corrected_demand(day: DemandDay, *, over: bool) -> list[Series]:
-    """Every activity's series. A day that is `over` has no rest to correct."""
+def corrected_demand(day: DemandDay) -> list[Series]:
+    """Every activity's series."""
     activities = [activity.id for activity in day.site.activities]
     if not any(map(day.is_observed, activities)):
         return day.forecasts.series([day.day], activities)
-    corrections = {} if over else _corrections(day, activities)
+    corrections = _corrections(day, activities)
     return [series for name in activities for series in _series(day, name, corrections.get(name))]
 
 
@@ -79,6 +79,8 @@ def _series(day: DemandDay, activity: str, correction: Outlook | None) -> Iterat
             yield from (_moved(day, one, observed - forecast) for one in certain)
         elif state == CORRECTED and correction:
             yield from _corrected(day, own, certain, correction, error_scale(forecast))
+        elif correction and len(correction.misses):  # The forecast's own scenarios would multiply the day's.
+            yield from certain if own else ()
         else:
             yield from own
 

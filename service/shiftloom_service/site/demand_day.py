@@ -78,6 +78,10 @@ class DemandDay:
         """The period after the last that was observed, or 0."""
         return int(np.flatnonzero(~np.isnan(self.observed(activity))).max(initial=-1)) + 1
 
+    def is_observed_in_part(self) -> bool:
+        """Whether some activity is observed, and has demand forecast after the last observation."""
+        return any(one.forecast[self.observed_until(one.activity) :].any() for one in self.observed_activities())
+
     def observed_activities(self) -> list[ObservedDay]:
         names = (activity.id for activity in self.site.activities if self.is_observed(activity.id))
         return [ObservedDay(name, self.day, np.nan_to_num(self.forecast(name)), self.observed(name)) for name in names]
@@ -90,9 +94,14 @@ class DemandDay:
         return np.where(forecast + observed > 0, (observed - forecast) / error_scale(forecast), np.nan)
 
     def fresh_errors(self, activity: str) -> Floats:
-        """The errors, less those that were reported before the rest of the day was last forecast."""
-        until = self.time(self.observed_until(activity))
-        sent = [piece.stamp[0] for piece in self.forecasts.pieces(self.day, activity) if piece.end > until]
-        stale = [piece for piece in self.observations.pieces(self.day, activity) if sent and piece.stamp[0] < max(sent)]
-        known = ~np.isnan(self._levels(one for piece in stale for one in piece.series))
-        return np.where(known, np.nan, self.errors(activity))
+        """The errors that the forecast for the rest of the day cannot have known of.
+
+        A forecast for just the rest of the day is taken to know of the periods that had begun when it was sent.
+        """
+        until, pieces = self.time(self.observed_until(activity)), self.forecasts.pieces(self.day, activity)
+        errors, last = self.errors(activity), max((piece.stamp for piece in pieces if piece.end > until), default=None)
+        for piece in pieces:
+            if last and piece.stamp < last:
+                known = max(0, self._period_from(min(piece.end, last[0])))
+                errors[self._period_from(piece.start) : known] = np.nan
+        return errors

@@ -1,9 +1,10 @@
 """Apply one event to a site's inputs, and say what it touches."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from shiftloom_schemas.demand import Task
+from shiftloom_schemas.demand import Series, Task
 from shiftloom_schemas.envelope import Event, EventError
 from shiftloom_schemas.events import Cancellation, ForecastUpdate, Observation, Punch, Release, Removal
 from shiftloom_schemas.people import Availability, Employee, Pin
@@ -11,6 +12,7 @@ from shiftloom_schemas.site import PunchRules, Site, Uncertainty
 from shiftloom_schemas.times import DAY, HOUR
 from shiftloom_service.site import admission, bounds, format_1
 from shiftloom_service.site.facts import Fact, Impact, Span, midnight, spell_span, stamp_of
+from shiftloom_service.site.forecasts import dates_of
 from shiftloom_service.site.inputs import CURRENT, Inputs
 from shiftloom_service.site.no_shows import excuse_no_shows
 from shiftloom_service.site.punches import punch_key
@@ -159,11 +161,16 @@ def _forecast(site: "SiteState", event: Event, data: ForecastUpdate) -> Taken:
     demand = admission.checked_demand(data, rules, site.now)
     admission.check_weeks(inputs, demand, site.now)
     known = set(inputs.forecasts.weeks)
+    errors = _fresh_errors(inputs, demand)
     changed = inputs.forecasts.put(stamp_of(event), demand, rules.zone, site.first_week())
+    for (activity, day), after in _fresh_errors(inputs, demand).items():
+        if after != errors[activity, day]:  # The same figures, sent later, can end a correction.
+            changed[activity].append(_last_period(inputs, day))
     if not changed:
         return Taken("unchanged")
     spans = [span for own in changed.values() for span in own]
     what, when = _spell_demand(changed)
+    spans += _days_that_learn_from(site, min((day for _, day in errors), default=date.max))
     weight = 1 / (7 * len(rules.activities))
     for week in sorted(set(inputs.forecasts.weeks) - known) if site.upgraded else ():
         monday = midnight(week, rules.zone)
@@ -180,7 +187,27 @@ def _observe(site: "SiteState", event: Event, data: Observation) -> Taken:
         return Taken("unchanged")
     what, when = _spell_demand(changed)
     spans = [span for own in changed.values() for span in own]
+    spans += _days_that_learn_from(site, inputs.date_of(min(spans)[0]))
     return Taken("applied", Impact(f"the real demand for {what} {when} was reported", spans))
+
+
+def _fresh_errors(inputs: Inputs, demand: list[Series]) -> dict[tuple[str, date], bytes]:
+    """For each activity and date of a forecast that has observations, the errors by which that date is corrected."""
+    covered = sorted({(series.activity, day) for series in demand for day in dates_of(series, inputs.site.zone)})
+    observed = (key for key in covered if inputs.observations.pieces(key[1], key[0]))
+    return {(activity, day): inputs.demand_on(day).fresh_errors(activity).tobytes() for activity, day in observed}
+
+
+def _days_that_learn_from(site: "SiteState", first: date) -> list[Span]:
+    """A date's errors are history to each later date that is observed in part, and so bear on its correction."""
+    inputs = site.inputs
+    later = (first + n * DAY for n in range(1, (inputs.date_of(site.now + bounds.AHEAD) - first).days + 1))
+    return [_last_period(inputs, day) for day in later if inputs.demand_on(day).is_observed_in_part()]
+
+
+def _last_period(inputs: Inputs, day: date) -> Span:
+    demand = inputs.demand_on(day)
+    return demand.time(demand.periods - 1), demand.time(demand.periods)
 
 
 def _spell_demand(changed: dict[str, list[Span]]) -> tuple[str, str]:

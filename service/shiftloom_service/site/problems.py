@@ -219,8 +219,7 @@ class _Builder:
     def _demand(self) -> list[Series]:
         demand: list[Series] = []
         for day in self.days:
-            over = midnight(day + DAY, self.site.zone) <= self.fixed_until
-            series = self._usable(corrected_demand(self.inputs.demand_on(day), over=over))
+            series = self._usable(corrected_demand(self.inputs.demand_on(day)))
             try:
                 check_probabilities(series, self.site)
             except ProblemError as error:

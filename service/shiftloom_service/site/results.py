@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from shiftloom_service.site.state import SiteState
 
 CENT = 0.01
-FOLLOW_UP = "follow_up"  # the type of the cause of a version in which the master improved on a quick repair
+FOLLOW_UP = "follow_up"  # the type of the cause of a version in which the master follows a quick repair
 
 
 def take_result(site: "SiteState", solved: Solved, effects: Effects) -> None:
@@ -35,7 +35,7 @@ def take_result(site: "SiteState", solved: Solved, effects: Effects) -> None:
     if solved.interrupted and not basis.afresh and site.upgraded:
         effects.solves.append(_report(solved, outline, "discarded"))
         return
-    if basis.follow_up and not _is_better(site, solved):
+    if basis.follow_up and todo.failure is None and not _is_better(site, solved):
         site.agenda.settle(basis.week, basis.revision, _weight_left(site, solved, todo))
         effects.solves.append(_report(solved, outline, "discarded"))
         return
@@ -49,6 +49,7 @@ def take_result(site: "SiteState", solved: Solved, effects: Effects) -> None:
         effects.solves.append(_report(solved, outline, "discarded"))
         return
     shifts, outline = legal
+    outline = _with_price(outline, basis.undo.price) if basis.undo else outline
     changed = _accept(site, solved, todo, shifts, outline, effects)
     report = _report(solved, outline, "published")
     effects.solves.append(report.model_copy(update={"version": site.version, "shifts_changed": changed}))
@@ -63,6 +64,12 @@ def take_failure(site: "SiteState", failed: Failed, effects: Effects) -> None:
         site.agenda.amend(week, replace(todo, failure=failed.cause, given_up=given_up))
         if todo.failure != failed.cause:
             publish(site, effects, week)
+
+
+def _with_price(outline: Outline, price: float) -> Outline:
+    """Shifts that were given back before the solve began are part of its changes."""
+    objective, bound = (None if own is None else own + price for own in (outline.objective, outline.objective_bound))
+    return replace(outline, change_cost=outline.change_cost + price, objective=objective, objective_bound=bound)
 
 
 def _is_better(site: "SiteState", solved: Solved) -> bool:
@@ -117,8 +124,7 @@ def _accept(site: "SiteState", solved: Solved, todo: Todo, shifts: Shifts, outli
         _remember_displaced(site, basis, pairs)
     settled = site.agenda.settle(week, basis.revision, _weight_left(site, solved, todo))
     reasons = [reason for reason in settled if reason.cause.type != FOLLOW_UP] or settled
-    price = outline.change_cost + (basis.undo.price if basis.undo else 0)
-    outline = replace(outline, change_cost=price + (row.outline.change_cost if row else 0))
+    outline = replace(outline, change_cost=outline.change_cost + (row.outline.change_cost if row else 0))
     status: Status = "released" if site.is_released(week) else "draft"
     site.plan.put(week, WeekPlan(outline, status, basis.planned_from), upserted, removed)
     site.amend(serial=basis.serial + 1, fixed_until=max(basis.fixed_until, site.head.fixed_until or basis.fixed_until))
@@ -190,7 +196,7 @@ def _mark_follow_up(site: "SiteState", basis: Basis, reasons: list[Reason]) -> N
     """Put the repaired days back on the agenda, for the master."""
     week, nothing_else = basis.week, site.agenda.get(basis.week) is None
     news = f"the news that {reasons[-1].cause.summary}" if reasons else "an absence"
-    cause = _own_cause(site, FOLLOW_UP, f"a better answer was found to {news}")
+    cause = _own_cause(site, FOLLOW_UP, f"a fuller search followed {news}")
     site.mark(week, cause, Impact(cause.summary), basis.days)
     site.agenda.amend(week, replace(site.agenda.weeks[str(week)], follow_up=nothing_else))
 

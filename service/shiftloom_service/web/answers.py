@@ -27,7 +27,7 @@ from shiftloom_solver.answers.why import why_short
 from shiftloom_solver.errors import ProblemError
 
 TRIED_EVENTS = 1_000
-TRIED_SOLVES = 40
+TRIED_SOLVES = 80  # An absence takes two in each week.
 
 
 def install(app: web.Application) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from shiftloom_service.runtime.solving import run_job
+from shiftloom_service.site.entries import Failed
 from shiftloom_service.site.jobs import next_job, should_yield
 from shiftloom_solver.replan.steps import Replanner
 from tests.support.desk import Desk, absence, at, series
@@ -13,7 +14,7 @@ from tests.support.desk import Desk, absence, at, series
 @pytest.fixture
 def desk():
     """A released week whose Monday has scenarios, just after p0, who works it, has called in sick."""
-    desk = Desk().open(days=[1])
+    desk = Desk(iterations=300).open(days=[1])
     desk.forecast(*(series(0, [n] * 8, scenario=name, probability=0.5) for name, n in {"low": 0.5, "high": 1}.items()))
     desk.settle().release()
     desk.send("availability.changed", absence("p0", at(0), at(1)), id="sick")
@@ -52,9 +53,24 @@ def test_a_better_answer_from_the_master_is_a_version_that_names_the_absence(des
         ("follow_up", "p1")
     ]
     assert update.changes[0].reason == (
-        "Called in because a better answer was found to the news that p0 is unavailable on Mon 01 Mar."
+        "Called in because a fuller search followed the news that p0 is unavailable on Mon 01 Mar."
     )
     assert (desk.solves[-1].method, desk.served.pending, desk.violations()) == ("l-shaped", False, [])
+
+
+def test_a_follow_up_that_failed_once_publishes_the_end_of_its_warning(desk):
+    desk.fold(desk.solve())
+    desk.fold(Failed(desk.now, next_job(desk.site, desk.now).basis, "the solver crashed", lasting=False))
+    assert [warning.code for warning in desk.updates[-1].warnings] == ["planning_failed"]
+    assert desk.settle().updates[-1].warnings == desk.served.warnings == []
+
+
+def test_the_objective_of_a_recovery_includes_the_price_of_giving_the_shift_back(desk):
+    before = desk.settle().served.change_cost
+    desk.send("availability.changed", {"id": "p0-01-00", "cancelled": True})
+    (week,) = desk.settle().served.weeks
+    assert week.objective_bound <= week.objective == pytest.approx(week.cost + week.change_cost - before)
+    assert week.change_cost > before
 
 
 def test_the_master_gives_way_to_newer_events_and_their_solve_takes_in_its_days(desk):

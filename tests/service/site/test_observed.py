@@ -89,12 +89,54 @@ def test_the_sites_own_past_says_how_much_carries_on_and_its_misses_are_the_scen
     assert len({tuple(row) for row in passing[1:]}) > 5
 
 
-def test_a_forecast_sent_after_an_observation_is_taken_to_know_of_it():
+def test_a_forecast_for_the_rest_of_the_day_is_taken_to_know_of_the_hours_before():
     desk = morning()
     observe(desk, TODAY, [8, 8])
     desk.forecast(series(TODAY, [5] * 10, hour=10))
     staff, names = demand(desk)
     assert (staff[0].tolist(), names) == ([8, 8] + [5] * 10, [])
+
+    desk.go_to(at(TODAY, 11))
+    observe(desk, TODAY, [8, 8, 5])
+    assert demand(desk)[0][0].tolist() == [8, 8] + [5] * 10
+
+
+def test_the_same_forecast_sent_again_leaves_the_correction_alone():
+    desk = morning()
+    observe(desk, TODAY, [8, 8])
+    corrected = demand(desk.settle())[0].tolist()
+    assert desk.forecast(series(TODAY, [LEVEL] * 12)) == "unchanged"
+    assert demand(desk)[0].tolist() == corrected
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        lambda desk: desk.go_to(at(TODAY + 1, 1)),
+        lambda desk: desk.forecast(series(TODAY, [LEVEL] * 10, hour=10)),
+        lambda desk: observe(desk, -1, [9] * 12),
+        lambda desk: desk.forecast(series(-1, [1] * 12)),
+    ],
+    ids=["midnight", "the afternoon again", "last week observed again", "last week forecast again"],
+)
+def test_whatever_moves_the_corrected_demand_brings_a_new_cost(later):
+    desk = morning()
+    desk.forecast(series(-1, [LEVEL] * 12))
+    observe(desk, -1, [LEVEL] * 12)
+    observe(desk, TODAY, [8, 8])
+    before = demand(desk.settle())[0].tolist()
+    later(desk)
+    assert desk.site.pending == (demand(desk)[0].tolist() != before)
+
+
+def test_the_forecasts_own_scenarios_do_not_multiply_those_from_past_errors():
+    desk = morning(paranoid=False)
+    for back in range(1, 7):
+        desk.forecast(series(TODAY - back, [LEVEL] * 12))
+        observe(desk, TODAY - back, [LEVEL + back % 3] * 12)
+    desk.forecast(series(TODAY, [LEVEL] * 12, relative_error=0.2))
+    observe(desk, TODAY, [8], hour=9)
+    assert len(demand(desk)[1]) == 7
 
 
 def test_the_order_of_arrival_does_not_matter():
@@ -117,7 +159,10 @@ def test_the_order_of_arrival_does_not_matter():
 def test_what_cannot_have_been_observed_is_refused_by_its_field():
     desk = morning()
     assert observe(desk, TODAY, [4] * 6) == "rejected"
-    assert desk.rejections[-1].reason.startswith("data.demand[0].staff: the value for 2027-03-03T13:00:00+00:00 cannot")
+    assert desk.rejections[-1].reason.startswith(
+        "data.demand[0].staff: the period from 2027-03-03T13:00:00+00:00 cannot"
+    )
+    assert observe(desk, TODAY, [4], step="4d") == "rejected"
     with pytest.raises(EventError, match=r"data.demand\[0\].scenario: an observation gives `staff` alone"):
         observe(desk, TODAY, [4], scenario="rain", probability=1)
     assert observe(desk, TODAY, [4], activity="bakery") == "held"

@@ -36,22 +36,19 @@ def solve_days(search: Search, touched: Mask, seeds: list[Seed]) -> float:
     """Improve the search's best roster and its multipliers on the `touched` days.
 
     Return a proven bound on the objective if one master had all those days, and otherwise `-inf`.
+    Where each day has a master of its own, they go in turn while time lasts, since half a master is of no use.
     """
     model, budget = search.model, search.budget
     ahead = np.arange(model.days) >= model.rules.staff.first_day.min(initial=model.days)
     days = np.flatnonzero(touched & ahead & (model.rules.calendar.starts > 0))
-    groups = [days] if len(days) else []
-    if len(days) > params.DAYS_A_MASTER and not is_small(Stages(model, Scope(touched, search.best))):
-        groups = list(days[:, None])
-    bound = -np.inf
-    for done, group in enumerate(groups):
+    apart = len(days) > params.DAYS_A_MASTER and not is_small(Stages(model, Scope(touched, search.best)))
+    for own in list(search.random.permutation(days)[:, None]) if apart else [days]:
         budget.bound = -np.inf
-        stages = Stages(model, Scope(np.isin(np.arange(model.days), group), search.best))
-        if stages.parts and not budget.over:
-            with budget.portion(1 / (len(groups) - done)):
+        if len(own) and not budget.over:
+            stages = Stages(model, Scope(np.isin(np.arange(model.days), own), search.best))
+            if stages.parts:
                 DayMaster(search, stages).run(seeds)
-            bound = budget.bound if len(groups) == 1 else bound
-    budget.bound = -np.inf
+    bound, budget.bound = -np.inf if apart else budget.bound, -np.inf
     return bound
 
 
@@ -65,7 +62,8 @@ class DayMaster:
         self.filling = search.multipliers  # those of the best roster's recourse
 
     def run(self, seeds: list[Seed]) -> None:
-        search = self.search
+        search, statistics = self.search, self.search.statistics
+        counted = statistics.cuts, statistics.cuts_reused, statistics.pool_reused
         with suppress(OutOfBudgetError):
             self.method.begin("cutting", params.CUTTING_SHARE)
             self._start_from_pools()
@@ -84,6 +82,8 @@ class DayMaster:
             search.credit("l-shaped")
             keep_cuts(search.memory.cuts, self.master, self.proving)
             keep_tours(search.memory.columns, self.master)
+        else:
+            statistics.cuts, statistics.cuts_reused, statistics.pool_reused = counted
         search.multipliers = search.multipliers.copy()
         for part in self.stages.parts:
             search.multipliers[self.stages.cells(part)] = self.proving[self.stages.cells(part)]

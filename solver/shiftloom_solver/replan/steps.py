@@ -11,6 +11,7 @@ from shiftloom_solver.lagrangian.relaxation import Relaxation, lagrangian_bound
 from shiftloom_solver.model.published import recost
 from shiftloom_solver.options import Replan
 from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, POINT, Floats, Ints, Mask, Roster
+from shiftloom_solver.pricing.cover import NEXT_PERSON, TRUE_MARGINS, set_prices
 from shiftloom_solver.replan.days import Seed, solve_days
 from shiftloom_solver.replan.proof import Proof, prove_days
 from shiftloom_solver.rules.caution import under_forecast_error
@@ -39,6 +40,7 @@ def replan(search: Search, published: Roster, request: Replan) -> Proof:
             replanner.refresh_multipliers(search)
             replanner.descend()
             replanner.widen()
+        replanner.compare_substitutes(published)
     close_gaps(replanner.search, 0.5, replanner.modes)
     days_bound = -np.inf
     if not request.repair_only:
@@ -129,7 +131,26 @@ class Replanner:
                 self.seeds.append(Seed(descent.roster.shell.copy(), descent.roster.start.copy(), None))
         descent.polish(0.3)
 
+    def compare_substitutes(self, published: Roster) -> None:
+        """Offer each new shift to whoever else could best take it.
+
+        Descent gives a gap to the first who can fill it, and once that is published it costs too much to correct.
+        """
+        search, model = self.search, self.search.model
+        called_in = np.argwhere((search.best.shell != OFF) & (published.shell == OFF)) if self.released else ()
+        for person, day in called_in[: params.SUBSTITUTES_COMPARED]:
+            roster, modes = search.best.copy(), np.where(np.arange(model.days) == day, FREE, model.modes(KEEP))
+            roster.shell[person, day] = OFF
+            roster, idle = recost(model, roster), np.flatnonzero(roster.shell[:, day] == OFF)
+            price = np.zeros_like(search.multipliers)
+            set_prices(model.penalties, model.cover(roster), price.copy(), (TRUE_MARGINS, NEXT_PERSON), price)
+            costs = model.price_tours(roster.copy(), modes, search.space, idle, model.prices(price))
+            best = idle[np.argmin(costs - roster.cost[idle, day] - roster.tour_cost[idle])]
+            if best != person and model.price_tours(roster, model.modes(KEEP), search.space).max() < np.inf:
+                Descent(search, roster, modes).improve(np.array([best]))
+
     def widen(self) -> None:
+        """Let people change on untouched days, where that saves enough."""
         descent = Descent(self.search, self.search.best.copy())
         for _ in self.search.budget.phase("widening", 0.3, params.WIDENING_SWEEPS):
             if not descent.improve(least_gain=params.WORTH_MOVING * self.search.model.scale):

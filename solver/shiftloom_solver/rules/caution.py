@@ -12,7 +12,7 @@ import numpy as np
 
 from shiftloom_solver.forecast.sampling import from_relative_error, normal_strata
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.pricing.arrays import Floats, Ints, Mask, Penalties
+from shiftloom_solver.pricing.arrays import POINT, Floats, Ints, Mask, Penalties
 from shiftloom_solver.pricing.cover import cover_costs
 
 SAMPLES = 12  # equally likely values of a cell's demand
@@ -27,14 +27,14 @@ def under_forecast_error(model: Model, days: Mask, published: Floats) -> Model:
     cells = _guarded_cells(model, days)
     if not error or not len(cells[0]):
         return model
-    penalties, demand = model.penalties, model.forecast.staff[0][cells]
-    facts = np.column_stack([penalties.shape[0][cells], demand, published[cells]])
+    penalties, demand = model.penalties, model.forecast.staff[POINT][cells]
+    facts = np.column_stack([penalties.shape[POINT][cells], demand, published[cells]])
     _, first, kind = np.unique(facts, axis=0, return_index=True, return_inverse=True)
     distinct, demand = (cells[0][first], cells[1][first]), demand[first]
-    levels = _levels(demand, published[distinct])
+    levels = _levels(model, demand, published[distinct])
     outcomes = from_relative_error(normal_strata(SAMPLES)[:, None], demand, np.full(len(demand), error))
-    expected = np.mean([_costs(penalties, 0, distinct, levels - (own - demand)) for own in outcomes], axis=0)
-    costs = _dearer(_costs(penalties, 0, distinct, levels), expected, published[distinct])
+    expected = np.mean([_costs(penalties, POINT, distinct, levels - (own - demand)) for own in outcomes], axis=0)
+    costs = _dearer(_costs(penalties, POINT, distinct, levels), expected, published[distinct])
     return replace(model, penalties=_with_costs(penalties, cells, kind.ravel(), costs))
 
 
@@ -43,10 +43,10 @@ def under_scenarios(point: Model, uncertain: Model, days: Mask, published: Float
     cells = _guarded_cells(uncertain, days)
     if not len(cells[0]):
         return point
-    levels = _levels(uncertain.forecast.staff.max(axis=0)[cells], published[cells])
+    levels = _levels(uncertain, uncertain.forecast.staff.max(axis=0)[cells], published[cells])
     chances = enumerate(uncertain.penalties.weight[:, cells[1]])
     expected = np.sum([chance * _costs(uncertain.penalties, n, cells, levels) for n, chance in chances], axis=0)
-    costs = _dearer(_costs(point.penalties, 0, cells, levels), expected, published[cells])
+    costs = _dearer(_costs(point.penalties, POINT, cells, levels), expected, published[cells])
     return replace(point, penalties=_with_costs(point.penalties, cells, np.arange(len(cells[0])), costs))
 
 
@@ -57,9 +57,10 @@ def _guarded_cells(model: Model, days: Mask) -> Cells:
     return np.nonzero((model.forecast.staff.max(axis=0) > 0) & estimated[:, None] & ahead)
 
 
-def _levels(demand: Floats, published: Floats) -> Floats:
-    """[level, 1]: each whole cover from 0 up."""
-    return np.arange(np.ceil(max(2 * demand.max(), published.max())) + SPARE_LEVELS)[:, None]
+def _levels(model: Model, demand: Floats, published: Floats) -> Floats:
+    """[level, 1]: each whole cover from 0 up, as far as there are people to give it."""
+    most = min(2 * demand.max(), len(model.people) + model.fixed_cover.max())
+    return np.arange(np.ceil(max(most, published.max())) + SPARE_LEVELS)[:, None]
 
 
 def _costs(penalties: Penalties, scenario: int, cells: Cells, cover: Floats) -> Floats:

@@ -2,9 +2,12 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from shiftloom_solver import Replan, Stop, solve
+from shiftloom_solver.prepare.start import prepare
+from shiftloom_solver.rules.caution import under_forecast_error
 from tests.support.kiosk import MONDAY, kiosk, need, person
 from tests.support.store import store
 
@@ -52,3 +55,10 @@ def test_a_forecast_with_no_news_changes_no_shift_of_a_released_week(jitter, dou
     request = Replan(previous=first.schedule, days=frozenset([MONDAY]), released=True)
     schedule = solve(again, STOP, replan=request, warm_start=first.warm_start).schedule
     assert (schedule.shifts, schedule.change_cost) == (first.schedule.shifts, 0)
+
+
+def test_a_mistyped_demand_makes_the_table_of_costs_no_larger_than_the_staff_needs():
+    model = prepare(counter(20_000)).model
+    guarded = under_forecast_error(model, np.array([True]), model.fixed_cover)
+    assert guarded.penalties.knot[len(model.penalties.knots) :].max() < 2 * len(STAFF)
+    assert heads_after(20_000) == len(STAFF)

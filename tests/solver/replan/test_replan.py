@@ -173,3 +173,16 @@ def test_the_change_prices_that_the_kernels_see_are_those_that_are_reported(week
         shifts = ShiftWriter(plain, descent.roster).shifts()
         expected = scheduled(plain.problem, shifts).cost + change_cost(plain, shifts, replan.now)
         assert descent.offer() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_even_the_quickest_repair_calls_in_the_cheapest_substitute(seed):
+    """p0 has the lowest wage, but would rather not. The others cost more the higher their number."""
+    staff = [person("ana"), *(person(f"p{n}", hourly_cost=14 + n) for n in range(8))]
+    away = [entry("unavailable", "06:00", "20:00"), entry("undesired", "06:00", "20:00", employee="p0", cost=40)]
+    before, after = (
+        kiosk(days=1, employees=staff, demand=[need("08:00", [1] * 8)], availability=a) for a in ([], away)
+    )
+    request = Replan(previous=scheduled(before, [shift("08:00", "till 8h")]), released=True, repair_only=True)
+    schedule = solve(after, Stop(iterations=0), seed=seed, replan=request).schedule
+    assert [one.employee for one in schedule.shifts] == ["p1"]

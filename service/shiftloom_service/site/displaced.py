@@ -51,6 +51,10 @@ class Displaced:
         former = self._formers.get(name)
         return former.shift if former and former.lost not in (None, but_to) else None
 
+    def lost_to_no_show(self, name: str) -> Planned | None:
+        former = self._formers.get(name)
+        return former.shift if former and former.lost == "no_show" else None
+
     def remember(self, week: date, version: int, pairs: Iterable[Pair], lost: Mapping[str, Loss]) -> None:
         """Take note of one version's changes, in which the shifts whose ids are in `lost` gave way to news."""
         gaps = self.lost_in(week)
@@ -64,14 +68,26 @@ class Displaced:
             elif known is None and (lost or any(_fills(before, after, gap) for gap in gaps)):
                 self._formers[shift.id] = Former(shift.employee, shift.day, text, version)
 
-    def settle(self, week: date, undone: Collection[str]) -> None:
-        """Forget the changes that were undone, and those that only made sense beside them."""
+    def settle(self, week: date, undone: Collection[str], restored: Collection[bytes]) -> None:
+        """Forget the changes that were undone, and those that only made sense beside them.
+
+        A shift that came back only in part is still lost, since an earlier punch may yet bring back the rest.
+        """
         returned = [shift for name in undone if (shift := self.lost(name))]
         for name, former in self.in_week(week).items():
             shift = former.shift
+            if name in undone and former.lost and former.text not in restored:
+                continue
             if name in undone or (former.stood_in and shift and any(overlap(shift, one) for one in returned)):
                 self._formers.discard(name)
         if not self.lost_in(week):
+            self.forget(week)
+
+    def write_off(self, week: date, names: Collection[str]) -> None:
+        """Forget lost shifts that will not come back, since their people were given other hours on those dates."""
+        for name in names:
+            self._formers.discard(name)
+        if names and not self.lost_in(week):
             self.forget(week)
 
     def forget(self, week: date) -> None:

@@ -151,20 +151,23 @@ def _remember_displaced(site: "SiteState", basis: Basis, pairs: list[Pair]) -> N
     """Call it while the agenda still holds the news, and the plan the shifts that the news was about."""
     week, undo = basis.week, basis.undo
     undone = {*undo.cancelled, *(Planned.read(text).id for text in undo.restored)} if undo else set()
-    if undone:
-        site.displaced.settle(week, undone)
+    if undo:
+        site.displaced.settle(week, undone, undo.restored)
     if basis.released:
         people = site.agenda.touched_since(week, "person", 0)
         others = [(old, new) for old, new in pairs if undone.isdisjoint(one.id for one in (old, new) if one)]
         suspects = (old for old, _ in others if old and old.employee in people)
         lost = {shift.id: loss for shift in suspects if (loss := _loss_of(site, week, shift))}
+        formers = (site.displaced.lost(new.id, but_to="punches") for _, new in others if new and new.id not in lost)
+        site.displaced.write_off(week, [one.id for one in formers if one and not _loss_of(site, week, one)])
         site.displaced.remember(week, site.version + 1, others, lost)
 
 
 def _loss_of(site: "SiteState", week: date, shift: Planned) -> Loss | None:
     """The news about a person, if any, that keeps them from working a shift."""
     inputs, person = site.inputs, shift.employee
-    if person not in inputs.people:
+    employee = inputs.people.get(person)
+    if employee is None or not (employee.starts_on or shift.day) <= shift.day <= (employee.leaves_on or shift.day):
         return "left"
     if f"{person}/{shift.day}" in inputs.no_shows:
         return "no_show"

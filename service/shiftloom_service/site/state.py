@@ -62,7 +62,8 @@ class SiteState:
         self.head = replace(self._head.get(CURRENT, Head()))  # changed in place, so never shared with a copy
         self.inputs, self.plan, self.agenda = Inputs(records), Plan(id, records), Agenda(records)
         self.held, self.seen, self.history = Held(records), Seen(records), History(records)
-        self.timesheet, self.displaced = Timesheet(records, self.inputs, self.plan), Displaced(records)
+        self.displaced = Displaced(records)
+        self.timesheet = Timesheet(records, self.inputs, self.plan, self.displaced)
         self.marks: Table[int] = records.table("mark", int)
         self.fragments: Table[Fragment] = records.table("fragment", Fragment)
         self._due: datetime | None = None

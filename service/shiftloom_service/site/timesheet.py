@@ -15,6 +15,7 @@ from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.served import Cause
 from shiftloom_schemas.times import DAY, MINUTE, format_duration, monday_of
 from shiftloom_service.site.attendance import NO_TIME, Attendance, Doubt, Hours, Setting, longest_shift, read_attendance
+from shiftloom_service.site.displaced import Displaced
 from shiftloom_service.site.facts import local, midnight
 from shiftloom_service.site.inputs import Inputs
 from shiftloom_service.site.plan import Plan, Planned
@@ -75,8 +76,8 @@ NO_NEWS = Line()
 class Timesheet:
     """The keys of lines and deadlines are `DATE/PERSON`, and those of warnings and reviews are `MONDAY/PERSON`."""
 
-    def __init__(self, records: Records, inputs: Inputs, plan: Plan) -> None:
-        self._inputs, self._plan = inputs, plan
+    def __init__(self, records: Records, inputs: Inputs, plan: Plan, displaced: Displaced) -> None:
+        self._inputs, self._plan, self._displaced = inputs, plan, displaced
         self._lines: Table[Line] = records.table("attendance", Line)
         self._deadlines: Table[datetime] = records.table("attendance_deadline", datetime)
         self._reviews: Table[Cause] = records.table("attendance_review", Cause)
@@ -88,8 +89,18 @@ class Timesheet:
                 self._with_news[monday_of(day)].add(person)
 
     def attendance(self, person: str, now: datetime) -> dict[date, Attendance]:
-        """All of a person's punches, read against the published schedule."""
-        return read_attendance(self._inputs.punches.of(person), self._setting(self._published(person), now))
+        """All of a person's punches, read against the published schedule.
+
+        A shift that a no-show cut short counts whole, with its paid breaks. Once its week is over, a late upload
+        cannot put it back in the schedule.
+        """
+        published = self._published(person)
+
+        def shift_on(day: date) -> Planned | None:
+            shift, whole = published(day), self._displaced.lost_to_no_show(self._plan.id_of(person, day))
+            return whole if whole and shift and shift.start == whole.start else shift
+
+        return read_attendance(self._inputs.punches.of(person), self._setting(shift_on, now))
 
     def update(self, person: str, first: date, last: date, cause: Cause, now: datetime) -> Touched:
         """Read a person's punches from `first` to `last` again, after they, the plan or the time changed."""

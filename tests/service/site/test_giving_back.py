@@ -137,6 +137,15 @@ def test_someone_removed_by_mistake_gets_their_shifts_back():
     assert desk.settle().shifts() == before
 
 
+def test_a_leaving_date_that_is_withdrawn_gives_the_later_shifts_back():
+    desk = released("casual")
+    before = desk.shifts()
+    desk.send("employee.upserted", person("ana", leaves_on="2027-03-02"))
+    assert len(desk.settle().shifts(employee="ana")) == 2
+    desk.send("employee.upserted", person("ana"))
+    assert desk.settle().shifts() == before
+
+
 def test_a_corrected_punch_gives_back_the_shift_that_the_wrong_one_took():
     desk = released()
     before = desk.shifts()
@@ -213,6 +222,20 @@ def test_someone_who_comes_late_works_the_rest_of_their_shift():
     assert (warnings(desk), desk.violations()) == ([("no_show", "ana", 3)], [])
 
 
+@pytest.mark.parametrize(
+    "fields", [{"kind": "out", "when": at(2, 12)}, {"kind": "in", "when": at(2, 12, 30), "cancelled": True}]
+)
+def test_a_late_arrival_that_turns_out_to_be_on_time_gives_back_the_rest_of_the_shift(fields):
+    """The first punch to upload was the return from a meal, or had the wrong time."""
+    desk = released("casual", spare=False, days=[2], replanning={"no_show_after": "15m"})
+    desk.go_to(at(2, 8, 15))
+    desk.settle().go_to(at(2, 13))
+    assert on(punch(desk, "in", at(2, 12, 30)), 2) == [("ana", at(2, 12, 30), at(2, 16))]
+    punch(punch(desk, **fields), "in", at(2, 8))
+    assert (on(desk, 2), warnings(desk), desk.served.shortfalls) == ([("ana", at(2, 8), at(2, 16))], [], [])
+    assert not [key for key in desk.stored if key.startswith("displaced")]
+
+
 def test_a_whole_day_uploaded_that_evening_puts_the_record_right():
     desk = after_a_no_show()
     desk.go_to(at(2, 19))
@@ -231,12 +254,47 @@ def test_a_sunday_night_is_given_back_after_midnight():
     assert not [short for short in desk.served.shortfalls if short.end > at(6, 22)]
 
 
+@pytest.mark.parametrize("day", [2, 6])
+def test_someone_who_comes_to_their_night_after_midnight_works_it_on_its_own_date(day):
+    site = {"replanning": {"no_show_after": "15m"}, "opening_hours": None}
+    desk = released("casual", spare=False, days=[day, day + 1], hour=22, **site)
+    desk.go_to(at(day, 22, 15))
+    desk.settle().go_to(at(day + 1, 0, 40))
+    punch(desk, "in", at(day + 1, 0, 40)).go_to(at(day + 1, 6))
+    assert on(punch(desk, "out", at(day + 1, 6)), day) == [("ana", at(day, 23, 30), at(day + 1, 6))]
+    assert on(desk, day + 1) == [("ana", at(day + 1, 22), at(day + 2, 6))]
+    assert (payroll(desk)["ana", day + 1][0], warnings(desk)) == ("5.3333", [("no_show", "ana", day + 1)])
+
+
 def test_an_upload_after_the_week_withdraws_the_no_show():
     desk = after_a_no_show(day=6)
     desk.go_to(at(7, 9))
     punch(punch(desk, "in", at(6, 8)), "out", at(6, 16))
     assert "no_show" not in [code for code, *_ in warnings(desk)]
     assert desk.updates[-1].warnings == desk.served.warnings
+
+
+def test_an_upload_after_the_week_is_paid_for_the_paid_break_of_the_shift_that_was_lost():
+    breaks = [{"over": "4h", "take": [{"length": "30m", "paid": True}]}]
+    rules = {"work": {"min": "8h", "max": "8h"}, "stretch": {"min": "4h"}, "breaks": breaks, "starts": ["08:00"]}
+    desk = released("casual", spare=False, days=[6], shift_rules={"plain": rules}, replanning={"no_show_after": "15m"})
+    desk.go_to(at(6, 8, 15))
+    desk.settle().go_to(at(7, 9))
+    for kind, *clock in [("in", 8), ("break_start", 12), ("break_end", 12, 30), ("out", 16, 30)]:
+        punch(desk, kind, at(6, *clock))
+    assert payroll(desk)["ana", 7] == ("8.5", "")
+
+
+def test_punching_in_for_hours_that_were_given_in_place_of_a_lost_shift_moves_nothing():
+    rules = {"work": {"min": "4h", "max": "8h"}, "starts": ["08:00"]}
+    desk = released("casual", days=[2], shift_rules={"plain": rules})
+    pin = {"id": "promised", "employee": "ben", "kind": "shift", "start": at(2, 8), "end": at(2, 16)}
+    report(desk).send("shift.pinned", pin | {edge: pin[edge].isoformat() for edge in ("start", "end")})
+    withdraw(desk.settle()).forecast(series(2, [2] * 4))
+    before = on(desk.settle(), 2)
+    assert before[0] == ("ana", at(2, 8), at(2, 12))
+    desk.go_to(at(2, 8, 5))
+    assert on(punch(desk, "in", at(2, 8, 5)), 2) == before
 
 
 def test_someone_who_came_hours_early_is_no_no_show():

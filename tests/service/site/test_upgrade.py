@@ -96,4 +96,6 @@ def test_a_database_of_format_2_opens_and_remembers_what_is_outstanding(tmp_path
     desk.send("availability.changed", {"id": "away-4", "cancelled": True}, id="recovered")
     assert [shift.employee for shift in desk.settle().shifts()] == ["ana"] * 4
     flagged = [(one.employee, one.date.day) for one in desk.served.warnings]
-    assert (flagged, desk.served.shortfalls) == ([("ana", 3), ("ben", 1), ("ben", 2)], [])
+    assert flagged == [("ana", 3), ("ben", 1), ("ben", 2)]
+    observed = desk.served.shortfalls[0]
+    assert (observed.start, observed.staff, desk.served.shortfalls[-1].start.day) == (at(2, 8), 0.5, 3)

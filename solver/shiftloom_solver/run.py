@@ -16,7 +16,7 @@ from shiftloom_solver.heuristics.caps import enforce_caps
 from shiftloom_solver.heuristics.greedy import greedy
 from shiftloom_solver.heuristics.minima import close_gaps, has_gaps
 from shiftloom_solver.heuristics.multiplier_search import first_roster, multiplier_search
-from shiftloom_solver.heuristics.tasks.placement import place_tasks
+from shiftloom_solver.heuristics.task_placement import place_tasks
 from shiftloom_solver.lshaped.first_plan import l_shaped
 from shiftloom_solver.lshaped.fitting import fit_published
 from shiftloom_solver.lshaped.vss import value_of_hedging

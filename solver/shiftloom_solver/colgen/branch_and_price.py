@@ -16,7 +16,7 @@ from shiftloom_solver.core.search import Search
 from shiftloom_solver.core.tree import Tree
 from shiftloom_solver.heuristics.descent import Descent
 from shiftloom_solver.heuristics.rounding import Rounding
-from shiftloom_solver.heuristics.tasks.placement import Placement
+from shiftloom_solver.heuristics.task_placement import Placement
 from shiftloom_solver.lagrangian.relaxation import Relaxation, relax_for_master
 from shiftloom_solver.pricing.arrays import POINT
 

@@ -12,7 +12,7 @@ from shiftloom_solver.colgen.columns import Column, Count, Limit, Mix
 from shiftloom_solver.colgen.generation import Generator, Outcome
 from shiftloom_solver.core.lp import WHOLE, fraction
 from shiftloom_solver.core.search import Search
-from shiftloom_solver.heuristics.tasks.placement import surest_tasks
+from shiftloom_solver.heuristics.task_placement import surest_tasks
 from shiftloom_solver.lagrangian.relaxation import relax_for_master
 
 

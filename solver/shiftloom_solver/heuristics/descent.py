@@ -1,19 +1,19 @@
 """Descent: each person in turn takes their cheapest whole tour. Every iterate obeys each person's rules."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from shiftloom_solver import params
 from shiftloom_solver.core.search import Search
 from shiftloom_solver.heuristics.kernels import descend
-from shiftloom_solver.heuristics.tasks.bookings import TaskBookings
+from shiftloom_solver.heuristics.task_bookings import TaskBookings
 from shiftloom_solver.pricing.arrays import Ints, Roster
 from shiftloom_solver.pricing.cover import NEXT_PERSON, TRUE_MARGINS, PricedCover, set_prices
 
 
 class Descent:
-    """Works on a roster of its own, and offers the search each one that it reaches."""
+    """Changes the roster that it is given, and offers the search each one that it reaches."""
 
     def __init__(self, search: Search, roster: Roster, modes: Ints | None = None, *, move_tasks: bool = True) -> None:
         """Without `move_tasks`, every shift that holds a task must have the mode KEEP."""
@@ -51,6 +51,12 @@ class Descent:
         """Sweep until no one person can do better."""
         for _ in self.search.budget.phase("polishing", share):
             if not self.improve(least_gain=least_gain):
+                return
+
+    def touch_up(self, sweeps: int, stop: Callable[[], bool] = lambda: False) -> None:
+        """As `polish`, for so many sweeps at most, which do not count as iterations."""
+        for _ in range(sweeps):
+            if stop() or not self.improve():
                 return
 
     def anneal(self, share: float, iterations: int | None = None, **schedule: float) -> None:

@@ -15,7 +15,6 @@ def greedy(search: Search) -> None:
     for _ in search.budget.phase("greedy", 1 - params.GREEDY_BOUNDING_SHARE, params.GREEDY_STARTS):
         search.statistics.method = "greedy"
         descent = Descent(search, search.model.roster())
-        for _ in range(1 + params.GREEDY_PASSES):
-            if not descent.improve() or search.budget.over:
-                break
+        descent.improve()
+        descent.touch_up(params.GREEDY_PASSES, lambda: search.budget.over)
     Relaxation(search).run(1.0, params.BOUNDING_SWEEPS)

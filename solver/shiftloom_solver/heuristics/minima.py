@@ -42,9 +42,7 @@ def close_gaps(search: Search, share: float = 1.0, modes: Ints | None = None) ->
                 failures += 1
     if budget.offset < unmet:
         descent = Descent(search, search.best.copy(), modes)
-        for _ in range(params.POLISHING_SWEEPS):
-            if not (budget.has_time(deadline) and descent.improve()):
-                break
+        descent.touch_up(params.POLISHING_SWEEPS, lambda: not budget.has_time(deadline))
 
 
 def _gaps(search: Search) -> set[Gap]:

@@ -5,17 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftloom_solver.pricing.arrays import (
-    NOISE_OFFSET,
-    PERSON,
-    Floats,
-    Ints,
-    Mask,
-    Prices,
-    Roster,
-    Rules,
-    Workspace,
-)
+from shiftloom_solver.pricing.arrays import NOISE_OFFSET, PERSON, Floats, Ints, Mask, Prices, Roster, Rules, Workspace
 from shiftloom_solver.pricing.compiled import inner, kernel
 from shiftloom_solver.pricing.cover import PricedCover, change_cover
 from shiftloom_solver.pricing.person import price_person, shell_length, take_tour
@@ -37,7 +27,7 @@ class Mixes(NamedTuple):
 
 @inner
 def _best_step(rules: Rules, priced: PricedCover, mixes: Mixes, group: int, tour: Roster) -> float:
-    """How far toward `tour` the group's mix should move, were the price of cover never clipped."""
+    """How far toward `tour` the group's mix should move. It is exact where no price is at the end of its range."""
     person, mix, none = mixes.person[group], mixes.cover[group], priced.cover.shape[1] - 1
     slope, distance = tour.tour_cost[0] - mixes.cost[group], 0.0
     for scenario in range(mix.shape[0]):

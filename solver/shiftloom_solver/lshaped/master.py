@@ -204,6 +204,17 @@ class Master:
         recourse = sum(self.stages.weight(part) * claim for part, claim in claims.items())
         return self.stages.constant + sum(tour.cost for tour in tours) + recourse
 
+    def rounded(self, point: Point) -> Ints:
+        """[person, day]: each person in turn takes the tour of which their group has the most left."""
+        choices = np.zeros_like(self.stages.crew_of)
+        group_of = np.array([tour.group for tour in point.tours])
+        for group, people in enumerate(self.groups):
+            left = np.where(group_of == group, point.shares, -np.inf)
+            for person in people:
+                taken = int(left.argmax())
+                choices[person], left[taken] = point.tours[taken].choices, left[taken] - 1
+        return choices
+
     def by_promise(self) -> list[Tour]:
         reduced = self.reduced_costs()
         return sorted(reduced, key=reduced.__getitem__)

@@ -13,7 +13,6 @@ import numpy as np
 from shiftloom_solver import params
 from shiftloom_solver.core.search import Search
 from shiftloom_solver.lagrangian.relaxation import lagrangian_bound
-from shiftloom_solver.lshaped.branching import rounded
 from shiftloom_solver.lshaped.cuts import Cut, make_cuts, price_stages
 from shiftloom_solver.lshaped.master import TINY, Master, Point
 from shiftloom_solver.lshaped.recourse import Recourse
@@ -153,4 +152,4 @@ class LShaped:
     def offer_rounded(self) -> None:
         """Round the master's last solution to a roster, with a whole recourse."""
         if self.point is not None and not self.budget.over:
-            self.recourse.descend(rounded(self.master, self.point), 0.5, params.FILLING_SWEEPS)
+            self.recourse.descend(self.master.rounded(self.point), 0.5, params.FILLING_SWEEPS)

@@ -6,6 +6,7 @@ at the same costs. The second stage sees only *counts*, [crew, choice]: how many
 A first plan leaves every shift open. A re-plan has a *scope*, and holds the shifts outside it as they are.
 """
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from shiftloom_solver.lshaped.fillings import Crews, price_fillings
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.pricing.arrays import KEEP, OFF, POINT, Floats, Ints, Mask, Prices, Roster
 from shiftloom_solver.pricing.calls import join_shells, price_days
-from shiftloom_solver.pricing.cover import NEXT_PERSON, TRUE_MARGINS, cover_costs, set_prices
+from shiftloom_solver.pricing.cover import cover_costs
 
 NO_SHIFT = 0  # the choice of a day off
 
@@ -141,9 +142,8 @@ class Stages:
     @cached_property
     def first_prices(self) -> Floats:
         """[scenario, row, period]: what the first person is worth. A higher multiplier only weakens a cut."""
-        prices = np.zeros_like(self.penalties.base)
-        set_prices(self.penalties, prices + self.model.fixed_cover, prices.copy(), (TRUE_MARGINS, NEXT_PERSON), prices)
-        return prices
+        nobody = np.zeros_like(self.penalties.base) + self.model.fixed_cover
+        return replace(self.model, penalties=self.penalties).true_prices(nobody)
 
     def costs(self, person: int) -> Floats:
         """[day, choice]: what the first stage pays, or `inf` for what this person may not do."""
@@ -175,8 +175,7 @@ class Stages:
         return self.tour(group, person, space.tour, 0), value
 
     def tour(self, group: int, person: int, roster: Roster, row: int) -> Tour:
-        shell, offset = roster.shell[row], roster.start[row] - self.model.rules.calendar.first_open
-        choices = np.where(shell == OFF, 0, 1 + shell * self.starts + offset)
+        choices = self.choices_of(roster, row)
         cost = self.costs(person)[np.arange(len(choices)), choices].sum() + roster.tour_cost[row]
         return Tour(group, tuple(choices.tolist()), float(cost))
 
@@ -188,10 +187,10 @@ class Stages:
         found = model.price_tours(roster, model.modes(KEEP), self.space, people)
         return [self.tour(group_of[n], n, roster, n) for n in people[found < np.inf].tolist()]
 
-    def choices_of(self, roster: Roster) -> Ints:
+    def choices_of(self, roster: Roster, rows: int | slice = slice(None)) -> Ints:
         """The roster's choice for each [person, day]."""
-        offset = roster.start - self.model.rules.calendar.first_open
-        return np.where(roster.shell == OFF, 0, 1 + roster.shell * self.starts + offset)
+        shell, offset = roster.shell[rows], roster.start[rows] - self.model.rules.calendar.first_open
+        return np.where(shell == OFF, NO_SHIFT, 1 + shell * self.starts + offset)
 
     def roster(self, choices: Ints) -> Roster:
         """The held shifts, with the shells of `choices` [person, day]. A new shell is not yet filled."""

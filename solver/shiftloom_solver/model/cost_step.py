@@ -10,20 +10,26 @@ import math
 import numpy as np
 
 from shiftloom_solver.model.model import Model
+from shiftloom_solver.pricing.arrays import Floats
 
 _FINEST = 4800  # parts of one unit of money: cents an hour, in 5-minute periods or quarters of them
+
+
+def money_in(model: Model) -> list[Floats]:
+    """Every array of amounts that a tour's cost adds up from. A wage is given for the smallest step in paid time."""
+    graphs, _, contracts, staff = model.rules
+    least_wage = staff.wage * np.gcd.reduce(graphs.shell_paid, axis=1)[staff.graph]
+    arrays = map(np.asarray, (*graphs, *contracts, *staff._replace(wage=least_wage)))
+    return [array for array in arrays if array.dtype.kind == "f"]
 
 
 def cost_step(model: Model) -> float:
     """0 if no such amount is known, as under scenarios, whose probabilities weigh the costs."""
     if model.forecast.uncertain:
         return 0.0
-    graphs, _, contracts, staff = model.rules
-    least_wage = staff.wage * np.gcd.reduce(graphs.shell_paid, axis=1)[staff.graph]
-    arrays = map(np.asarray, (*graphs, *contracts, *staff._replace(wage=least_wage)))
     penalties = model.penalties
     slopes = penalties.price[np.arange(penalties.price.shape[1]) <= penalties.knots[:, None]]
-    money = [*(array for array in arrays if array.dtype.kind == "f"), slopes, model.tasks.undone_cost]
+    money = [*money_in(model), slopes, model.tasks.undone_cost]
     scaled = _FINEST * np.unique(np.concatenate([array[(array != 0) & (array < np.inf)] for array in money]))
     if not np.allclose(scaled, np.round(scaled), rtol=1e-13, atol=1e-6):
         return 0.0

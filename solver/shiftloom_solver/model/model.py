@@ -24,7 +24,7 @@ from shiftloom_solver.pricing.arrays import (
     Workspace,
 )
 from shiftloom_solver.pricing.calls import add_cover, price_tours
-from shiftloom_solver.pricing.cover import cover_costs
+from shiftloom_solver.pricing.cover import NEXT_PERSON, TRUE_MARGINS, cover_costs, set_prices
 from shiftloom_solver.pricing.workspace import allocate
 
 
@@ -110,6 +110,11 @@ class Model(Parts):
         """Exact prices: `cell`, or nothing, with no noise."""
         letters, periods = self.rules.staff.letter_cost.shape[1:]
         return Prices(np.zeros_like(self.penalties.base) if cell is None else cell, np.zeros(letters * periods))
+
+    def true_prices(self, cover: Floats) -> Floats:
+        """[scenario, row, period]: what one more person would save in each cell, given `cover`."""
+        set_prices(self.penalties, cover, np.zeros_like(cover), (TRUE_MARGINS, NEXT_PERSON), price := cover.copy())
+        return price
 
     def prices_barring_tasks(self) -> Prices:
         """For what must hold of a person whichever tasks they get."""

@@ -14,12 +14,7 @@ from shiftloom_solver.model.calendar import build_calendar
 from shiftloom_solver.model.graphs import Fixed, Shapes, build_shapes, pack_graphs, pattern_of
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.model.padding import padded
-from shiftloom_solver.model.people import (
-    Person,
-    Promises,
-    periods_of,
-    span_of,
-)
+from shiftloom_solver.model.people import Person, Promises, periods_of, span_of
 from shiftloom_solver.model.rows import UNKNOWN, Rows
 from shiftloom_solver.prepare.scales import outranking_cost, typical_cost
 from shiftloom_solver.pricing.arrays import Floats, Rules, Staff

@@ -3,12 +3,11 @@
 import numpy as np
 
 from shiftloom_solver.pricing.arrays import OFF, Floats, Ints, Prices, Roster, Rules, Workspace
-from shiftloom_solver.pricing.bands import list_options
 from shiftloom_solver.pricing.compiled import kernel
 from shiftloom_solver.pricing.person import price_person, price_shells, shell_cost, shell_length, take_tour
 from shiftloom_solver.pricing.references import ref
 from shiftloom_solver.pricing.shifts import evaluate, trace
-from shiftloom_solver.pricing.tours import cheapest_tour
+from shiftloom_solver.pricing.tours import cheapest_tour, list_options
 
 
 @kernel

@@ -26,11 +26,10 @@ from shiftloom_solver.pricing.arrays import (
     Values,
     Workspace,
 )
-from shiftloom_solver.pricing.bands import list_options
 from shiftloom_solver.pricing.compiled import inline, inner
 from shiftloom_solver.pricing.screen import shortlist_shells
 from shiftloom_solver.pricing.shifts import evaluate, load_leaves, trace
-from shiftloom_solver.pricing.tours import cheapest_tour
+from shiftloom_solver.pricing.tours import cheapest_tour, list_options
 
 _CROWD = 150  # With more options a day than this, a shortlist costs less than it saves.
 

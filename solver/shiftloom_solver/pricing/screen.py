@@ -25,9 +25,9 @@ from shiftloom_solver.pricing.arrays import (
     Values,
     Workspace,
 )
-from shiftloom_solver.pricing.bands import may_close
 from shiftloom_solver.pricing.compiled import inline, inner
 from shiftloom_solver.pricing.lanes import WIDTH, add, load, lower, spread, store
+from shiftloom_solver.pricing.tours import may_close
 
 _TRIES = 3  # at the price of hours, which starts from the last one found
 

@@ -1,1 +1,1 @@
-"""Re-planning: from a published schedule to the next one."""
+"""Re-planning, from a published schedule to the next one. `steps.py` is the table of contents."""

@@ -7,6 +7,7 @@ Left alone, a master strays to schedules about which its cuts know nothing. So i
 cuts and with those that the multiplier search passed, and looks for whole solutions only near the best so far.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -17,11 +18,11 @@ from shiftloom_solver.core.search import Search
 from shiftloom_solver.lshaped.branch_and_cut import branch_and_cut
 from shiftloom_solver.lshaped.carry import keep_cuts, keep_tours, pooled_cuts, pooled_tours
 from shiftloom_solver.lshaped.cuts import make_cuts, price_stages
+from shiftloom_solver.lshaped.master import Master
 from shiftloom_solver.lshaped.recourse import is_small
 from shiftloom_solver.lshaped.rounds import LShaped, OutOfBudgetError
 from shiftloom_solver.lshaped.stages import Scope, Stages, Tour
 from shiftloom_solver.pricing.arrays import Floats, Ints, Mask
-from shiftloom_solver.replan.moves import best_near
 
 
 class Seed(NamedTuple):
@@ -43,13 +44,12 @@ def solve_days(search: Search, touched: Mask, seeds: list[Seed]) -> float:
     days = np.flatnonzero(touched & ahead & (model.rules.calendar.starts > 0))
     apart = len(days) > params.DAYS_A_MASTER and not is_small(Stages(model, Scope(touched, search.best)))
     for own in list(search.random.permutation(days)[:, None]) if apart else [days]:
-        budget.bound = -np.inf
+        budget.bound = -np.inf  # A bound that held other days fixed says nothing about these.
         if len(own) and not budget.over:
             stages = Stages(model, Scope(np.isin(np.arange(model.days), own), search.best))
             if stages.parts:
                 DayMaster(search, stages).run(seeds)
-    bound, budget.bound = -np.inf if apart else budget.bound, -np.inf
-    return bound
+    return -np.inf if apart else budget.bound
 
 
 class DayMaster:
@@ -132,7 +132,7 @@ class DayMaster:
         tried, moves = [centre], params.MOST_MOVES
         for _ in range(params.WHOLE_ROUNDS):
             self.method.solve_master()
-            if (tours := best_near(self.master, centre, moves)) in tried:
+            if (tours := _best_near(self.master, centre, moves)) in tried:
                 return
             tried.append(tours)
             self._cut_at(tours)
@@ -168,3 +168,41 @@ class DayMaster:
 
 def _choices(tours: list[Tour]) -> Ints:
     return np.array([tour.choices for tour in tours])
+
+
+def _best_near(master: Master, centre: Sequence[Tour], most: int) -> list[Tour]:
+    """The best tours that differ from `centre`, which has one for each person, for no more than `most` people.
+
+    Cuts are dense and nearly parallel, so a MIP solver takes seconds over a master whose LP takes milliseconds. They
+    also say little about schedules far from where they were made. So this is a beam search over a few people's moves.
+    """
+    stages, current = master.stages, set(centre)
+    cuts = sorted(master.cuts, key=lambda cut: cut.part)
+    firsts = [n for n, cut in enumerate(cuts) if n == 0 or cut.part != cuts[n - 1].part]
+    weights = np.array([stages.weight(cuts[n].part) for n in firsts])
+    offers = [tour for tour in master.by_promise() if tour not in current][: params.BEAM_COLUMNS]
+    person = np.array([tour.group for tour in offers], dtype=np.int64)
+    at_centre = master.slopes(cuts, centre)
+    slopes = (master.slopes(cuts, offers) - at_centre[:, person]).T  # [offer, cut]
+    dearer = np.array([tour.cost - centre[tour.group].cost for tour in offers]) + params.MOVE_TOLL * stages.model.scale
+
+    def recourse(claims: Floats) -> Floats:
+        return np.asarray(np.maximum.reduceat(claims, firsts, axis=-1).clip(min=0) @ weights)
+
+    claims = np.array([master.level(cut) for cut in cuts]) + at_centre.sum(axis=1)
+    best, least = frozenset[int](), float(recourse(claims))
+    beam = [best]
+    for _ in range(most):
+        found: dict[frozenset[int], float] = {}
+        for taken in beam:
+            moves = list(taken)
+            totals = dearer[moves].sum() + dearer + recourse(claims + slopes[moves].sum(axis=0) + slopes)
+            totals[np.isin(person, person[moves])] = np.inf
+            found |= {
+                taken | {n}: totals[n] for n in np.argsort(totals)[: params.BEAM_WIDTH].tolist() if totals[n] < np.inf
+            }
+        beam = sorted(found, key=found.__getitem__)[: params.BEAM_WIDTH]
+        if beam and found[beam[0]] < least:
+            best, least = beam[0], found[beam[0]]
+    moved = {offers[n].group: offers[n] for n in best}
+    return [moved.get(tour.group, tour) for tour in centre]

@@ -29,7 +29,7 @@ def prove_days(search: Search, priced: Model, touched: Mask, known: float) -> Pr
 
     The two models differ where the search was wary of the forecast's error, or saw the next week's first hours.
     """
-    reported = search.on(priced.as_charged())
+    reported, search.budget.bound = search.on(priced.as_charged()), -np.inf
     stages = Stages(reported.model, Scope(touched, search.best))
     if _tasks_could_move(stages, touched):
         return Proof(reported, -np.inf)

@@ -1,4 +1,7 @@
-"""A re-plan, step by step: start from the published roster, and change it only for a reason."""
+"""A re-plan, step by step: start from the published roster, and change it only for a reason.
+
+`replan` makes every choice of method for a re-plan.
+"""
 
 import numpy as np
 
@@ -8,10 +11,10 @@ from shiftloom_solver.heuristics.descent import Descent
 from shiftloom_solver.heuristics.minima import close_gaps
 from shiftloom_solver.heuristics.multiplier_search import multiplier_search
 from shiftloom_solver.lagrangian.relaxation import Relaxation, lagrangian_bound
+from shiftloom_solver.model.model import Model
 from shiftloom_solver.model.published import recost
 from shiftloom_solver.options import Replan
 from shiftloom_solver.pricing.arrays import ADAPT, FREE, KEEP, OFF, POINT, Floats, Ints, Mask, Roster
-from shiftloom_solver.pricing.cover import NEXT_PERSON, TRUE_MARGINS, set_prices
 from shiftloom_solver.replan.days import Seed, solve_days
 from shiftloom_solver.replan.proof import Proof, prove_days
 from shiftloom_solver.rules.caution import under_forecast_error
@@ -19,18 +22,16 @@ from shiftloom_solver.rules.changes import with_change_prices
 
 
 def replan(search: Search, published: Roster, request: Replan) -> Proof:
-    """Leave in `search` the new roster, with its cost and a bound on that. Neither includes the price of changes."""
-    plain, budget = search.model, search.budget
-    priced = guarded = plain
-    if request.released:
-        priced = with_change_prices(plain, request.now)
-        standing = published._replace(shell=np.where(published.cost < np.inf, published.shell, OFF))
-        certain = ~plain.forecast.in_doubt(plain.timeline.day_of)
-        guarded = under_forecast_error(priced, certain, plain.cover(standing)[POINT])
-    replanner = Replanner(search.on(guarded), recost(priced, published), request)
+    """Leave in `search` the new roster, with its cost and a bound on that. Neither includes the price of changes.
+
+    There are three models. The search's own has the plain costs, `priced` adds the prices of change, and `guarded`
+    also allows for the forecast's error. The steps work on the last.
+    """
+    priced, guarded = _models_for_changes(search.model, published, request)
+    replanner, budget = Replanner(search.on(guarded), recost(priced, published), request), search.budget
+    old_multipliers = search.multipliers
 
     replanner.repair()
-    week_multipliers = [search.multipliers]
     if not request.released and (replanner.modes == FREE).mean() > 0.5:
         with budget.portion(params.FULL_SEARCH_SHARE):
             multiplier_search(replanner.search)
@@ -42,33 +43,40 @@ def replan(search: Search, published: Roster, request: Replan) -> Proof:
             replanner.widen()
         replanner.compare_substitutes(published)
     close_gaps(replanner.search, 0.5, replanner.modes)
-    days_bound = -np.inf
-    if not request.repair_only:
-        days_bound = solve_days(replanner.search, replanner.touched, replanner.seeds)
-    proof = prove_days(replanner.search, priced, replanner.touched, days_bound)
+    bound = -np.inf if request.repair_only else solve_days(replanner.search, replanner.touched, replanner.seeds)
+    proof = prove_days(replanner.search, priced, replanner.touched, bound)
 
-    budget.objective, budget.bound = np.inf, -np.inf
-    search.offer(recost(plain, replanner.search.best))
-    week_multipliers.append(search.multipliers)
-    proofs = [(lagrangian_bound(plain, own, search.exact_space), own) for own in week_multipliers]
-    budget.bound, search.multipliers = max(proofs, key=lambda proof: proof[0])
+    _bound_the_week(search, replanner.search.best, old_multipliers)
     return proof
 
 
+def _models_for_changes(plain: Model, published: Roster, request: Replan) -> tuple[Model, Model]:
+    if not request.released:
+        return plain, plain
+    priced, certain = with_change_prices(plain, request.now), ~plain.forecast.in_doubt(plain.timeline.day_of)
+    standing = published._replace(shell=np.where(published.cost < np.inf, published.shell, OFF))
+    return priced, under_forecast_error(priced, certain, plain.cover(standing)[POINT])
+
+
+def _bound_the_week(search: Search, roster: Roster, old_multipliers: Floats) -> None:
+    """A few sweeps can leave the multipliers worse than they were, so the old ones are tried too."""
+    search.budget.objective, search.budget.bound = np.inf, -np.inf
+    search.offer(recost(search.model, roster))
+    for multipliers in (old_multipliers, search.multipliers):
+        search.offer_multipliers(multipliers, lagrangian_bound(search.model, multipliers, search.exact_space))
+
+
 class Replanner:
+    """The steps before the master. They leave it `seeds`, which are the points that they passed."""
+
     def __init__(self, search: Search, roster: Roster, request: Replan) -> None:
         self.search, self.roster, self.released, model = search, roster, request.released, search.model
         self.touched: Mask = np.array([request.days is None or day in request.days for day in model.timeline.dates])
         self.modes: Ints = np.where(self.touched | (roster.cost == np.inf), FREE, KEEP)
         self.seeds: list[Seed] = []
         work = ((self.modes == FREE) * model.rules.calendar.scenarios).sum() * model.rows.letters.activities
-        self.effort = float(
-            np.clip(
-                params.USUAL_WORK / max(work, 1),
-                1 / params.MOST_EFFORT,
-                1 if request.repair_only else params.MOST_EFFORT,
-            )
-        )
+        least, most = 1 / params.MOST_EFFORT, 1 if request.repair_only else params.MOST_EFFORT
+        self.effort = float(np.clip(params.USUAL_WORK / max(work, 1), least, most))  # a factor on counts of sweeps
         if model.forecast.uncertain:
             self._restore_recourse()
 
@@ -142,9 +150,8 @@ class Replanner:
             roster, modes = search.best.copy(), np.where(np.arange(model.days) == day, FREE, model.modes(KEEP))
             roster.shell[person, day] = OFF
             roster, idle = recost(model, roster), np.flatnonzero(roster.shell[:, day] == OFF)
-            price = np.zeros_like(search.multipliers)
-            set_prices(model.penalties, model.cover(roster), price.copy(), (TRUE_MARGINS, NEXT_PERSON), price)
-            costs = model.price_tours(roster.copy(), modes, search.space, idle, model.prices(price))
+            prices = model.prices(model.true_prices(model.cover(roster)))
+            costs = model.price_tours(roster.copy(), modes, search.space, idle, prices)
             best = idle[np.argmin(costs - roster.cost[idle, day] - roster.tour_cost[idle])]
             if best != person and model.price_tours(roster, model.modes(KEEP), search.space).max() < np.inf:
                 Descent(search, roster, modes).improve(np.array([best]))

@@ -13,11 +13,12 @@ from shiftloom_solver.audit.duty import Runs
 from shiftloom_solver.core.search import Search
 from shiftloom_solver.errors import AuditError
 from shiftloom_solver.lagrangian.relaxation import lagrangian_bound
+from shiftloom_solver.model.cost_step import money_in
+from shiftloom_solver.model.model import Model
 from shiftloom_solver.options import Replan
 from shiftloom_solver.replan.proof import Proof
-from shiftloom_solver.report.impossible import impossible_tasks
 from shiftloom_solver.report.shifts import ShiftWriter
-from shiftloom_solver.report.warnings import tour_warnings
+from shiftloom_solver.report.warnings import impossible_tasks, tour_warnings
 from shiftloom_solver.rules.changes import change_cost
 
 
@@ -72,13 +73,15 @@ def _bound(search: Search, cost: float) -> float | None:
     if gap == np.inf:
         return None
     if (charged := model.as_charged()) is not model:
-        gap = search.on(charged).objective(search.best) - lagrangian_bound(
-            charged, search.multipliers, search.exact_space
-        )
-    rewards = (
-        any(entry.kind == "preferred" for entry in model.problem.availability) or model.rules.graphs.cost.min() < 0
-    )
-    return max(cost - max(gap, 0.0), -np.inf if rewards else 0.0)
+        bound = lagrangian_bound(charged, search.multipliers, search.exact_space)
+        gap = search.on(charged).objective(search.best) - bound
+    return max(cost - max(gap, 0.0), -np.inf if _has_rewards(model) else 0.0)
+
+
+def _has_rewards(model: Model) -> bool:
+    """Whether a schedule could cost less than nothing. A wish can also reward a fixed shift, which has no array."""
+    wishes = any(entry.kind == "preferred" for entry in model.problem.availability)
+    return wishes or any(amounts.min(initial=0) < 0 for amounts in money_in(model))
 
 
 def widened(replan: Replan, schedule: Schedule) -> list[date]:

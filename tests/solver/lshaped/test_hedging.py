@@ -6,7 +6,6 @@ import pytest
 
 from shiftloom_schemas import Problem
 from shiftloom_solver import Replan, Stop, params, solve
-from shiftloom_solver.lshaped import recourse
 from tests.support.small import MONDAY, WEEKDAYS
 from tests.support.two_stage import Equivalent, uncertain_problem
 
@@ -86,7 +85,7 @@ def test_a_site_with_no_staff_is_all_shortfall(method):
     assert (schedule.cost, schedule.bound) == pytest.approx((200, 200))
 
 
-@pytest.mark.parametrize("small", [recourse.SMALL, 0])
+@pytest.mark.parametrize("small", [params.SMALL_RECOURSE, 0])
 def test_a_seed_repeats_and_an_interrupt_at_any_point_leaves_a_legal_schedule(small, monkeypatch):
     monkeypatch.setattr(params, "SMALL_RECOURSE", small)
     problem = uncertain_problem(19)

@@ -1,1 +1,0 @@
-"""Tasks in the search: their multipliers, and who does them when."""

@@ -16,24 +16,23 @@ from shiftloom_schemas.site import Fairness, Staffing
 from shiftloom_schemas.times import DAY, MINUTE, WEEKDAYS, Limits, Window
 from shiftloom_solver.answers.standing import Standing
 from shiftloom_solver.audit.duty import TASK, Duty
-from shiftloom_solver.audit.plan import Heads, count_heads
-from shiftloom_solver.audit.team import Team
+from shiftloom_solver.audit.joint import Heads, JointRules
 from shiftloom_solver.audit.tour import MINIMUM_UNMET
 
 
-def one_day(standing: Standing, team: Team, pin: Pin, day: int) -> Problem:
+def one_day(standing: Standing, joint: JointRules, pin: Pin, day: int) -> Problem:
     """The pinned person alone, facing the demand that the others leave. Their other shifts become history."""
     place, name = standing.place, pin.employee
     person, timeline = place.people[name], place.timeline
     own = [duty for duty in standing.plan.by_person[name] if duty.day == day]
-    others = standing.plan.heads + team.history - count_heads(place, own)
+    others = joint.heads_without(standing.plan, own)
     first = int(timeline.day_start[day])
     periods = range(first, min(timeline.periods, first + 2 * (DAY // timeline.step)))
     site = {
         "contracts": {person.contract: _contract(standing, name, day, own)},
         "shift_rules": {place.contract(name).shift_rules: place.rules(name)},
         "max_on_break": None,
-        "staffing": list(_full_periods(team, others, periods)),
+        "staffing": list(_full_periods(joint, others, periods)),
         "fairness": Fairness(),
     }
     pins = [other for other in place.pins.get(name, ()) if place.pin_day(other) == day]
@@ -103,10 +102,10 @@ def _own_tasks(standing: Standing, own: list[Duty]) -> Iterator[Task]:
             yield task.model_copy(update={**window, "staff": 1, "after": [], "undone_cost": undone_cost})
 
 
-def _full_periods(team: Team, others: Heads, periods: range) -> Iterator[Staffing]:
+def _full_periods(joint: JointRules, others: Heads, periods: range) -> Iterator[Staffing]:
     """Where the others alone reach a limit on heads, there is room for nobody."""
-    timeline = team.place.timeline
-    for limit in team.limits:
+    timeline = joint.place.timeline
+    for limit in joint.limits:
         nobody = {"on_break" if limit.on_break else "at_work": CountLimits(max=0)}
         for period in np.flatnonzero((limit.counted(others) >= limit.most)[periods.start : periods.stop]).tolist():
             opens = timeline.time(periods.start + period)

@@ -7,7 +7,7 @@ from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.people import Worked
 from shiftloom_solver.audit.check import excuses_of, person_violations
 from shiftloom_solver.audit.duty import Duty, Violation
-from shiftloom_solver.audit.plan import Plan
+from shiftloom_solver.audit.joint import Plan
 from shiftloom_solver.audit.workplace import Workplace
 
 Planned = tuple[Problem, Schedule]

@@ -52,7 +52,7 @@ def who_can_take(problem: Problem, schedule: Schedule, shift_id: str, after: Pla
 
 def _added_cost(standing: Standing, duty: Duty, others: list[Duty]) -> float:
     place, name = standing.place, duty.employee
-    return person_cost(place, name, [*others, duty]) - person_cost(place, name, others) + shape(place, duty)[1]
+    return person_cost(place, name, [*others, duty]) - person_cost(place, name, others) + shape(place, duty).cost
 
 
 def _adding_price(prices: ChangePrices, shift: Shift, schedule: Schedule) -> float:

@@ -13,11 +13,10 @@ from shiftloom_solver.answers.models import Reason, WhyShort
 from shiftloom_solver.answers.one_day import one_day
 from shiftloom_solver.answers.question import QuestionError
 from shiftloom_solver.answers.standing import Planned, Standing, cause_of
-from shiftloom_solver.audit.assessment import Outcome
+from shiftloom_solver.audit.cost import Outcome
 from shiftloom_solver.audit.duty import WORK, Duty, Fault
+from shiftloom_solver.audit.joint import JointRules, Plan
 from shiftloom_solver.audit.pin_conflict import pin_faults
-from shiftloom_solver.audit.plan import Plan, count_heads
-from shiftloom_solver.audit.team import Team
 from shiftloom_solver.audit.tour import maximum_faults
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.options import Replan, Stop
@@ -90,8 +89,8 @@ class _Inquiry:
 
     def __init__(self, standing: Standing, activity: str, period: int) -> None:
         self.standing, self.place, self.activity, self.period = standing, standing.place, activity, period
-        self.team = Team(self.place)
-        self.outcome = Outcome(self.team, standing.plan, {})
+        self.joint = JointRules(self.place)
+        self.outcome = Outcome(self.joint, standing.plan, {})
         self._priced: set[str] = set()
 
     @cached_property
@@ -141,7 +140,7 @@ class _Inquiry:
         self._priced.add(name)
         schedule, timeline = self.standing.schedule, self.place.timeline
         old = [one for one in schedule.shifts if one.employee == name and timeline.day(one.start) == day][:1]
-        alone = one_day(self.standing, self.team, pin, day)
+        alone = one_day(self.standing, self.joint, pin, day)
         try:
             best = solve(alone, EFFORT, replan=self._from(old)).schedule
         except ProblemError as error:
@@ -188,18 +187,18 @@ class _Inquiry:
         )
 
     def _is_full(self, own: list[Duty]) -> bool:
-        heads, limits = self.standing.plan.heads + self.team.history - count_heads(self.place, own), self.team.limits
+        heads, limits = self.joint.heads_without(self.standing.plan, own), self.joint.limits
         return any(one.counted(heads)[self.period] >= one.most[self.period] for one in limits if not one.on_break)
 
     def _with(self, name: str, old: list[Shift], shift: Shift) -> Reason:
         standing = self.standing
         plan = Plan(self.place, [*(one for one in standing.schedule.shifts if not old or one is not old[0]), shift])
-        known = set(self.team.violations(standing.plan, standing.excuses.fixed_until))
-        joint = (one for one in self.team.violations(plan, standing.excuses.fixed_until) if one not in known)
+        known = set(self.joint.violations(standing.plan, standing.excuses.fixed_until))
+        joint = (one for one in self.joint.violations(plan, standing.excuses.fixed_until) if one not in known)
         if violation := standing.new_violation(name, plan.by_person[name]) or next(joint, None):
             cause = cause_of(violation) if violation.employee else violation.message
             return Reason(employee=name, rule=violation.rule, message=f"with the cheapest shift there: {cause}")
-        cost = round(Outcome(self.team, plan, {}).costs()[0] - self._cost, 6)
+        cost = round(Outcome(self.joint, plan, {}).costs()[0] - self._cost, 6)
         price = f"which costs {cost:,.2f} more" if cost >= 0 else f"which would save {-cost:,.2f}"
         return Reason(employee=name, rule="cost", message=f"{_move(old, shift)}, {price}", cost=cost, shift=shift)
 

@@ -1,7 +1,21 @@
-"""The auditor: checks and prices any schedule, straight from the rules. It shares no logic with the grammar."""
+"""The auditor checks and prices any schedule, straight from the rules of its problem.
 
-from shiftloom_solver.audit.assessment import Assessment, assess
+It shares no logic with the grammar, the model or the search, so a mistake in those cannot hide itself.
+
+Each kind of rule has one home:
+- `lengths.py`: how long work, a shift, a stretch and a run may last, also when the clocks change.
+- `shape.py`: the breaks of a shift, and the cost of its switches. `recogniser.py` checks a grammar given as text.
+- `placement.py`: opening hours, start times, availability, skills, pins and pieces of work.
+- `tour.py`: the contract's rules across one person's shifts, such as rest, weekly hours and days off.
+- `joint.py`: the rules that join people, which are staffing limits and tasks.
+- `cost.py`: wages, preferences, overtime, fairness, work costs, missed demand and undone tasks.
+
+`check.py` applies them all to a schedule and its recourse, and `pin_conflict.py` applies them to a pin before any
+search. `duty.py` reads shifts and `workplace.py` indexes the problem for the other files.
+"""
+
 from shiftloom_solver.audit.check import Report, audit
+from shiftloom_solver.audit.cost import Assessment, assess
 from shiftloom_solver.audit.duty import Violation
 from shiftloom_solver.audit.pin_conflict import pin_conflict
 

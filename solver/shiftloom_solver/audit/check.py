@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from math import isclose
 
 from shiftloom_schemas import Problem, Schedule
-from shiftloom_solver.audit.assessment import Assessment, Outcome
+from shiftloom_solver.audit.cost import Outcome
 from shiftloom_solver.audit.duty import Duty, Violation
+from shiftloom_solver.audit.joint import JointRules, Plan
 from shiftloom_solver.audit.placement import blame, filling_faults, promise_violations, shell_faults
-from shiftloom_solver.audit.plan import Plan
-from shiftloom_solver.audit.team import Team
 from shiftloom_solver.audit.tour import tour_violations
 from shiftloom_solver.audit.workplace import Excuses, Workplace
 from shiftloom_solver.forecast.table import Forecast
@@ -17,12 +16,14 @@ from shiftloom_solver.timeline import Timeline
 
 CENT = 0.01
 
+Shell = tuple[str, int, int, int, int, int]  # The person, the day, the start, the end, and the periods worked and paid.
+
 
 @dataclass(frozen=True)
 class Report:
     violations: list[Violation]
     cost: float
-    """Recomputed from the shifts."""
+    """The cost as the auditor works it out from the shifts."""
     unverified: str | None = None
     """Why the schedule's stated cost could not be checked, if it could not."""
 
@@ -32,28 +33,22 @@ class Report:
 
 
 def audit(
-    problem: Problem,
-    schedule: Schedule,
-    *,
-    timeline: Timeline | None = None,
-    forecast: Forecast | None = None,
-    assessment: Assessment | None = None,
+    problem: Problem, schedule: Schedule, *, timeline: Timeline | None = None, forecast: Forecast | None = None
 ) -> Report:
-    """Every rule that a schedule breaks. The keywords only save building the same things twice."""
-    reusable = assessment is not None and assessment.workplace.problem is problem
-    place = assessment.workplace if assessment and reusable else Workplace(problem, timeline, forecast)
+    """Find every rule that a schedule breaks. A caller that has the timeline or forecast may pass it to save time."""
+    place = Workplace(problem, timeline, forecast)
     recourse = {plan.scenario: Plan(place, plan.shifts) for plan in schedule.recourse or ()}
-    return audit_outcome(Outcome(Team(place), Plan(place, schedule.shifts), recourse), schedule)
+    return audit_outcome(Outcome(JointRules(place), Plan(place, schedule.shifts), recourse), schedule)
 
 
 def audit_outcome(outcome: Outcome, schedule: Schedule) -> Report:
-    """As `audit`, once the schedule's shifts and recourse have been read."""
-    place, team, main = outcome.place, outcome.team, outcome.main
+    """Do the same as `audit` for a caller that has already read the schedule's shifts and recourse."""
+    place, joint, main = outcome.place, outcome.joint, outcome.main
     excuses, (cost, _) = excuses_of(place, schedule), outcome.costs()
     found = list(main.unreadable)
     for name, duties in main.by_person.items():
         found += person_violations(place, name, duties, excuses)
-    found += team.violations(main, excuses.fixed_until)
+    found += joint.violations(main, excuses.fixed_until)
     found += _recourse_violations(outcome, excuses)
     found += [Violation(n.code, None, n.message) for n in outcome.unmet_minima() if n.code not in excuses.codes]
     unverified = "some shifts cannot be read" if main.unreadable else None
@@ -90,23 +85,22 @@ def _recourse_violations(outcome: Outcome, excuses: Excuses) -> Iterator[Violati
             yield violation._replace(message=f"in scenario {name}, {violation.message}")
 
 
-def _shells(plan: Plan) -> list[tuple[str, int, int, int, int, int]]:
+def _shells(plan: Plan) -> list[Shell]:
     return sorted((duty.employee, duty.day, duty.start, duty.end, duty.worked, duty.paid) for duty in plan.duties)
 
 
 def _plan_violations(
-    outcome: Outcome,
-    plan: Plan,
-    shells: list[tuple[str, int, int, int, int, int]],
-    checked: set[Duty],
-    excuses: Excuses,
+    outcome: Outcome, plan: Plan, shells: list[Shell], checked: set[Duty], excuses: Excuses
 ) -> Iterator[Violation]:
-    """A recourse plan keeps every shell, so only what is done inside them needs checking again."""
+    """Check one scenario's plan. It must keep every shell, so only the fillings need checking again.
+
+    `checked` holds the duties that have been checked already, and this plan's are added to it.
+    """
     place = outcome.place
     yield from plan.unreadable
     if (own := _shells(plan)) != shells:
-        changed = {shell[:2] for shell in set(own) ^ set(shells)} or {shell[:2] for shell in own[:1]}
-        for name, day in sorted(changed):
+        changed = set(own) ^ set(shells) or own[:1]  # If the sets are equal, a shell is given twice.
+        for name, day in sorted({(name, day) for name, day, *_ in changed}):
             yield blame(place, name, day, ("recourse", "the start, the end or the hours are not those of the schedule"))
     if plan.done.keys() != outcome.main.done.keys():
         yield Violation("recourse", None, "the tasks done are not those of the schedule")
@@ -117,10 +111,11 @@ def _plan_violations(
                 yield blame(place, duty.employee, duty.day, fault)
     for name in {**place.pins, **place.pieces}:
         yield from promise_violations(place, name, plan.by_person[name], excuses)
-    yield from outcome.team.violations(plan, excuses.fixed_until)
+    yield from outcome.joint.violations(plan, excuses.fixed_until)
 
 
 def _figure_violations(schedule: Schedule, cost: float) -> Iterator[Violation]:
+    """Check the cost and the bound that the schedule states."""
     if not isclose(schedule.cost, cost, rel_tol=1e-5, abs_tol=CENT):
         yield Violation("cost", None, f"the stated cost is {schedule.cost:.2f}, but the shifts cost {cost:.2f}")
     if schedule.bound is not None and schedule.bound > cost + CENT + 1e-12 * abs(cost):

@@ -1,23 +1,152 @@
-"""What people, shifts and cover cost."""
+"""What a set of shifts costs, and the demand and tasks that it leaves unmet."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
+from shiftloom_schemas import Problem
+from shiftloom_schemas.schedule import Notice, Recourse, Shift, Shortfall
 from shiftloom_schemas.site import Critical
 from shiftloom_schemas.times import HOUR
-from shiftloom_solver.audit.duty import WORK, Duty
+from shiftloom_solver.audit.duty import WORK, Duty, Runs
+from shiftloom_solver.audit.joint import ON_TASK, JointRules, Plan
 from shiftloom_solver.audit.shape import shape
 from shiftloom_solver.audit.workplace import Stint, Week, Workplace
+from shiftloom_solver.forecast.table import Floats, Forecast
+from shiftloom_solver.timeline import Timeline
 
-Floats = NDArray[np.float64]
+DECIMALS = 6  # A shortfall is rounded to this many decimals of a person, as anything smaller is floating-point noise.
 SATURDAY = 5
 
 
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    cost: float
+    """With scenarios, the expected cost. A scenario without a plan of its own is met by the shifts as they are."""
+    shortfalls: list[Shortfall]
+    expected_shortfall: float | None
+    demand_hours: float
+    short_hours: float
+    scenario_costs: dict[str, float]
+    """The cost if that scenario comes true on every day that has it. Other days count as expected."""
+    warnings: list[Notice]
+    outcome: "Outcome" = field(repr=False, compare=False)
+
+
+def assess(
+    problem: Problem,
+    shifts: list[Shift],
+    recourse: Sequence[Recourse] | Mapping[str, Sequence[Shift | Runs]] | None = None,
+    *,
+    timeline: Timeline | None = None,
+    forecast: Forecast | None = None,
+) -> Assessment:
+    """Price shifts, whether or not they are legal."""
+    place = Workplace(problem, timeline, forecast)
+    named = recourse if isinstance(recourse, Mapping) else {plan.scenario: plan.shifts for plan in recourse or ()}
+    outcome = Outcome(JointRules(place), Plan(place, shifts), {name: Plan(place, own) for name, own in named.items()})
+    cost, scenario_costs = outcome.costs()
+    hours, charged = place.timeline.hours, place.timeline.charged
+    return Assessment(
+        cost=cost,
+        shortfalls=_shortfalls(place, outcome.short),
+        expected_shortfall=outcome.expected_shortfall(),
+        demand_hours=float(place.forecast.staff[0, :, :charged].sum()) * hours,
+        short_hours=float(outcome.short.sum()) * hours,
+        scenario_costs=scenario_costs,
+        warnings=[*place.forecast.warnings, *outcome.undone_tasks(), *outcome.unmet_minima()],
+        outcome=outcome,
+    )
+
+
+class Outcome:
+    """How the shifts, and the plan for each scenario, meet the forecast.
+
+    `cover` is [scenario, activity, period]. `short` is what the point forecast lacks, as [activity, period].
+    """
+
+    def __init__(self, joint: JointRules, main: Plan, recourse: dict[str, Plan]) -> None:
+        self.place, self.joint, self.main, self.recourse = joint.place, joint, main, recourse
+        forecast, timeline = self.place.forecast, self.place.timeline
+        point = (main.heads + joint.history)[:ON_TASK]
+        self.short = (forecast.staff[0] - point).round(DECIMALS).clip(min=0)[:, : timeline.charged]
+        self.cover = np.repeat(point[None], len(forecast.weight), axis=0)
+        # These are the first period of each day, and the end of the tail, which belongs to the last day.
+        self._edges = [*timeline.day_start[:-1].tolist(), timeline.periods]
+        for scenario, day, name in self._scenarios():
+            if name in recourse:
+                periods = slice(self._edges[day], self._edges[day + 1])
+                heads = recourse[name].heads[:ON_TASK, periods]
+                self.cover[scenario, :, periods] = heads + joint.history[:ON_TASK, periods]
+
+    def _scenarios(self) -> Iterator[tuple[int, int, str]]:
+        """Yield the number, the day and the name of each scenario of each day."""
+        for day, names in enumerate(self.place.forecast.names):
+            yield from ((scenario, day, name) for scenario, name in enumerate(names, 1))
+
+    def _by_day(self, by_period: Floats) -> Floats:
+        return np.add.reduceat(by_period, self._edges[:-1], axis=1)
+
+    def costs(self) -> tuple[float, dict[str, float]]:
+        """The expected cost, and the cost of each scenario."""
+        place = self.place
+        certain = sum(person_cost(place, name, duties) for name, duties in self.main.by_person.items())
+        certain += sum(task.undone_cost for task in place.problem.tasks if task.id not in self.main.done)
+        fillings = {name: filling_costs(place, plan.duties) for name, plan in self.recourse.items()}
+        filling = np.tile(filling_costs(place, self.main.duties), (len(self.cover), 1))
+        for scenario, day, name in self._scenarios():
+            if name in fillings:
+                filling[scenario, day] = fillings[name][day]
+        by_day = filling + self._by_day(cover_costs(place, self.cover))
+        expected = (place.forecast.weight * by_day).sum(axis=0)
+        cost = certain + float(expected.sum())
+        scenario_costs: dict[str, float] = {}
+        for scenario, day, name in self._scenarios():
+            scenario_costs[name] = scenario_costs.get(name, cost) + float(by_day[scenario, day] - expected[day])
+        return cost, scenario_costs
+
+    def expected_shortfall(self) -> float | None:
+        """The expected staff-hours of unmet demand, or `None` if the problem has no scenarios."""
+        forecast, timeline = self.place.forecast, self.place.timeline
+        if not forecast.uncertain:
+            return None
+        short = (forecast.staff - self.cover).clip(min=0).sum(axis=1)
+        short[:, timeline.charged :] = 0
+        return float((forecast.weight * self._by_day(short)).sum()) * timeline.hours
+
+    def undone_tasks(self) -> Iterator[Notice]:
+        for task in self.place.problem.tasks:
+            if task.id not in self.main.done:
+                message = f"task {task.id} is not done, at a cost of {task.undone_cost:g}"
+                yield Notice(code="task_undone", task=task.id, message=message)
+
+    def unmet_minima(self) -> Iterator[Notice]:
+        place = self.place
+        for activity, short in zip(place.site.activities, self.short, strict=True):
+            if activity.minimum_first and short.any():
+                hours, first = short.sum() * place.timeline.hours, place.clock(int(np.flatnonzero(short)[0]))
+                message = f"{activity.id} is {hours:g} staff-hours under its minimum, first at {first}"
+                yield Notice(code="minimum_cover_unmet", message=message)
+        if cause := next(filter(None, map(self.joint.unmet_minimum, [self.main, *self.recourse.values()])), None):
+            yield Notice(code="staffing_minimum_unmet", message=cause)
+
+
+def _shortfalls(place: Workplace, short: Floats) -> list[Shortfall]:
+    """List the shortfalls. Adjoining periods that lack the same number of people make one."""
+    padded = np.pad(short, ((0, 0), (1, 1)))
+    changes = padded[:, 1:] != padded[:, :-1]
+    rows, starts = np.nonzero(changes[:, :-1] & (short > 0))
+    ends = np.nonzero(changes[:, 1:] & (short > 0))[1] + 1
+    names, time = list(place.activities), place.timeline.time
+    found = sorted(zip(starts.tolist(), rows.tolist(), ends.tolist(), short[rows, starts].tolist(), strict=True))
+    return [Shortfall(activity=names[row], start=time(start), end=time(end), staff=n) for start, row, end, n in found]
+
+
 def person_cost(place: Workplace, name: str, duties: Sequence[Duty]) -> float:
-    """Wages, preferences, overtime and fairness: all that is the same in every scenario."""
+    """One person's wages, preferences, overtime and fairness, which are the same in every scenario."""
     site, hours = place.site, place.timeline.hours
     cost = place.people[name].hourly_cost * hours * sum(duty.paid for duty in duties)
     for wish in place.wishes.get(name, ()):
@@ -30,11 +159,13 @@ def person_cost(place: Workplace, name: str, duties: Sequence[Duty]) -> float:
         cost += sum(_week_cost(place, name, week, stints) for week in place.weeks)
         weekends = sorted({stint.day for stint in stints if place.date_of(stint.day).weekday() >= SATURDAY})
         days = range(len(place.timeline.dates))
+        # Each weekend day in the horizon costs more than the one before, which spreads such days among the staff.
         cost += site.fairness.weekends * sum(earlier for earlier, day in enumerate(weekends) if day in days)
     return cost
 
 
 def _week_cost(place: Workplace, name: str, week: Week, stints: list[Stint]) -> float:
+    """One person's overtime in a week, and the price of their distance from a fair share of its hours."""
     contract, timeline = place.contract(name), place.timeline
     paid = timeline.hours * sum(stint.paid for stint in stints if stint.day in week.days)
     premium = sum(tier.premium * max(0, paid - tier.over / HOUR) for tier in contract.overtime)
@@ -49,25 +180,25 @@ def _week_cost(place: Workplace, name: str, week: Week, stints: list[Stint]) -> 
 
 
 def filling_costs(place: Workplace, duties: Iterable[Duty]) -> Floats:
-    """Switch, production and work costs, by the day on which each shift starts."""
+    """The costs of switches, productions and work, summed by the day on which each shift starts."""
     by_day, rates = np.zeros(len(place.timeline.dates)), place.forecast.work_cost
     shaped = any(rules.grammar or rules.switch_cost for rules in place.site.shift_rules.values())
     rated = bool(rates.any())
     for duty in duties if shaped or rated else ():
-        by_day[duty.day] += shape(place, duty)[1] if shaped else 0
+        by_day[duty.day] += shape(place, duty).cost if shaped else 0
         for kind, name, start, end in duty.placed() if rated else ():
             if kind == WORK and name in place.row:
                 by_day[duty.day] += rates[place.row[name], start:end].sum() * place.timeline.hours
     return by_day
 
 
-def cover_costs(place: Workplace, cover: NDArray[np.int64], scenarios: slice = slice(None)) -> Floats:
-    """The price of missing demand, as [scenario, period], given cover as [scenario, activity, period]."""
+def cover_costs(place: Workplace, cover: NDArray[np.int64]) -> Floats:
+    """The cost of under- and over-cover, as [scenario, period], given cover as [scenario, activity, period]."""
     forecast, charged = place.forecast, place.timeline.charged
     cost = np.zeros((len(cover), place.timeline.periods))
     for row, activity in enumerate(place.site.activities):
-        under = (forecast.staff[scenarios, row] - cover[:, row]).clip(min=0)
-        over = (cover[:, row] - forecast.max_staff[scenarios, row]).clip(min=0)
+        under = (forecast.staff[:, row] - cover[:, row]).clip(min=0)
+        over = (cover[:, row] - forecast.max_staff[:, row]).clip(min=0)
         if activity.penalty == "quadratic":
             under, over = under**2, over**2
         cost += _priced(under, forecast.under_cost[row], activity.critical_under)
@@ -77,6 +208,7 @@ def cover_costs(place: Workplace, cover: NDArray[np.int64], scenarios: slice = s
 
 
 def _priced(miss: Floats, rate: Floats, critical: Critical | None) -> Floats:
+    """Charge a miss at `rate`. The part beyond a critical level is charged at the critical cost, if that is higher."""
     if critical is None:
         return miss * rate
     surcharge: Floats = (miss - critical.beyond).clip(min=0) * (critical.cost - rate).clip(min=0)

@@ -1,4 +1,4 @@
-"""A shift as the auditor reads it: runs of whole periods."""
+"""Read shifts into duties, the form in which the auditor checks them."""
 
 from bisect import bisect_right
 from collections.abc import Collection, Iterable, Iterator
@@ -13,8 +13,11 @@ from shiftloom_solver.timeline import Timeline
 WORK, TASK, BREAK, PAID_BREAK = "work", "task", "break", "paid_break"
 AT_WORK = (WORK, TASK)
 
-Run = tuple[str, str, int]  # kind, activity or task, periods
-Fault = tuple[str, str]  # rule, what is wrong
+# A run is its kind, the name of its activity or task (empty for a break), and its length in periods. It is a plain
+# tuple because a re-plan builds many thousands of them.
+Run = tuple[str, str, int]
+# A fault is the name of a broken rule and what is wrong. It becomes a `Violation` once it says who broke it.
+Fault = tuple[str, str]
 
 
 class Violation(NamedTuple):
@@ -25,8 +28,18 @@ class Violation(NamedTuple):
     message: str
 
 
+class Shape(NamedTuple):
+    """What is wrong with a shift's runs and breaks, and what its switches and productions cost."""
+
+    faults: list[Fault]
+    cost: float
+
+
 class Runs(NamedTuple):
-    """A shift that is already in whole periods. It saves writing out a recourse that nobody has asked to see."""
+    """A shift that is already in whole periods.
+
+    The solver passes recourse in this form, which saves writing out shifts that nobody has asked to see.
+    """
 
     employee: str
     start: int
@@ -34,6 +47,8 @@ class Runs(NamedTuple):
 
 
 class Duty(NamedTuple):
+    """A shift in whole periods. `day` is the day on which it starts, and `worked` and `paid` count periods."""
+
     employee: str
     day: int
     start: int
@@ -43,7 +58,7 @@ class Duty(NamedTuple):
     paid: int
 
     def placed(self) -> Iterator[tuple[str, str, int, int]]:
-        """Each run's kind, name, first period and end."""
+        """Yield each run's kind, its name, its first period and the period after its last."""
         start = self.start
         for kind, name, length in self.runs:
             yield kind, name, start, start + length
@@ -61,15 +76,18 @@ class Reader:
         self._people, self._step = people, timeline.step
         self._origin, self._seconds = timeline.origin.timestamp(), timeline.step.total_seconds()
         self._day_start: list[int] = timeline.day_start.tolist()
-        self._read: dict[int, tuple[Shift, Duty]] = {}  # holding the shift keeps its id from being reused
+        # The key is `id(shift)`. The shift is kept beside its duty so that Python cannot reuse that id.
+        self._read: dict[int, tuple[Shift, Duty]] = {}
+        # The solver writes the timeline's own datetime objects into its shifts, so most times are known by identity.
         self._instants = [timeline.time(period) for period in range(timeline.periods + 1)]
-        self._known = {id(when): period for period, when in enumerate(self._instants)}  # the solver writes these
+        self._known = {id(when): period for period, when in enumerate(self._instants)}
 
     def position(self, when: datetime) -> float:
-        """Periods from the origin to a time that has an offset."""
+        """The number of periods, perhaps a fraction, from the start of the timeline to a time that has an offset."""
         return (when.timestamp() - self._origin) / self._seconds
 
     def read_all(self, shifts: Iterable[Shift | Runs]) -> tuple[list[Duty], list[Violation]]:
+        """Return the duties of the shifts that can be read, and a violation for each of the others."""
         duties, unreadable = [], []
         for shift in shifts:
             if isinstance(shift, Runs):
@@ -78,7 +96,8 @@ class Reader:
             try:
                 if id(shift) not in self._read:
                     self._read[id(shift)] = shift, self._duty(shift)
-                duties.append(self._read[id(shift)][1])
+                _, duty = self._read[id(shift)]
+                duties.append(duty)
             except Unreadable as error:
                 rule, cause = error.args
                 message = f"{shift.employee}, from {shift.start.isoformat(timespec='minutes')}: {cause}"
@@ -99,8 +118,9 @@ class Reader:
                 raise Unreadable("segments", "the segments do not follow one another from the start of the shift")
             kind, name = _label(segment)
             reached += length
-            if runs and runs[-1][1] == name and runs[-1][0] == kind:
-                length += runs.pop()[2]
+            if runs and runs[-1][:2] == (kind, name):  # Neighbouring segments of the same work are one run.
+                _, _, earlier = runs.pop()
+                length += earlier
             runs.append((kind, name, length))
         if reached != end or not runs:
             raise Unreadable("segments", "the segments do not end where the shift does")

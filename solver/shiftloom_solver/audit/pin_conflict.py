@@ -6,19 +6,18 @@ from shiftloom_schemas import Problem
 from shiftloom_schemas.people import Pin
 from shiftloom_schemas.references import time_faults, unknown_names
 from shiftloom_schemas.rules import ShiftRules
-from shiftloom_solver.audit.clock_change import jump_in
 from shiftloom_solver.audit.duty import Duty, Fault
+from shiftloom_solver.audit.joint import head_limits
+from shiftloom_solver.audit.lengths import jump_in, misfit, span_faults, work_faults
 from shiftloom_solver.audit.placement import presence_faults, start_faults, within_faults
-from shiftloom_solver.audit.shape import break_lengths, span_faults, tiers_for, work_faults
-from shiftloom_solver.audit.stretch import misfit
-from shiftloom_solver.audit.team import head_limits
+from shiftloom_solver.audit.shape import break_lengths, break_options
 from shiftloom_solver.audit.tour import maximum_faults
 from shiftloom_solver.audit.workplace import Workplace
 from shiftloom_solver.errors import ONE_SHIFT_A_DAY
 
 
 def pin_conflict(problem: Problem, pin: Pin) -> str | None:
-    """The rule that no schedule with this pin can keep, given the problem's other pins.
+    """Name a rule that no schedule with this pin can keep, given the problem's other pins.
 
     `None` is no promise: the search may still find that the pin cannot be kept, and warn of it.
     """
@@ -26,6 +25,7 @@ def pin_conflict(problem: Problem, pin: Pin) -> str | None:
 
 
 def conflict_in(place: Workplace, pin: Pin) -> str | None:
+    """Do the same as `pin_conflict` for a caller that checks many pins against one workplace."""
     known = {*place.people, *(employee.id for employee in place.problem.employees)}
     for _, cause in (*unknown_names(pin, place.site, known), *time_faults(pin, place.site)):
         return cause
@@ -44,6 +44,7 @@ def _periods(place: Workplace, pin: Pin) -> range:
 
 
 def pin_faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Fault]:
+    """Yield the rules that every shift which keeps this pin would break for this person."""
     others = [other for other in place.pins.get(name, ()) if other.id != pin.id]
     for other in others:
         if place.pin_day(other) == day and _are_two_shifts(place, pin, other):
@@ -131,7 +132,7 @@ def _length_faults(place: Workplace, name: str, pin: Pin, periods: range) -> Ite
 
 
 def _least_paid(place: Workplace, rules: ShiftRules, periods: range) -> int | None:
-    """A floor on the paid periods of a shift that spans these, or `None` if no such shift can exist."""
+    """A lower bound on the paid periods of a shift that spans `periods`, or `None` if no such shift can exist."""
     timeline, span, found = place.timeline, len(periods), []
     skipped = jump_in(place, rules, periods.start, periods.stop).skipped
     shortest = timeline.periods_up(rules.stretch.min or timeline.step)
@@ -141,16 +142,16 @@ def _least_paid(place: Workplace, rules: ShiftRules, periods: range) -> int | No
             continue
         if rules.grammar:
             return worked
-        for take in [tier.take for tier in tiers_for(place, rules, worked)] or [[]]:
+        for take in break_options(place, rules, worked):
             lengths, stretches = [break_lengths(place, pause) for pause in take], len(take) + 1
-            fits = sum(n[0] for n in lengths) <= span - worked <= sum(n[-1] for n in lengths)
+            fits = sum(map(min, lengths)) <= span - worked <= sum(map(max, lengths))
             if fits and stretches * shortest <= worked <= stretches * longest:
-                found.append(worked + sum(n[0] for n, pause in zip(lengths, take, strict=True) if pause.paid))
+                found.append(worked + sum(min(n) for n, pause in zip(lengths, take, strict=True) if pause.paid))
     return min(found, default=None)
 
 
 def _tour_faults(place: Workplace, name: str, pins: list[Pin]) -> Iterator[Fault]:
-    """What the pinned times break even if the person works nothing else."""
+    """Yield the contract's rules that the pinned times break, even if the person works nothing else."""
     duties, rules = [], place.rules(name)
     for day in range(len(place.timeline.dates)):
         if own := [pin for pin in pins if pin.kind != "day_off" and place.pin_day(pin) == day]:

@@ -11,7 +11,7 @@ from shiftloom_solver.audit.workplace import Excuses, Workplace
 
 
 def shell_faults(place: Workplace, duty: Duty, fixed_until: float) -> Iterator[Fault]:
-    """The faults that depend on a shift's start and end alone."""
+    """Check what depends on a shift's start and end alone. A shift that has begun need only respect absences."""
     if duty.start < fixed_until:
         yield from absence_faults(place, duty.employee, ceil(fixed_until), duty.end)
         return
@@ -59,7 +59,7 @@ def within_faults(place: Workplace, name: str, start: int, end: int) -> Iterator
 
 def filling_faults(place: Workplace, duty: Duty) -> list[Fault]:
     """The faults in what is done during a shift."""
-    faults, skills = list(shape(place, duty)[0]), place.people[duty.employee].skills
+    faults, skills = list(shape(place, duty).faults), place.people[duty.employee].skills
     for kind, name, _ in duty.runs:
         if kind == WORK and name not in place.activities:
             faults.append(("activity", unknown("activity", name[:200], place.activities)))
@@ -73,15 +73,21 @@ def filling_faults(place: Workplace, duty: Duty) -> list[Fault]:
 
 
 def blame(place: Workplace, name: str, day: int, fault: Fault) -> Violation:
-    return Violation(fault[0], name, f"{name} on {place.date_of(day)}: {fault[1]}")
+    """Turn a fault into a violation that names the person and the date."""
+    rule, cause = fault
+    return Violation(rule, name, f"{name} on {place.date_of(day)}: {cause}")
 
 
 def promise_violations(place: Workplace, name: str, duties: Sequence[Duty], excuses: Excuses) -> Iterator[Violation]:
-    """Pins and pieces that a person's shifts do not keep. Dates up to their last in `history` are past."""
+    """Yield the pins and pieces of work that a person's shifts do not keep.
+
+    Dates up to the person's last one in `history` are past, and are not checked.
+    """
     by_day, days = {duty.day: duty for duty in duties}, len(place.timeline.dates)
     past = place.last_recorded(name)
 
     def binds(day: int, start: float) -> bool:
+        """A pin or piece binds only if the plan could still be changed to keep it."""
         if not past < day < days:
             return False
         latest_start = by_day[day].start if day in by_day else int(place.timeline.day_start[day + 1]) - 1

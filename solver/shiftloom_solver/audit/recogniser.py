@@ -1,4 +1,4 @@
-"""The least cost at which a text grammar derives one given shift: a chart parser, run from right to left."""
+"""A chart parser that finds the least cost at which a grammar, given as text, derives one shift."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,25 +9,28 @@ from math import inf
 from shiftloom_schemas import notation
 from shiftloom_schemas.notation import Production, Symbol, parse_grammar
 from shiftloom_schemas.rules import ShiftRules
-from shiftloom_solver.audit.clock_change import Jump
 from shiftloom_solver.audit.duty import AT_WORK, BREAK, TASK, WORK, Duty, Run
-from shiftloom_solver.audit.stretch import stretch_faults
+from shiftloom_solver.audit.lengths import Jump, stretch_faults
 from shiftloom_solver.audit.workplace import Workplace
 
-Ends = dict[int, float]  # where a symbol can end -> its least cost
+Ends = dict[int, float]  # For each position at which a symbol can end, the least cost of deriving it up to there.
 STRETCH = Symbol("builtin", notation.STRETCH)
 
 
 def derivation_cost(place: Workplace, rules: ShiftRules, duty: Duty, jump: Jump) -> float | None:
-    """`None` if the grammar cannot derive the shift."""
+    """The least cost of deriving the shift, or `None` if the grammar cannot derive it.
+
+    `chart[first][symbol]` says where the symbol can end if it starts at the shift's period `first`. The chart is filled
+    from right to left, so once a production's first symbol is found, its other symbols can be looked up.
+    """
     productions = parse_grammar(rules.grammar or "", tuple(place.activities), place.site.period)
     led_by, has_stretch = _index(productions)
     chart: list[dict[Symbol, Ends]] = [{} for _ in range(duty.end - duty.start + 1)]
     for first in reversed(range(duty.end - duty.start)):
-        tail = _runs_from(duty, first)
-        found = chart[first] = dict(_terminals(duty, first, tail))
+        rest = _runs_from(duty, first)
+        found = chart[first] = dict(_terminals(duty, first, rest))
         if has_stretch:
-            found[STRETCH] = dict(_stretches(place, rules, duty, first, tail))
+            found[STRETCH] = dict(_stretches(place, rules, duty, first, rest))
         agenda = [(end, cost, symbol) for symbol, ends in found.items() for end, cost in ends.items()]
         heapify(agenda)
         while agenda:
@@ -44,7 +47,7 @@ def derivation_cost(place: Workplace, rules: ShiftRules, duty: Duty, jump: Jump)
 
 @lru_cache(maxsize=32)
 def _index(productions: tuple[Production, ...]) -> tuple[dict[Symbol, list[tuple[Symbol, Production]]], bool]:
-    """Productions by their first symbol, and whether any uses a stretch."""
+    """Index the productions by their first symbol, and say whether any of them uses a stretch."""
     led_by = defaultdict(list)
     for production in productions:
         led_by[production.body[0]].append((Symbol("rule", production.head), production))
@@ -64,6 +67,7 @@ def _follow(chart: list[dict[Symbol, Ends]], production: Production, middle: int
 
 
 def _allows(place: Workplace, production: Production, part: range, duty: Duty, jump: Jump) -> bool:
+    """Whether a production's limits on length and time of day let it derive the periods `part`."""
     lengths = [len(part)]
     if jump.skipped and _goes_by_the_clock(production, part, duty, jump):
         lengths.append(len(part) + jump.skipped)
@@ -73,7 +77,11 @@ def _allows(place: Workplace, production: Production, part: range, duty: Duty, j
 
 
 def _goes_by_the_clock(production: Production, part: range, duty: Duty, jump: Jump) -> bool:
-    """A break is never cut short by the clocks, and only a part of one exact length is drawn out by them."""
+    """Whether the length of a part of the shift may be read off the clock, as well as in elapsed time.
+
+    The part must span the change and hold work, since the clocks never shorten a break. When they go back, only a
+    production of one exact length may last longer.
+    """
     works = any(kind in AT_WORK and start < part.stop and end > part.start for kind, _, start, end in duty.placed())
     may_change = jump.skipped > 0 or production.shortest == production.longest
     return works and may_change and part.start <= jump.period <= part.stop
@@ -81,29 +89,32 @@ def _goes_by_the_clock(production: Production, part: range, duty: Duty, jump: Ju
 
 def _runs_from(duty: Duty, first: int) -> list[Run]:
     """The runs from the shift's period `first` on. The earliest may have lost its beginning."""
-    cut = duty.start + first
-    return [(kind, name, end - max(start, cut)) for kind, name, start, end in duty.placed() if end > cut]
+    opens = duty.start + first
+    return [(kind, name, end - max(start, opens)) for kind, name, start, end in duty.placed() if end > opens]
 
 
-def _terminals(duty: Duty, first: int, tail: list[Run]) -> Iterator[tuple[Symbol, Ends]]:
-    kind, name, length = tail[0]
+def _terminals(duty: Duty, first: int, rest: list[Run]) -> Iterator[tuple[Symbol, Ends]]:
+    """Yield the terminal that starts at the shift's period `first`. A task is one terminal, from its start."""
+    kind, name, length = rest[0]
     if kind == WORK:
         yield Symbol("activity", name), {first + 1: 0.0}
     elif kind != TASK:
         yield Symbol("builtin", notation.BREAK if kind == BREAK else notation.PAID_BREAK), {first + 1: 0.0}
-    elif tail[0] == duty.runs[-len(tail)]:
+    elif rest[0] == duty.runs[-len(rest)]:
         yield Symbol("builtin", notation.TASK), {first + length: 0.0}
 
 
 def _stretches(
-    place: Workplace, rules: ShiftRules, duty: Duty, first: int, tail: list[Run]
+    place: Workplace, rules: ShiftRules, duty: Duty, first: int, rest: list[Run]
 ) -> Iterator[tuple[int, float]]:
-    if tail[0][0] == TASK and tail[0] != duty.runs[-len(tail)]:
+    """Yield the end and the switch cost of each legal stretch that starts at the shift's period `first`."""
+    kind, _, _ = rest[0]
+    if kind == TASK and rest[0] != duty.runs[-len(rest)]:  # A stretch cannot start inside a task.
         return
-    for switches, (kind, name, length) in enumerate(tail):
+    for switches, (kind, name, length) in enumerate(rest):
         if kind not in AT_WORK:
             return
         for part in range(1 if kind == WORK else length, length + 1):
-            if not any(stretch_faults(place, rules, [*tail[:switches], (kind, name, part)])):
+            if not any(stretch_faults(place, rules, [*rest[:switches], (kind, name, part)])):
                 yield first + part, switches * rules.switch_cost
         first += length

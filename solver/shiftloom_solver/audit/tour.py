@@ -1,15 +1,18 @@
-"""The rules of a contract, which join one person's shifts."""
+"""The rules of a contract, which hold across one person's shifts.
+
+A maximum is only blamed where a shift that can still be changed takes part in breaking it.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import count, pairwise, takewhile
 from math import ceil
 
 from shiftloom_schemas.rules import Contract
 from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.times import Limits, format_duration
 from shiftloom_solver.audit.duty import Duty, Fault, Violation
-from shiftloom_solver.audit.stretch import misfit
+from shiftloom_solver.audit.lengths import misfit
 from shiftloom_solver.audit.workplace import Excuses, Stint, Week, Workplace
 
 MINIMUM_UNMET, REST_UNMET = "contract_minimum_unmet", "weekly_rest_unmet"
@@ -22,7 +25,7 @@ def tour_violations(place: Workplace, name: str, duties: Sequence[Duty], excuses
 
 
 def maximum_faults(place: Workplace, name: str, duties: Sequence[Duty]) -> Iterator[Fault]:
-    """What these shifts break whatever is added to them: every rule of the contract but its minima."""
+    """Check every rule of the contract but its minima. Adding more shifts cannot mend such a fault."""
     minima_lifted = Excuses([Notice(code=MINIMUM_UNMET, employee=name, message="")])
     return _tour_faults(place, name, place.stints(name, duties), minima_lifted)
 
@@ -31,7 +34,7 @@ def _tour_faults(place: Workplace, name: str, stints: list[Stint], excuses: Excu
     contract = place.contract(name)
     yield from _rest_faults(place, contract, stints)
     if contract.max_consecutive_days is not None:
-        yield from _row_faults(place, contract.max_consecutive_days, stints)
+        yield from _consecutive_day_faults(place, contract.max_consecutive_days, stints)
     if contract.total.min is not None or contract.total.max is not None:
         inside = [stint for stint in stints if 0 <= stint.day < len(place.timeline.dates)]
         if how := _paid_misfit(place, inside, contract.total, not excuses.warned(MINIMUM_UNMET, name)):
@@ -41,6 +44,7 @@ def _tour_faults(place: Workplace, name: str, stints: list[Stint], excuses: Excu
         minima_bind = week.whole and not excuses.warned(MINIMUM_UNMET, name, week.monday)
         yield from _week_faults(place, contract, week, own, minima_bind)
         if week.whole and (contract.weekly_rest or contract.paired_days_off):
+            # A warning excuses missing time off only where history or fixed time may have made it impossible.
             settled = excuses.fixed_until > 0 or not all(stint.planned for stint in stints)
             if not (settled and excuses.warned(REST_UNMET, name, week.monday)):
                 yield from _time_off_faults(place, contract, week, stints)
@@ -65,17 +69,22 @@ def _rest_faults(place: Workplace, contract: Contract, stints: list[Stint]) -> I
         earlier = later if later.end >= earlier.end else earlier
 
 
-def _row_faults(place: Workplace, most: int, stints: list[Stint]) -> Iterator[Fault]:
+def _consecutive_day_faults(place: Workplace, most: int, stints: list[Stint]) -> Iterator[Fault]:
     planned = {stint.day for stint in stints if stint.planned}
-    for _, pairs in groupby(enumerate(sorted({stint.day for stint in stints})), lambda pair: pair[1] - pair[0]):
-        row = [day for _, day in pairs]
+    worked = {stint.day for stint in stints}
+    for first in sorted(day for day in worked if day - 1 not in worked):
+        row = list(takewhile(worked.__contains__, count(first)))
         if len(row) > most and planned.intersection(row):
             cause = f"{len(row)} days in a row from {place.date_of(row[0])}, over the maximum of {most}"
             yield "max_consecutive_days", cause
 
 
 def _paid_misfit(place: Workplace, stints: list[Stint], limits: Limits, minimum_binds: bool) -> str | None:
-    """History may end between boundaries. Toward a minimum it counts in whole periods, or none could be met exactly."""
+    """Say how the paid time of these shifts misses its limits, if it does.
+
+    History may be paid for part of a period. That part is rounded up toward a minimum, because otherwise a contract
+    whose minimum equals its maximum could never be met.
+    """
     if limits.min is None and limits.max is None:
         return None
     under = misfit(place, sum(ceil(stint.paid) for stint in stints), limits.min, None) if minimum_binds else None

@@ -11,7 +11,7 @@ from shiftloom_schemas.people import Availability, Pin, Worked
 from shiftloom_schemas.rules import Contract, ShiftRules
 from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.times import DAY, Window, format_duration, monday_of, resolve
-from shiftloom_solver.audit.duty import Duty, Fault, Reader
+from shiftloom_solver.audit.duty import Duty, Fault, Reader, Shape
 from shiftloom_solver.forecast import Forecast, build_forecast
 from shiftloom_solver.timeline import Timeline
 
@@ -20,8 +20,8 @@ Personal = TypeVar("Personal", Availability, Pin, Worked)
 
 class Week(NamedTuple):
     monday: date
-    days: range  # counted from the horizon's first date, so it may reach outside the horizon
-    whole: bool
+    days: range  # Days count from the horizon's first date, so they may reach outside the horizon.
+    whole: bool  # Whether all seven days lie inside the horizon.
 
 
 class Stint(NamedTuple):
@@ -31,11 +31,15 @@ class Stint(NamedTuple):
     end: float
     day: int
     paid: float
-    planned: bool  # neither history nor fixed
+    planned: bool  # False for history and for a shift that starts in fixed time, as neither can still be changed.
 
 
 class Excuses:
-    """What a schedule says of itself that lifts a rule."""
+    """The parts of a schedule that lift a rule.
+
+    A shift that starts before the period `fixed_until` can no longer be changed, so it is not blamed for most rules. A
+    warning admits that a minimum is unmet or a pin is dropped, so that is not reported again as a violation.
+    """
 
     def __init__(self, warnings: Iterable[Notice] = (), fixed_until: float = float("-inf")) -> None:
         self.fixed_until = fixed_until
@@ -49,11 +53,14 @@ class Excuses:
                 self.dropped.add(notice.pin)
 
     def warned(self, code: str, employee: str, monday: date | None = None) -> bool:
+        """Whether there is such a warning for the person in that week. A warning that names no week holds for all."""
         weeks = self._weeks.get((code, employee), set())
         return bool(weeks) and (monday is None or monday in weeks or None in weeks)
 
 
 class Workplace:
+    """A problem with its entries indexed by person, and the results that the checks remember."""
+
     def __init__(self, problem: Problem, timeline: Timeline | None = None, forecast: Forecast | None = None) -> None:
         self.problem, self.site = problem, problem.site
         self.timeline = timeline or Timeline(problem.site, problem.horizon)
@@ -73,7 +80,8 @@ class Workplace:
         for name, pieces in self._by_person(a for a in problem.availability if a.kind == "piece").items():
             for piece in pieces:
                 self.pieces.setdefault(name, {}).setdefault(self.timeline.day(piece.start), []).append(piece)
-        self.shapes: dict[object, tuple[list[Fault], float]] = {}
+        # `shape.py` remembers here what it has already checked.
+        self.shapes: dict[object, Shape] = {}
         self.frames: dict[object, list[Fault]] = {}
         self.stretches: dict[object, list[Fault]] = {}
         self._masks: dict[object, list[bool]] = {}
@@ -93,6 +101,7 @@ class Workplace:
         return list(self.timeline.open.tolist())
 
     def _by_person(self, entries: Iterable[Personal]) -> dict[str, list[Personal]]:
+        """Index entries by person. An entry for an employee with a `count` applies to each of those people."""
         found: dict[str, list[Personal]] = {}
         for entry in entries:
             for name in self._members.get(entry.employee, [entry.employee]):
@@ -106,7 +115,7 @@ class Workplace:
         return self.site.shift_rules[self.contract(name).shift_rules]
 
     def position(self, when: datetime) -> float:
-        """Periods from the origin to a time of the problem, which may be local."""
+        """The number of periods, perhaps a fraction, from the start of the timeline to a time that may be local."""
         return self.reader.position(when if when.tzinfo else resolve(when, self.timeline.zone))
 
     def pin_day(self, pin: Pin) -> int:
@@ -155,4 +164,5 @@ class Workplace:
         return f"{self.timeline.time(period):%Y-%m-%d %H:%M}"
 
     def length(self, periods: float) -> str:
+        """Spell a number of periods as a duration, for a message."""
         return format_duration(timedelta(minutes=round(periods * self.timeline.hours * 60)))

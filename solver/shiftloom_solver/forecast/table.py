@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from shiftloom_schemas.schedule import Notice
 
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
 
 @dataclass(frozen=True)
 class Forecast:

@@ -114,9 +114,3 @@ def test_without_recourse_plans_the_cost_is_not_verified():
     report = audit(WEATHER, scheduled(WEATHER, [TWO_HOURS], cost=36.5))
     assert report.violations == []
     assert "--recourse" in report.unverified
-
-
-def test_an_assessment_of_other_shifts_cannot_vouch_for_a_schedule():
-    problem = kiosk()
-    report = audit(problem, scheduled(problem, [TWO_HOURS], cost=0), assessment=assess(problem, []))
-    assert [violation.rule for violation in report.violations] == ["cost"]

@@ -17,7 +17,9 @@ from shiftloom_schemas.times import DAY, HOUR, MINUTE, MINUTES_A_DAY, WEEKDAYS, 
 class Timeline:
     """The horizon's periods, then a tail: those after its last midnight that a shift can still reach.
 
-    Periods count elapsed time, so a date on which the clocks change has more or fewer of them.
+    Periods count elapsed time, so a date on which the clocks change has more or fewer of them. `day_start` holds the
+    first period of each day, and lastly `end`, where the tail begins. `periods` counts them all, `charged` counts those
+    whose demand is priced, and `hours` is the length of one.
     """
 
     def __init__(self, site: Site, horizon: Horizon) -> None:
@@ -28,10 +30,10 @@ class Timeline:
         self.day_start = np.array([self.ceil(self._midnight(horizon.start + n * DAY)) for n in range(horizon.days + 1)])
         self.end = int(self.day_start[-1])
         reach = self.end + max(self._longest(rules) for rules in site.shift_rules.values()) - 1
-        local = [(self.origin + period * self.step).astimezone(self.zone) for period in range(reach + 1)]
-        self._instants = [when.replace(tzinfo=timezone(when.utcoffset() or timedelta(0)), fold=0) for when in local]
-        self._minute = np.array([when.hour * 60 + when.minute for when in local[:reach]])
-        self._weekday = np.array([when.weekday() for when in local[:reach]])
+        self._instants = [self._local(period) for period in range(reach + 1)]
+        self._minute = np.array([when.hour * 60 + when.minute for when in self._instants[:reach]])
+        self._weekday = np.array([when.weekday() for when in self._instants[:reach]])
+        # The tail goes as far as the longest shift can reach, unless the site closes before that.
         self.periods = reach
         is_open = self.weekly(site.opening_hours)
         closed = np.flatnonzero(~is_open[self.end - 1 :])
@@ -43,9 +45,8 @@ class Timeline:
         """The most periods in a shift, with each break rounded up."""
         takes = ([self.periods_up(b.max_length or b.length) for b in tier.take] for tier in rules.breaks)
         rounded = self.periods_down(rules.work.max) + max(map(sum, takes), default=0)
-        return max(
-            self.periods_up(rules.longest), min(rounded, self.periods_down(rules.span.max or DAY), DAY // self.step)
-        )
+        widest = self.periods_down(min(rules.span.max or DAY, DAY))
+        return max(self.periods_up(rules.longest), min(rounded, widest))
 
     def _midnight(self, day: date) -> datetime:
         return datetime.combine(day, time(), self.zone).astimezone(UTC)
@@ -57,7 +58,7 @@ class Timeline:
 
     @cached_property
     def clock_changes(self) -> dict[int, int]:
-        """Each period that opens as the clocks change, with the whole periods that they skip: negative, going back."""
+        """For each period that opens as the clocks change, the periods that they skip, negative if they go back."""
         offsets = [when.utcoffset() or timedelta(0) for when in self._instants]
         jumps = enumerate((later - earlier for earlier, later in pairwise(offsets)), 1)
         return {period: jump // self.step for period, jump in jumps if jump and not jump % self.step}
@@ -81,17 +82,18 @@ class Timeline:
 
     def time(self, period: int) -> datetime:
         """When `period` opens, with the site's offset. The offset is fixed, so arithmetic counts elapsed time."""
-        if 0 <= period < len(self._instants):
-            return self._instants[period]
+        return self._instants[period] if 0 <= period < len(self._instants) else self._local(period)
+
+    def _local(self, period: int) -> datetime:
         when = (self.origin + period * self.step).astimezone(self.zone)
         return when.replace(tzinfo=timezone(when.utcoffset() or timedelta(0)), fold=0)
 
     def periods_up(self, duration: timedelta) -> int:
-        """For a minimum or a break: whole periods, rounded up."""
+        """A duration in whole periods, rounded up, as a minimum or a break must be."""
         return -(-duration // self.step)
 
     def periods_down(self, duration: timedelta) -> int:
-        """For a maximum: whole periods, rounded down."""
+        """A duration in whole periods, rounded down, as a maximum must be."""
         return duration // self.step
 
     def touched(self, start: datetime, end: datetime) -> slice:
@@ -107,6 +109,7 @@ class Timeline:
             midnight = WEEKDAYS.index(name) * MINUTES_A_DAY
             for window in windows:
                 week[midnight + window.start : midnight + window.end] = True
+        # The eighth day holds Sunday's hours after midnight, which belong to Monday.
         week[:MINUTES_A_DAY] |= week[7 * MINUTES_A_DAY :]
         first = (self._weekday * MINUTES_A_DAY + self._minute)[: self.periods]
         inside: NDArray[np.bool_] = week[first[:, None] + np.arange(self.step // MINUTE)].all(axis=1)

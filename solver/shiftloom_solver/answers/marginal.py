@@ -1,4 +1,4 @@
-"""What one more person would be worth, period by period."""
+"""The worth of one more person in each period, read from the multipliers of the Lagrangian relaxation."""
 
 import numpy as np
 

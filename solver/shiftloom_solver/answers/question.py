@@ -1,4 +1,4 @@
-"""Reading a question."""
+"""Read the parts of a question, and report those that make no sense."""
 
 import re
 from datetime import datetime
@@ -20,7 +20,7 @@ class QuestionError(ValueError):
 
 
 def read_time(text: str) -> datetime:
-    """In a query that was not encoded, the plus of an offset arrives as a blank."""
+    """Read a time. A blank before the offset is taken as a plus, which is how an unencoded URL delivers it."""
     try:
         return TypeAdapter(Time).validate_python(re.sub(r"(?<=:\d\d) (?=\d\d:\d\d$)", "+", text))
     except ValidationError:

@@ -14,6 +14,8 @@ Planned = tuple[Problem, Schedule]
 
 
 class Standing:
+    """A schedule as the auditor has read it, so that a change to one person's shifts is quick to check."""
+
     def __init__(self, problem: Problem, schedule: Schedule, following: "Standing | None" = None) -> None:
         """`following` is the next horizon, where that is planned apart. A shift on the last night runs into it."""
         self.following = following
@@ -42,5 +44,5 @@ class Standing:
 
 
 def cause_of(violation: Violation) -> str:
-    """The message, less the name that it opens with."""
+    """The violation's message without the name that it opens with."""
     return violation.message.removeprefix(violation.employee or "").partition(": ")[2] or violation.message

@@ -1,4 +1,7 @@
-"""What if? Events tried against a problem and its schedule. The service tries them on a twin of the site instead."""
+"""What if these events happened? This answers for a problem and schedule read from files.
+
+The service tries the events on a copy of the site instead, and uses only `compare`.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -11,7 +14,6 @@ from shiftloom_schemas.demand import LISTS, Series
 from shiftloom_schemas.envelope import Event
 from shiftloom_schemas.events import Cancellation, ForecastUpdate, Punch, Release, Removal
 from shiftloom_schemas.loading import describe
-from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import HOUR, resolve
 from shiftloom_solver import solve
@@ -20,12 +22,13 @@ from shiftloom_solver.answers.question import QuestionError
 from shiftloom_solver.audit import assess
 from shiftloom_solver.options import Replan, Stop
 
+# An event's kind opens with one of these words, and changes that list of the problem.
 ENTRIES = {"employee": "employees", "availability": "availability", "task": "tasks", "shift": "pins"}
 EFFORT = Stop(iterations=200, time_limit=10)
 
 
 def what_if(problem: Problem, schedule: Schedule, events: Sequence[Event]) -> WhatIf:
-    """Changes have their price unless the shifts are drafts."""
+    """Re-plan with the events, and compare the result with the schedule. Changing a draft costs nothing."""
     changed = with_events(problem, events)
     people = changed.people
     shifts = [shift for shift in schedule.shifts if shift.employee in people]
@@ -41,17 +44,14 @@ def compare(before: Schedule, after: Schedule, waiting: Sequence[str] = ()) -> W
     def short_hours(schedule: Schedule) -> float:
         return sum(short.staff * ((short.end - short.start) / HOUR) for short in schedule.shortfalls)
 
-    def same(old: Shift | None, new: Shift) -> bool:
-        return old is not None and old.segments == new.segments
-
-    old = {shift.id: shift for shift in before.shifts}
+    old = {shift.id: shift.segments for shift in before.shifts}
     return WhatIf(
         cost_before=before.cost,
         cost_after=after.cost,
         change_cost=(after.change_cost or 0) - (before.change_cost or 0),
         short_hours_before=short_hours(before),
         short_hours_after=short_hours(after),
-        upserted=[shift for shift in after.shifts if not same(old.get(shift.id), shift)],
+        upserted=[shift for shift in after.shifts if old.get(shift.id) != shift.segments],
         removed=sorted(old.keys() - {shift.id for shift in after.shifts}),
         warnings=[notice for notice in after.warnings if notice not in before.warnings],
         waiting=list(waiting),
@@ -59,7 +59,7 @@ def compare(before: Schedule, after: Schedule, waiting: Sequence[str] = ()) -> W
 
 
 def with_events(problem: Problem, events: Sequence[Event]) -> Problem:
-    """A file's entries carry no time, so every event wins over them. Among events the latest wins, as ever."""
+    """Apply events to a problem. Any event wins over the problem's own entries, and a later one over an earlier."""
     parts: dict[str, Any] = dict(problem)
     for event in sorted(events, key=lambda event: (event.time, event.source, event.id)):
         data, field = event.data, ENTRIES.get(event.kind.partition(".")[0])
@@ -89,25 +89,26 @@ def _names(employees: Sequence[Any]) -> set[str]:
 
 
 def _outside(demand: list[Series], fresh: Sequence[Series], site: Site) -> list[Series]:
-    """A forecast event replaces the whole distribution of its periods, so older scenarios give way there too."""
+    """Remove from `demand` the periods that the `fresh` series cover.
+
+    A forecast event replaces the whole distribution of its periods, so older scenarios give way there too.
+    """
     for new in fresh:
         try:
             start = resolve(new.start, site.zone)
         except ValueError as error:
             raise QuestionError("events", str(error)) from None
         end = start + new.step * len(new.point)
-        demand = [
-            part for old in demand for part in (_cut(old, start, end, site) if old.activity == new.activity else [old])
-        ]
+        demand = [part for old in demand for part in _trimmed(old, new.activity, start, end, site)]
     return demand
 
 
-def _cut(series: Series, start: datetime, end: datetime, site: Site) -> Iterator[Series]:
-    """What is left of a series, period by period, before `start` and after `end`."""
+def _trimmed(series: Series, activity: str, start: datetime, end: datetime, site: Site) -> Iterator[Series]:
+    """Yield what is left of a series once the demand for `activity` from `start` to `end` is taken out."""
     opens, repeats = resolve(series.start, site.zone), max(1, series.step // site.period)
     periods = repeats * len(series.point)
     first, last = (min(max((when - opens) // site.period, 0), periods) for when in (start, end))
-    if first == last:
+    if series.activity != activity or first == last:
         yield series
         return
     lists = {field: values for field in LISTS if (values := getattr(series, field))}

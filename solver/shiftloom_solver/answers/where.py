@@ -17,16 +17,16 @@ EFFORT = Stop(iterations=300, time_limit=5)
 
 def where_to_add(problem: Problem, after: datetime | None = None) -> WhereToAdd:
     """The best places, from `after` on, for one more shift of the shortest length on one activity."""
-    from shiftloom_solver.answers.marginal import cover_prices  # it loads Numba, which a web process does without
+    from shiftloom_solver.answers.marginal import cover_prices  # This loads Numba, which is slow to import.
 
     timeline = Timeline(problem.site, problem.horizon)
     usable = timeline.open & (np.arange(timeline.periods) >= (timeline.ceil(after) if after else 0))
     length = min(timeline.periods_up(rules.work.min) for rules in problem.site.shift_rules.values())
     spots = []
     for row, start, price in best_windows(cover_prices(problem, EFFORT), usable, length):
-        activity, window = problem.site.activities[row].id, (timeline.time(start), timeline.time(start + length))
+        activity, opens, closes = problem.site.activities[row].id, timeline.time(start), timeline.time(start + length)
         saving, per_hour = round(price * length * timeline.hours, 2), round(price, 2)
-        spots.append(Spot(activity=activity, start=window[0], end=window[1], saving=saving, saving_per_hour=per_hour))
+        spots.append(Spot(activity=activity, start=opens, end=closes, saving=saving, saving_per_hour=per_hour))
     return WhereToAdd(spots=spots)
 
 

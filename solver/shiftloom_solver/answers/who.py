@@ -43,9 +43,8 @@ def who_can_take(problem: Problem, schedule: Schedule, shift_id: str, after: Pla
         else:
             cost = round(_added_cost(standing, taken, own) - saved, 6)
             change_cost = hours_of_pay * place.people[name].hourly_cost
-            candidates.append(
-                Candidate(employee=name, cost=cost, change_cost=change_cost, message=_load(standing, taken))
-            )
+            message = _spell_week(standing, taken)
+            candidates.append(Candidate(employee=name, cost=cost, change_cost=change_cost, message=message))
     candidates.sort(key=lambda candidate: candidate.cost + candidate.change_cost)
     return WhoCan(shift=shift, candidates=candidates, refused=refused)
 
@@ -56,7 +55,10 @@ def _added_cost(standing: Standing, duty: Duty, others: list[Duty]) -> float:
 
 
 def _adding_price(prices: ChangePrices, shift: Shift, schedule: Schedule) -> float:
-    """In hours of pay. Notice is counted from the end of fixed time."""
+    """The price of adding the shift to someone's week, in hours of their pay.
+
+    It rises as the notice gets shorter, and notice is counted from the end of fixed time.
+    """
     if shift.status == "draft":
         return 0
     lateness = 0.0
@@ -66,7 +68,8 @@ def _adding_price(prices: ChangePrices, shift: Shift, schedule: Schedule) -> flo
     return price * (1 + lateness * (prices.short_notice_factor - 1))
 
 
-def _load(standing: Standing, taken: Duty) -> str:
+def _spell_week(standing: Standing, taken: Duty) -> str:
+    """Say how much the person would work that week if they took the shift."""
     place = standing.place
     week = next(week for week in place.weeks if taken.day in week.days)
     stints = place.stints(taken.employee, [*standing.plan.by_person[taken.employee], taken])

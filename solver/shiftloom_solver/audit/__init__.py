@@ -8,7 +8,7 @@ Each kind of rule has one home:
 - `placement.py`: opening hours, start times, availability, skills, pins and pieces of work.
 - `tour.py`: the contract's rules across one person's shifts, such as rest, weekly hours and days off.
 - `joint.py`: the rules that join people, which are staffing limits and tasks.
-- `cost.py`: wages, preferences, overtime, fairness, work costs, missed demand and undone tasks.
+- `cost.py`: wages, preferences, overtime, fairness, work costs, undone tasks, and missed demand with `minimum_first`.
 
 `check.py` applies them all to a schedule and its recourse, and `pin_conflict.py` applies them to a pin before any
 search. `duty.py` reads shifts and `workplace.py` indexes the problem for the other files.

@@ -44,7 +44,7 @@ def audit(
 def audit_outcome(outcome: Outcome, schedule: Schedule) -> Report:
     """Do the same as `audit` for a caller that has already read the schedule's shifts and recourse."""
     place, joint, main = outcome.place, outcome.joint, outcome.main
-    excuses, (cost, _) = excuses_of(place, schedule), outcome.costs()
+    excuses, cost = excuses_of(place, schedule), outcome.cost
     found = list(main.unreadable)
     for name, duties in main.by_person.items():
         found += person_violations(place, name, duties, excuses)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,15 +49,14 @@ def assess(
     place = Workplace(problem, timeline, forecast)
     named = recourse if isinstance(recourse, Mapping) else {plan.scenario: plan.shifts for plan in recourse or ()}
     outcome = Outcome(JointRules(place), Plan(place, shifts), {name: Plan(place, own) for name, own in named.items()})
-    cost, scenario_costs = outcome.costs()
     hours, charged = place.timeline.hours, place.timeline.charged
     return Assessment(
-        cost=cost,
+        cost=outcome.cost,
         shortfalls=_shortfalls(place, outcome.short),
         expected_shortfall=outcome.expected_shortfall(),
         demand_hours=float(place.forecast.staff[0, :, :charged].sum()) * hours,
         short_hours=float(outcome.short.sum()) * hours,
-        scenario_costs=scenario_costs,
+        scenario_costs=outcome.scenario_costs(),
         warnings=[*place.forecast.warnings, *outcome.undone_tasks(), *outcome.unmet_minima()],
         outcome=outcome,
     )
@@ -90,23 +90,30 @@ class Outcome:
     def _by_day(self, by_period: Floats) -> Floats:
         return np.add.reduceat(by_period, self._edges[:-1], axis=1)
 
-    def costs(self) -> tuple[float, dict[str, float]]:
-        """The expected cost, and the cost of each scenario."""
+    @cached_property
+    def cost(self) -> float:
+        """The expected cost."""
         place = self.place
         certain = sum(person_cost(place, name, duties) for name, duties in self.main.by_person.items())
         certain += sum(task.undone_cost for task in place.problem.tasks if task.id not in self.main.done)
-        fillings = {name: filling_costs(place, plan.duties) for name, plan in self.recourse.items()}
-        filling = np.tile(filling_costs(place, self.main.duties), (len(self.cover), 1))
+        return float(certain + (place.forecast.weight * self._day_costs).sum(axis=0).sum())
+
+    @cached_property
+    def _day_costs(self) -> Floats:
+        """The costs that depend on the scenario, which are those of fillings and cover, as [scenario, day]."""
+        fillings = {name: filling_costs(self.place, plan.duties) for name, plan in self.recourse.items()}
+        filling = np.tile(filling_costs(self.place, self.main.duties), (len(self.cover), 1))
         for scenario, day, name in self._scenarios():
             if name in fillings:
                 filling[scenario, day] = fillings[name][day]
-        by_day = filling + self._by_day(cover_costs(place, self.cover))
-        expected = (place.forecast.weight * by_day).sum(axis=0)
-        cost = certain + float(expected.sum())
-        scenario_costs: dict[str, float] = {}
+        return filling + self._by_day(cover_costs(self.place, self.cover))
+
+    def scenario_costs(self) -> dict[str, float]:
+        expected = (self.place.forecast.weight * self._day_costs).sum(axis=0)
+        costs: dict[str, float] = {}
         for scenario, day, name in self._scenarios():
-            scenario_costs[name] = scenario_costs.get(name, cost) + float(by_day[scenario, day] - expected[day])
-        return cost, scenario_costs
+            costs[name] = costs.get(name, self.cost) + float(self._day_costs[scenario, day] - expected[day])
+        return costs
 
     def expected_shortfall(self) -> float | None:
         """The expected staff-hours of unmet demand, or `None` if the problem has no scenarios."""

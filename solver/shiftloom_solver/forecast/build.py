@@ -12,11 +12,10 @@ from shiftloom_schemas import limits
 from shiftloom_schemas.problem import Problem
 from shiftloom_schemas.schedule import Notice
 from shiftloom_solver.errors import ProblemError
-from shiftloom_solver.forecast.point import Floats, PointForecast
-from shiftloom_solver.forecast.reduction import Ints, combine, fast_forward, squared_distances
+from shiftloom_solver.forecast.reduction import combine, fast_forward, squared_distances
 from shiftloom_solver.forecast.sets import Labels, Span, by_date, scenario_sets, span_of
-from shiftloom_solver.forecast.sources import GivenScenarios, SampledErrors, Source
-from shiftloom_solver.forecast.table import Forecast
+from shiftloom_solver.forecast.sources import GivenScenarios, PointForecast, SampledErrors, Source
+from shiftloom_solver.forecast.table import Floats, Forecast, Ints
 from shiftloom_solver.timeline import Timeline
 
 # A solve keeps about eight float64 arrays the size of `Forecast.staff`.
@@ -24,7 +23,7 @@ BYTES_A_CELL = 64
 
 
 class Joint(NamedTuple):
-    """The scenarios of one block of days."""
+    """The scenarios of one block of days. Each is a choice of one scenario from every source."""
 
     days: range
     sources: list[Source]
@@ -37,7 +36,7 @@ def build_forecast(problem: Problem, timeline: Timeline) -> Forecast:
     spans = [span_of(index, series, timeline.zone) for index, series in enumerate(problem.demand)]
     point = PointForecast(problem, timeline)
     for span in spans:
-        if not span.label[0]:
+        if not span.label.name:
             point.add(span)
     blocks = _blocks(timeline)
     warnings = list(_outside(problem, timeline, spans))
@@ -51,6 +50,7 @@ def build_forecast(problem: Problem, timeline: Timeline) -> Forecast:
 
 
 def _blocks(timeline: Timeline) -> list[range]:
+    """Split the days wherever the site is closed at midnight, since no shift can join the days on either side."""
     midnights = timeline.day_start[1:-1]
     closed = ~(timeline.open[midnights - 1] & timeline.open[midnights])
     edges = [0, *(np.flatnonzero(closed) + 1).tolist(), len(timeline.dates)]
@@ -65,11 +65,14 @@ def _periods(timeline: Timeline, days: range) -> slice:
 def _sources(
     problem: Problem, timeline: Timeline, point: PointForecast, spans: list[Span], blocks: list[range]
 ) -> Iterator[tuple[range, list[Source]]]:
-    """Each block that has any, with its sources. Given scenarios silence the point forecast's own spread."""
+    """Yield each block whose demand is uncertain, with its sources of uncertainty.
+
+    Where scenarios are given, the point forecast's own quantiles or relative error are not sampled.
+    """
     opens, closes = timeline.origin.timestamp(), timeline.time(timeline.periods).timestamp()
     block_of = {day: block for block in blocks for day in block}
     sets: dict[range, dict[Labels, list[Span]]] = {block: defaultdict(list) for block in blocks}
-    near = (span for span in spans if span.label[0] and span.end > opens and span.start < closes + 25 * 3600)
+    near = (span for span in spans if span.label.name and span.end > opens and span.start < closes + 25 * 3600)
     for date, members in sorted(by_date(near, timeline.zone).items()):
         if timeline.dates[0] <= date <= timeline.time(timeline.periods - 1).date():
             block = block_of.get((date - timeline.dates[0]).days, blocks[-1])
@@ -91,6 +94,10 @@ def _sources(
 
 
 def _joint(problem: Problem, timeline: Timeline, point: PointForecast, days: range, sources: list[Source]) -> Joint:
+    """Combine a block's sources into joint scenarios, and reduce those to the site's budget.
+
+    The distance between two scenarios weighs each difference in demand by what under- and over-cover cost there.
+    """
     settings, periods = problem.site.uncertainty, _periods(timeline, days)
     choices, weight = combine([one.chances for one in sources], [settings.seed, timeline.dates[days[0]].toordinal()])
     rows = max(min(len(weight), settings.budget), *(len(source.names) // 4 for source in sources))
@@ -114,6 +121,7 @@ def _joint(problem: Problem, timeline: Timeline, point: PointForecast, days: ran
 def _tabulate(
     timeline: Timeline, point: PointForecast, joints: list[Joint], blocks: list[range], warnings: list[Notice]
 ) -> Forecast:
+    """Write the scenarios into one table. Where no point forecast is given, their mean stands in for it."""
     rows = 1 + max((len(joint.weight) for joint in joints), default=0)
     staff, max_staff = (np.repeat(table[None], rows, axis=0) for table in (point.staff, point.max_staff))
     weight = np.zeros((rows, len(timeline.dates)))
@@ -129,14 +137,13 @@ def _tabulate(
         joined = _names(joint)
         for day in joint.days:
             weight[0, day], weight[own, day], names[day] = 0, joint.weight, joined
-    return Forecast(
-        staff, max_staff, point.under_cost, point.over_cost, point.work_cost, weight, names, blocks, warnings
-    )
+    costs = point.under_cost, point.over_cost, point.work_cost
+    return Forecast(staff, max_staff, *costs, weight, names, blocks, warnings)
 
 
 def _names(joint: Joint) -> list[str]:
     names = ["+".join(one.names[n] for one, n in zip(joint.sources, row, strict=True)) for row in joint.choices]
-    if len(set(names)) < len(names):  # the given names hold "+" themselves
+    if len(set(names)) < len(names):  # Names can clash if the given ones hold a "+" themselves.
         return [f"{name}#{n + 1}" for n, name in enumerate(names)]
     return names
 

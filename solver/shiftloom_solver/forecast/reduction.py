@@ -4,18 +4,16 @@ from collections.abc import Sequence
 from math import prod
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from shiftloom_solver.forecast.table import Floats, Ints
 
 MOST_CANDIDATES = 1024
 
 
 def combine(chances: Sequence[Floats], seed: Sequence[int]) -> tuple[Ints, Floats]:
-    """Each joint scenario's choice from each set, [joint, set], and its probability.
+    """Return each joint scenario's choice from each set, as [joint, set], and its probability.
 
-    A product too large to list is stood in for by a Latin hypercube sample of it.
+    If there are too many combinations to list, a Latin hypercube sample of them is used.
     """
     sizes = [len(chance) for chance in chances]
     if prod(sizes) <= MOST_CANDIDATES:
@@ -33,12 +31,11 @@ def combine(chances: Sequence[Floats], seed: Sequence[int]) -> tuple[Ints, Float
 
 
 def squared_distances(points: Floats) -> Floats:
-    """Between the rows of `points`."""
+    """The squared Euclidean distance between each two rows of `points`."""
     centred = points - points.mean(axis=0)
     products = centred @ centred.T
     lengths = products.diagonal()
-    distances: Floats = np.maximum(0, lengths[:, None] + lengths - 2 * products)
-    return distances
+    return np.asarray(np.maximum(0, lengths[:, None] + lengths - 2 * products))
 
 
 def fast_forward(distance: Floats, weight: Floats, budget: int) -> tuple[Ints, Floats]:

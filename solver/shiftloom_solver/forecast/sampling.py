@@ -5,9 +5,8 @@ from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from shiftloom_solver.forecast.table import Floats
 
 P90 = NormalDist().inv_cdf(0.9)
 
@@ -35,12 +34,11 @@ def day_errors(day: date, periods: int, samples: int, correlation: float, seed: 
 
 
 def from_quantiles(errors: Floats, p10: Floats, p50: Floats, p90: Floats) -> Floats:
-    """Half a normal distribution on each side of the median, cut off at zero."""
+    """Turn standard normal errors into demand, with half a normal distribution on each side of the median."""
     return np.maximum(0, p50 + errors / P90 * np.where(errors > 0, p90 - p50, p50 - p10))
 
 
 def from_relative_error(errors: Floats, staff: Floats, relative_error: Floats) -> Floats:
-    """Log-normal, so that demand is never negative, and scaled so that the samples' mean is `staff`."""
+    """Turn standard normal errors into log-normal demand, which is never negative, with a mean of `staff`."""
     factor = np.exp(errors * np.sqrt(np.log1p(relative_error**2)))
-    samples: Floats = staff * factor / factor.mean(axis=0)
-    return samples
+    return np.asarray(staff * factor / factor.mean(axis=0))

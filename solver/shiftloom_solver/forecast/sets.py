@@ -14,9 +14,16 @@ from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import DAY, resolve
 from shiftloom_solver.errors import ProblemError
 
-TOLERANCE = 0.001 + 1e-9
+TOLERANCE = 0.001 + 1e-9  # Probabilities may miss a sum of 1 by this much, so that thirds can be written as 0.333.
 
-Label = tuple[str, float]  # a scenario's name and probability
+
+class Label(NamedTuple):
+    """A scenario's name and probability. The point forecast has an empty name."""
+
+    name: str
+    chance: float
+
+
 Labels = frozenset[Label]
 
 
@@ -33,7 +40,7 @@ class Span(NamedTuple):
 def span_of(index: int, series: Series, zone: ZoneInfo) -> Span:
     start = int((series.start if series.start.tzinfo else resolve(series.start, zone)).timestamp())
     end = start + int(series.step.total_seconds()) * len(series.point)
-    return Span(index, series.activity, (series.scenario or "", series.probability or 1.0), start, end)
+    return Span(index, series.activity, Label(series.scenario or "", series.probability or 1.0), start, end)
 
 
 def midnight(day: date, zone: ZoneInfo) -> int:
@@ -41,12 +48,12 @@ def midnight(day: date, zone: ZoneInfo) -> int:
 
 
 def by_date(spans: Iterable[Span], zone: ZoneInfo) -> dict[date, list[Span]]:
-    """The spans, in their order, cut at each local midnight."""
-    cuts: dict[tuple[int, int], list[tuple[date, int, int]]] = {}
+    """The spans, in their order, split at each local midnight."""
+    known: dict[tuple[int, int], list[tuple[date, int, int]]] = {}
     found = defaultdict(list)
     for span in spans:
-        if (parts := cuts.get((span.start, span.end))) is None:
-            parts = cuts[span.start, span.end] = list(_dates(span.start, span.end, zone))
+        if (parts := known.get((span.start, span.end))) is None:
+            parts = known[span.start, span.end] = list(_dates(span.start, span.end, zone))
         for day, start, end in parts:
             found[day].append(span if len(parts) == 1 else span._replace(start=start, end=end))
     return found
@@ -85,14 +92,18 @@ def _complete(labels: Labels) -> bool:
 
 
 def _split(day: date, spans: list[Span]) -> dict[Labels, list[Span]]:
-    """A set shows itself where all its scenarios cover one period. Periods with only some of them join it."""
-    groups: dict[Labels, list[Span]] = defaultdict(list)
+    """Find the independent sets among one day's scenario series.
+
+    The series that cover the same periods form a set if their probabilities sum to 1. Periods that have only some of a
+    set's scenarios join that set, and whatever is then left must form one more.
+    """
+    by_labels: dict[Labels, list[Span]] = defaultdict(list)
     for stack in _stacks(spans):
-        groups[frozenset(span.label for span in stack)] += stack
-    sets = {labels: members for labels, members in groups.items() if _complete(labels)}
+        by_labels[frozenset(span.label for span in stack)] += stack
+    sets = {labels: members for labels, members in by_labels.items() if _complete(labels)}
     homes = sorted(sets, key=sorted)
     loose: list[Span] = []
-    for labels, members in groups.items():
+    for labels, members in by_labels.items():
         if labels not in sets:
             home = next((whole for whole in homes if labels < whole), None)
             (sets[home] if home else loose).extend(members)
@@ -105,13 +116,13 @@ def _split(day: date, spans: list[Span]) -> dict[Labels, list[Span]]:
 
 
 def _stacks(spans: list[Span]) -> Iterator[list[Span]]:
-    """For each activity and each interval in which no series starts or ends, the last series of each name."""
+    """For each activity and each interval in which no series starts or ends, yield the last series of each name."""
     by_activity = defaultdict(list)
     for span in spans:
         by_activity[span.activity].append(span)
     for own in by_activity.values():
         for start, end in pairwise(sorted({edge for span in own for edge in (span.start, span.end)})):
-            last = {span.label[0]: span for span in own if span.start <= start < span.end}
+            last = {span.label.name: span for span in own if span.start <= start < span.end}
             if last:
                 yield [span._replace(start=start, end=end) for span in last.values()]
 

@@ -19,21 +19,24 @@ class Forecast:
     Days that a shift can join, because the site is open across their midnight, have the same names and weights.
     """
 
-    staff: NDArray[np.float64]  # [scenario, activity, period]
-    max_staff: NDArray[np.float64]  # [scenario, activity, period]; equal to `staff` where there is no band
-    under_cost: NDArray[np.float64]  # [activity, period], money per staff-hour
-    over_cost: NDArray[np.float64]  # [activity, period]
-    work_cost: NDArray[np.float64]  # [activity, period]
-    weight: NDArray[np.float64]  # [scenario, day]; each day sums to 1
+    staff: Floats  # [scenario, activity, period]
+    max_staff: Floats  # [scenario, activity, period]; equal to `staff` where there is no band
+    under_cost: Floats  # [activity, period], money per staff-hour
+    over_cost: Floats  # [activity, period]
+    work_cost: Floats  # [activity, period]
+    weight: Floats  # [scenario, day]; each day sums to 1
     names: list[list[str]]  # [day][scenario - 1]
-    blocks: list[range]  # runs of days that share periods
+    blocks: list[range]  # The days are split into blocks at each midnight when the site is closed.
     warnings: list[Notice]
 
     @property
     def uncertain(self) -> bool:
         return len(self.weight) > 1
 
-    def in_doubt(self, day_of: NDArray[np.int64]) -> NDArray[np.bool_]:
-        """[day]: whether a scenario differs from the point forecast. A day may share scenarios that do not."""
+    def in_doubt(self, day_of: Ints) -> NDArray[np.bool_]:
+        """For each day, whether any of its scenarios differs from the point forecast.
+
+        A day can have scenarios that do not differ, because it shares them with the other days of its block.
+        """
         differs = (self.staff != self.staff[0]).any(axis=1) & (self.weight[:, day_of] > 0)
         return np.bincount(day_of, differs.any(axis=0), self.weight.shape[1]) > 0

@@ -49,15 +49,8 @@ def read(text: str) -> Document:
     words.end()
 
     barred = {activity["id"] for activity in activities if "max_run" not in activity}
-    employees = [
-        {
-            "id": str(n),
-            "contract": "all",
-            "skills": [j for j in map(str, worker.jobs) if j not in barred],
-            "hourly_cost": 0,
-        }
-        for n, worker in enumerate(workers)
-    ]
+    skills = [[job for job in map(str, worker.jobs) if job not in barred] for worker in workers]
+    employees = [{"id": str(n), "contract": "all", "skills": own, "hourly_cost": 0} for n, own in enumerate(skills)]
     days, pieces = -(-periods // A_DAY), [piece for worker in workers for piece in worker.pieces]
     flexible = days == 1 and all(len(w.pieces) == 1 for w in workers) and any(len(piece) > PIECE for piece in pieces)
     site = {
@@ -106,14 +99,14 @@ def _task(words: Words, name: str) -> Document:
 
 
 def _opening_hours(pieces: list[range]) -> Document | None:
-    """From the day's earliest start to its latest end."""
+    """Open every day from the earliest start of any piece to the latest end, or always if one passes midnight."""
     first = min((piece.start % A_DAY for piece in pieces), default=0)
     last = max((piece.start % A_DAY + len(piece) for piece in pieces), default=A_DAY)
     return None if last > A_DAY else {day: [Window(first * 15, last * 15)] for day in WEEKDAYS}
 
 
 def _windows(workers: list[Worker]) -> Iterator[Document]:
-    """Absences, where a window is narrower than the opening hours."""
+    """Make each employee absent outside their window, where that is narrower than the opening hours."""
     first, last = min(w.pieces[0].start for w in workers), max(w.pieces[0].stop for w in workers)
     for n, ((window,), _) in enumerate(workers):
         if window.start > first:
@@ -123,6 +116,7 @@ def _windows(workers: list[Worker]) -> Iterator[Document]:
 
 
 def _fixed(workers: list[Worker], days: int) -> Document:
+    """Give each employee their pieces of work, and pin a day off on each day that has none."""
     pieces, days_off = [], []
     for n, worker in enumerate(workers):
         for piece in worker.pieces:

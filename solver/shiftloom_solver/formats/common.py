@@ -11,7 +11,8 @@ Document = dict[str, Any]
 
 ORIGIN = datetime(2024, 1, 1, tzinfo=UTC)
 PERIOD = timedelta(minutes=15)
-AN_HOUR, A_DAY = 4, 96  # periods; a cost for one period is AN_HOUR times as much for a staff-hour
+# These count periods. The files give costs for one period, so the cost of a staff-hour is AN_HOUR times as much.
+AN_HOUR, A_DAY = 4, 96
 LONGEST_HORIZON = limits.HORIZON_DAYS * A_DAY
 
 

@@ -1,6 +1,7 @@
 """The multi-activity instances of Qu and Curtois (ICORES 2020). All have the same rules, which no file states."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
 from shiftloom_schemas import limits
 from shiftloom_solver.formats.common import A_DAY, AN_HOUR, ORIGIN, Document, FormatError, absence, series, whole
@@ -12,7 +13,7 @@ ACTIVITY = {"min_run": "1h", "minimum_first": True, "penalty": "quadratic", "und
 FIELDS = {"SECTION_HORIZON": 1, "SECTION_TASKS": 1, "SECTION_STAFF": 3, "SECTION_COVER": 5}
 CLOCKS = {f"{period // AN_HOUR:02}:{period % AN_HOUR * 15:02}": period for period in range(A_DAY)}
 
-Row = tuple[int, list[str]]  # line, fields
+Row = tuple[int, list[str]]  # The line's number, and its fields.
 
 
 def read(text: str) -> Document:
@@ -22,9 +23,9 @@ def read(text: str) -> Document:
     demand = list(_demand(sections["SECTION_COVER"], days, tasks))
     skills, closing = [one["activity"] for one in demand], days * A_DAY + OPENING
     contracts, employees, absences = {}, [], []
-    for line, (name, *minutes) in sections["SECTION_STAFF"]:
-        least = whole(minutes[0], line, "the least minutes", most=10**6)
-        most = whole(minutes[1], line, "the most minutes", least, 10**6)
+    for line, (name, fewest, greatest) in sections["SECTION_STAFF"]:
+        least = whole(fewest, line, "the least minutes", most=10**6)
+        most = whole(greatest, line, "the most minutes", least, 10**6)
         contracts[f"{least}-{most}"] = {**CONTRACT, "total": {"min": f"{least}m", "max": f"{most}m"}}
         employees.append({"id": name.strip(), "contract": f"{least}-{most}", "skills": skills, "hourly_cost": 0})
         absences += [absence(name.strip(), 0, OPENING), absence(name.strip(), closing, closing + 2 * A_DAY)]
@@ -61,36 +62,33 @@ def _sections(text: str) -> dict[str, list[Row]]:
 
 
 def _only(rows: list[Row], what: str, most: int) -> int:
-    if len(rows) > 1:
-        raise FormatError(rows[1][0], f"{what} is given twice")
-    return whole(rows[0][1][0], rows[0][0], what, 1, most)
+    """Read the one number that a section holds."""
+    (line, (word,)), *others = rows
+    for other_line, _ in others:
+        raise FormatError(other_line, f"{what} is given twice")
+    return whole(word, line, what, 1, most)
 
 
-class _Numbers(dict[str, int]):
-    """A cover table repeats a few numbers tens of thousands of times, so each is checked once."""
-
-    def __init__(self, what: str, least: int, most: int) -> None:
-        self._limits = what, least, most
-
-    def __missing__(self, word: str) -> int:
-        self[word] = whole(word, 0, *self._limits)
-        return self[word]
+def _number_reader(what: str, least: int, most: int) -> Callable[[str], int]:
+    """A cover table repeats a few numbers tens of thousands of times, so the reader checks each only once."""
+    return cache(lambda word: whole(word, 0, what, least, most))
 
 
 def _demand(rows: list[Row], days: int, tasks: int) -> Iterator[Document]:
+    """Read the cover table into a series for each activity. These files call an activity a task."""
     least, most = ([[-1] * (days * A_DAY) for _ in range(tasks)] for _ in range(2))
-    day_of, task_of = _Numbers("a day", 1, days + 1), _Numbers("a task", 1, tasks)
-    staff_of = _Numbers("a number of staff", 0, limits.STAFF)
+    day_of, task_of = _number_reader("a day", 1, days + 1), _number_reader("a task", 1, tasks)
+    staff_of = _number_reader("a number of staff", 0, limits.STAFF)
     for line, (day, clock, task, low, high) in rows:
         try:
             if (start := CLOCKS.get(clock.partition("-")[0].strip().zfill(5))) is None:
                 raise FormatError(line, f"expected a quarter of an hour, as in 06:00-06:15, and found {clock!r:.40}")
-            row, period = task_of[task] - 1, (day_of[day] - 1) * A_DAY + start - OPENING
+            row, period = task_of(task) - 1, (day_of(day) - 1) * A_DAY + start - OPENING
             if not 0 <= period < days * A_DAY:
                 raise FormatError(line, "the period is outside the horizon, which opens and closes at 06:00")
             if least[row][period] >= 0:
                 raise FormatError(line, "this task and period already have a row")
-            least[row][period], most[row][period] = staff_of[low], staff_of[high]
+            least[row][period], most[row][period] = staff_of(low), staff_of(high)
             if most[row][period] < least[row][period]:
                 raise FormatError(line, "the most staff is below the least")
         except FormatError as error:

@@ -20,7 +20,7 @@ class GraphTooLargeError(ValueError):
 
 
 class And(NamedTuple):
-    """`left` at the parent's position, and `right` `split` periods later."""
+    """An and-node. It derives `left` at its parent's position and `right` from `split` periods later, for `cost`."""
 
     left: int
     right: int
@@ -29,20 +29,21 @@ class And(NamedTuple):
 
 
 class Shell(NamedTuple):
-    """With a start, all the shifts that have one length, one time worked and one time paid."""
+    """All the shifts of one length, time worked and time paid. `node` derives their fillings, from any start."""
 
     length: int
     worked: int
     paid: int
     node: int
-    pieces: Pieces = ()  # if any, the shell is only for those fixed work pieces
+    pieces: Pieces = ()  # If there are any, the shell is only for a day with these pieces of work.
 
 
 @dataclass(frozen=True)
 class Graph:
     """Nodes are numbered children first: the letters, `nothing`, the guards, then the or-nodes.
 
-    `nothing` is free and has no length. So has a guard, but only where it lets a part of its length start.
+    `nothing` derives no periods and costs nothing. A guard does the same, but only at positions where its part of a
+    shift may start. Each entry of `guards` gives the guard and the length of that part.
     """
 
     letters: int
@@ -62,6 +63,7 @@ class Graph:
 
 Hours = tuple[int, int]  # periods worked, and periods paid
 Nodes = dict[Hours, int]
+# These limits refuse a grammar whose graph would be too large, before building it takes long.
 _BREAK_TOTALS = 150
 _SPLITS_TRIED = 4 * limits.GRAPH_NODES
 
@@ -85,29 +87,28 @@ class _Builder:
         self.shared: dict[tuple[And, ...], int] = {}
         self.known: dict[tuple[tuple[Symbol, ...], int], Nodes] = {}
         self.effort = 0
-        self.most_work = max(
-            [0, *(n for start in grammar.starts for n in start.worked), *(sum(p) for _, p in grammar.pieces)]
-        )
+        worked = (periods for start in grammar.starts for periods in start.worked)
+        self.most_work = max([0, *worked, *(sum(pattern) for _, pattern in grammar.pieces)])
 
     def graph(self) -> Graph:
         roots: dict[tuple[int, Hours], list[And]] = defaultdict(list)
         too_long = max(start.spans.stop for start in self.grammar.starts)
-        for length in range(1, too_long):  # shortest first, which keeps the recursion shallow
+        for length in range(1, too_long):  # Deriving the shortest first keeps the recursion shallow.
             self.derive(("runs",), length)
-            for start, worked, spans in self.grammar.starts:
-                for hours, node in self.derive((start,), length).items():
-                    if length in spans and hours[0] in worked:
-                        roots[length, hours].append(And(node, self.nothing, 0, 0.0))
+            for start, may_work, spans in self.grammar.starts:
+                for (worked, paid), node in self.derive((start,), length).items():
+                    if length in spans and worked in may_work:
+                        roots[length, (worked, paid)].append(And(node, self.nothing, 0, 0.0))
         shells = [Shell(length, *hours, self.node(length, ands)) for (length, hours), ands in roots.items()]
         for start, pieces in self.grammar.pieces:
             for length in range(1, max(pieces) + 1):
                 self.derive(("runs",), length)
-            shells += [
-                Shell(sum(pieces), *hours, node, pieces) for hours, node in self.derive((start,), sum(pieces)).items()
-            ]
+            for hours, node in self.derive((start,), sum(pieces)).items():
+                shells.append(Shell(sum(pieces), *hours, node, pieces))
         return self._pruned(shells)
 
     def node(self, length: int, ands: list[And]) -> int:
+        """Return the or-node with these children. Equal nodes are shared, and one that adds nothing is left out."""
         key = tuple(dict.fromkeys(ands))
         if len(key) == 1 and key[0].right == self.nothing and not key[0].cost:
             return key[0].left
@@ -121,7 +122,7 @@ class _Builder:
         return len(self.lengths) - 1
 
     def derive(self, body: tuple[Symbol, ...], length: int) -> Nodes:
-        """The nodes from which `body` derives `length` periods, by the hours in them."""
+        """The nodes from which `body` derives `length` periods, keyed by the periods worked and paid."""
         if (body, length) not in self.known:
             found: dict[Hours, list[And]] = defaultdict(list)
             for hours, child in self._ways(body, length):
@@ -149,7 +150,8 @@ class _Builder:
                 yield hours, child._replace(cost=production.cost)
             return
         for hours, node in self.derive(production.body, length).items():
-            if hours[0] or not isinstance(production.guard, Spanning):
+            worked, _ = hours
+            if worked or not isinstance(production.guard, Spanning):
                 yield hours, And(node, self._guard(production.guard, length), 0, production.cost)
 
     def _guard(self, guard: Guard | None, length: int) -> int:
@@ -160,6 +162,7 @@ class _Builder:
         return self.guards[guard, length]
 
     def _splits(self, body: tuple[Symbol, ...], length: int) -> Iterator[tuple[Hours, And]]:
+        """Yield each way to share `length` periods between the last symbol of `body` and those before it."""
         head, last = body[:-1], body[-1:]
         for split in range(length - 1 if isinstance(last[0], int) and length > 1 else len(head), length):
             lefts = self.derive(head, split)
@@ -176,10 +179,11 @@ class _Builder:
             raise GraphTooLargeError("it derives shifts in too many ways; add length limits, or a `span`")
 
     def _pruned(self, shells: list[Shell]) -> Graph:
+        """Drop the nodes that no shell uses, and number the rest in the order that `Graph` describes."""
         used = {shell.node for shell in shells}
         for node in reversed(range(len(self.lengths))):
             if node in used:
-                used.update(child for both in self.children[node] for child in both[:2])
+                used.update(child for both in self.children[node] for child in (both.left, both.right))
         if sum(len(self.children[node]) for node in used) > limits.GRAPH_NODES:
             raise GraphTooLargeError(f"its graph has more than {limits.GRAPH_NODES} nodes")
         guards = {key: node for key, node in self.guards.items() if node in used}

@@ -1,11 +1,14 @@
-"""The alphabet: a shift is a word with one letter a period."""
+"""The grammar's alphabet. A shift is a word that has one letter for each period."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Letters:
-    """Activities come first, then the first period of each task, then `busy`, `pause` and `paid_pause`."""
+    """The numbers of the letters: the activities, each task's first period, then `busy`, `pause` and `paid_pause`.
+
+    `pause` and `paid_pause` are periods of break, a word that Python reserves.
+    """
 
     activities: int
     task_lengths: tuple[int, ...] = ()

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from shiftloom_schemas import notation
 from shiftloom_schemas.rules import Break, ShiftRules
 from shiftloom_schemas.site import Site
-from shiftloom_schemas.times import Limits, Window
+from shiftloom_schemas.times import Window
 from shiftloom_solver.grammar.letters import Letters
 
 Symbol = int | str  # a letter, or a non-terminal
@@ -23,7 +23,7 @@ Pieces = tuple[int, ...]  # the lengths of fixed work pieces and of the breaks b
 
 @dataclass(frozen=True)
 class Spanning:
-    """The part of a shift must hold work, start by the period `first`, and go on until the period `last` opens."""
+    """A guard on a part of a shift: it must hold work, start by period `first`, and last until `last` opens."""
 
     first: int
     last: int
@@ -73,6 +73,7 @@ def compile_rules(
     patterns: Sequence[Pieces] = (),
     changes: Sequence[ClockChange] = (),
 ) -> Grammar:
+    """Write shift rules as a grammar, with further start symbols for pieces of work and for clock changes."""
     return _Compiler(rules, site, letters, patterns).grammar(changes)
 
 
@@ -80,12 +81,12 @@ class _Compiler:
     def __init__(self, rules: ShiftRules, site: Site, letters: Letters, patterns: Sequence[Pieces]) -> None:
         self.rules, self.site, self.letters, self.patterns = rules, site, letters, patterns
         self.productions: dict[str, list[Production]] = defaultdict(list)
-        pauses = max((len(tier.take) for tier in rules.breaks), default=0)
-        self.longest = min(self.up(rules.longest) + pauses, self.down(timedelta(days=1)))
+        most_breaks = max((len(tier.take) for tier in rules.breaks), default=0)
+        # Each break is rounded up to whole periods, so each may add a period to the longest shift.
+        self.longest = min(self.up(rules.longest) + most_breaks, self.down(timedelta(days=1)))
         self.any = range(1, max([self.longest, *map(sum, patterns)]) + 1)
-        self.work = range(
-            self.up(rules.work.min), self.down(rules.work.max) + 1, self.up(rules.work.step or site.period)
-        )
+        step = self.up(rules.work.step or site.period)
+        self.work = range(self.up(rules.work.min), self.down(rules.work.max) + 1, step)
         self.spans = self.lengths(rules.span.min, min(rules.span.max or timedelta.max, self.longest * site.period))
 
     def up(self, duration: timedelta) -> int:
@@ -99,6 +100,7 @@ class _Compiler:
         return range(max(1, self.up(shortest or timedelta(0))), stop)
 
     def add(self, head: str, *body: Symbol, lengths: range | None = None, cost: float = 0.0) -> str:
+        """Add a production, and return its head so that it can be used in the body of another."""
         self.productions[head].append(Production(body, self.any if lengths is None else lengths, cost=cost))
         return head
 
@@ -117,7 +119,10 @@ class _Compiler:
         return list(self._tiers(work))
 
     def _fixed_shifts(self, change: ClockChange) -> Iterator[Start]:
-        """Shifts that keep their clock times across a change. Their minima and steps may be met by the clock."""
+        """Yield the starts of shifts that keep their clock times across a change.
+
+        Such a shift may meet its minima and steps as the clock counts them, rather than in elapsed time.
+        """
         by_the_clock = (n - change.skipped for n in self.work)
         work = sorted({*self.work, *(n for n in by_the_clock if 0 < n < self.work.stop)})
         spans = range(max(1, self.spans.start - max(0, change.skipped)), self.spans.stop)
@@ -130,6 +135,7 @@ class _Compiler:
             yield Start(head, worked, spans)
 
     def _pieces(self, pattern: Pieces) -> str:
+        """Add a symbol for a shift that is exactly these pieces of work, with unpaid breaks between them."""
         body = [
             self._repeat(self.letters.pause, range(length, length + 1))
             if n % 2
@@ -139,6 +145,7 @@ class _Compiler:
         return self.add(f"pieces {pattern}", *body)
 
     def _repeat(self, letter: int, lengths: range) -> str:
+        """Return a symbol that derives one letter, repeated any number of times in `lengths`."""
         chain = f"{letter}+"
         if chain not in self.productions:
             self.add(chain, letter)
@@ -154,47 +161,55 @@ class _Compiler:
             self.add("task", f"first of {length}", *rest)
 
     def _stretch(self) -> None:
-        """A stretch is a sequence of runs and tasks.
+        """Add the symbol "stretch", which derives runs and tasks with no break between them.
 
-        Two runs of one activity side by side make a longer run. So they are kept apart only for an activity whose
-        longest run can bind. With nothing that counts runs, a long run is just several short ones, and the graph
-        needs no run of twice the shortest or more.
+        Two runs of one activity side by side make a longer run. That matters only if the activity's longest run can
+        bind. Such an activity is a "capped" kind of its own and may not follow itself, while all other activities and
+        the tasks are of the kind "free". If nothing counts runs, a long run can be derived as several short ones, so
+        the graph needs no run of twice the shortest length or more.
+
+        Under `max_runs`, the symbol "runs n" derives at most n + 1 runs. Otherwise "runs 0" derives any number.
         """
         rules = self.rules
         stretch = self.lengths(rules.stretch.min, min(rules.stretch.max or rules.work.max, rules.work.max))
         longest = max([stretch.stop - 1, *(length for pattern in self.patterns for length in pattern[::2])])
         self._tasks()
         self.add("free", "task")
-        groups = ["free"]
+        kinds = ["free"]
         for letter, activity in enumerate(self.site.activities):
             run = self.lengths(activity.min_run, activity.max_run)
             if run.stop <= longest:
-                groups.append(self.add(f"capped {letter}", self._repeat(letter, run)))
+                kinds.append(self.add(f"capped {letter}", self._repeat(letter, run)))
             else:
                 counted = rules.max_runs or rules.switch_cost
                 self.add("free", self._repeat(letter, run if counted else range(run.start, 2 * run.start)))
         depths = range(rules.max_runs or 1)
         for depth in depths:
             tail = depth - 1 if rules.max_runs else depth
-            opening = [f"opens with {group} {depth}" for group in groups]
-            for group, head in zip(groups, opening, strict=True):
-                self.add(head, group)
+            opening = [f"opens with {kind} {depth}" for kind in kinds]
+            for kind, head in zip(kinds, opening, strict=True):
+                self.add(head, kind)
                 if tail >= 0:
-                    following = f"runs {tail}" if group == "free" else f"not {group} {tail}"
-                    self.add(head, group, following, cost=rules.switch_cost)
-            self._all_but_one(groups, opening, depth)
+                    following = f"runs {tail}" if kind == "free" else f"not {kind} {tail}"
+                    self.add(head, kind, following, cost=rules.switch_cost)
+            self._all_but_one(kinds, opening, depth)
         self.add("stretch", self.add("runs", f"runs {depths[-1]}"), lengths=stretch)
 
-    def _all_but_one(self, groups: Sequence[str], opening: Sequence[str], depth: int) -> None:
-        """Sequences that open with anything, and with anything but each group, in linearly many productions."""
-        for n, (group, head) in enumerate(zip(groups, opening, strict=True)):
+    def _all_but_one(self, kinds: Sequence[str], opening: Sequence[str], depth: int) -> None:
+        """Add "runs", which opens with any kind, and for each kind a symbol that opens with any other.
+
+        Listing the other kinds for each would take a quadratic number of productions. Chains of the kinds "before" and
+        "after" each one take a linear number.
+        """
+        for n, (kind, head) in enumerate(zip(kinds, opening, strict=True)):
             self.add(f"runs {depth}", head)
             for side, neighbour in (("before", n + 1), ("after", n - 1)):
                 self.add(f"{side} {neighbour} {depth}", head)
                 self.add(f"{side} {neighbour} {depth}", f"{side} {n} {depth}")
-                self.add(f"not {group} {depth}", f"{side} {n} {depth}")
+                self.add(f"not {kind} {depth}", f"{side} {n} {depth}")
 
     def _tiers(self, work: Sequence[int]) -> Iterator[tuple[str, tuple[int, ...]]]:
+        """Yield a symbol for each list of breaks, with the amounts of work that call for that list."""
         tiers = self.rules.breaks
         levels = [timedelta(-1), *sorted({tier.over for tier in tiers}), timedelta.max]
         for over, below in pairwise(levels):
@@ -205,7 +220,10 @@ class _Compiler:
                 yield name if name in self.productions else self._shift(name, take), worked
 
     def _shift(self, name: str, take: Sequence[Break]) -> str:
-        """Left to right, so that the length of each prefix is the time at which the next break starts."""
+        """Add a symbol for a shift that takes these breaks.
+
+        It is built from left to right, so that the length of each prefix is the time at which the next break starts.
+        """
         before: tuple[Symbol, ...] = ()  # everything up to the last stretch
         last = "stretch"
         for n, pause in enumerate(take):
@@ -216,13 +234,12 @@ class _Compiler:
                 last = self._middle_third(f"{name} around {n}", letter, lengths)
                 continue
             after = self.lengths(pause.starts_after.min, pause.starts_after.max)
-            prefix = self.add(
-                f"{name} until {n}", *before, last, lengths=None if pause.starts_after == Limits() else after
-            )
+            prefix = self.add(f"{name} until {n}", *before, last, lengths=after)
             before, last = (self.add(f"{name} through {n}", prefix, self._repeat(letter, lengths)),), "stretch"
         return self.add(name, *before, last)
 
     def _middle_third(self, head: str, letter: int, lengths: range) -> str:
+        """Add a symbol for a break between two stretches, each of which is at least a third of the whole."""
         for total in self.any:
             side = f"stretch of at least {(third := -(-total // 3))}"
             if side not in self.productions:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from shiftloom_schemas.notation import parse_grammar
 from shiftloom_schemas.rules import ShiftRules
 from shiftloom_schemas.times import DAY, format_duration
-from shiftloom_solver.audit.duty import WORK, Fault, Run
+from shiftloom_solver.audit.duty import WORK, Duty, Fault, Run
 from shiftloom_solver.audit.workplace import Workplace
 
 # Lengths that differ by fewer seconds than this are equal. History is counted in fractions of a period, which floats
@@ -79,6 +79,11 @@ def span_faults(place: Workplace, rules: ShiftRules, periods: int, skipped: int)
     least = rules.span.min and rules.span.min - max(0, skipped) * place.timeline.step
     if how := misfit(place, periods, least, min(rules.span.max or DAY, DAY)):
         yield "span", f"the shift spans {how}"
+
+
+def length_faults(place: Workplace, rules: ShiftRules, duty: Duty, jump: Jump) -> Iterator[Fault]:
+    yield from work_faults(place, rules, duty.worked, jump.skipped)
+    yield from span_faults(place, rules, duty.end - duty.start, jump.skipped)
 
 
 def periods_in(runs: Sequence[Run]) -> int:

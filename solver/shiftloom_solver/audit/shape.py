@@ -7,16 +7,7 @@ from shiftloom_schemas.people import Availability
 from shiftloom_schemas.rules import Break, ShiftRules
 from shiftloom_schemas.times import DAY, format_duration
 from shiftloom_solver.audit.duty import AT_WORK, BREAK, PAID_BREAK, Duty, Fault, Run, Shape
-from shiftloom_solver.audit.lengths import (
-    Jump,
-    jump_in,
-    misfit,
-    periods_in,
-    run_faults,
-    span_faults,
-    stretch_faults,
-    work_faults,
-)
+from shiftloom_solver.audit.lengths import Jump, jump_in, length_faults, misfit, periods_in, run_faults, stretch_faults
 from shiftloom_solver.audit.recogniser import derivation_cost
 from shiftloom_solver.audit.workplace import Workplace
 
@@ -79,13 +70,13 @@ def _shape(place: Workplace, rules_name: str, duty: Duty, pieced: bool, jump: Ju
             faults.append(("breaks", "a break between pieces of work is unpaid"))
         return Shape(faults, switch_cost)
     if rules.grammar:
-        faults, cost = list(_length_faults(place, rules, duty, jump)), derivation_cost(place, rules, duty, jump)
+        faults, cost = list(length_faults(place, rules, duty, jump)), derivation_cost(place, rules, duty, jump)
         if cost is None:
             return Shape([*faults, ("grammar", "the grammar has no such shift")], switch_cost)
         return Shape(faults, cost)
     frame = rules_name, jump, *[periods_in(runs) if at_work else runs for at_work, runs in parts]
     if frame not in place.frames:
-        place.frames[frame] = [*_length_faults(place, rules, duty, jump), *_break_faults(place, rules, duty, parts)]
+        place.frames[frame] = [*length_faults(place, rules, duty, jump), *_break_faults(place, rules, duty, parts)]
     faults = list(place.frames[frame])
     for stretch in stretches:
         if (rules_name, stretch) not in place.stretches:
@@ -101,11 +92,6 @@ def _is_at_work(run: Run) -> bool:
 
 def _has_work_at_both_ends(duty: Duty) -> bool:
     return _is_at_work(duty.runs[0]) and _is_at_work(duty.runs[-1])
-
-
-def _length_faults(place: Workplace, rules: ShiftRules, duty: Duty, jump: Jump) -> Iterator[Fault]:
-    yield from work_faults(place, rules, duty.worked, jump.skipped)
-    yield from span_faults(place, rules, duty.end - duty.start, jump.skipped)
 
 
 def _break_faults(place: Workplace, rules: ShiftRules, duty: Duty, parts: list[Part]) -> Iterator[Fault]:

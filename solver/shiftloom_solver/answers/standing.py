@@ -7,13 +7,15 @@ from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.people import Worked
 from shiftloom_solver.audit.check import excuses_of, person_violations
 from shiftloom_solver.audit.duty import Duty, Violation
-from shiftloom_solver.audit.plan import Plan
+from shiftloom_solver.audit.joint import Plan
 from shiftloom_solver.audit.workplace import Workplace
 
 Planned = tuple[Problem, Schedule]
 
 
 class Standing:
+    """A schedule as the auditor has read it, so that a change to one person's shifts is quick to check."""
+
     def __init__(self, problem: Problem, schedule: Schedule, following: "Standing | None" = None) -> None:
         """`following` is the next horizon, where that is planned apart. A shift on the last night runs into it."""
         self.following = following
@@ -42,5 +44,5 @@ class Standing:
 
 
 def cause_of(violation: Violation) -> str:
-    """The message, less the name that it opens with."""
+    """The violation's message without the name that it opens with."""
     return violation.message.removeprefix(violation.employee or "").partition(": ")[2] or violation.message

@@ -18,9 +18,9 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import judged, load, print_table
+from harness.cluster import SHIFTLOOM, Worker
+from harness.waiting import wait_until
 from shiftloom_schemas.times import HOUR, parse_duration
-from tests.support.cluster import SHIFTLOOM, Worker
-from tests.support.waiting import wait_until
 
 Json = dict[str, Any]
 Row = tuple[str, str, str, bool]

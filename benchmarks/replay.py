@@ -19,11 +19,11 @@ from typing import NamedTuple
 
 from benchmarks.common import RejectedError, judged, load, print_table
 from benchmarks.runtimes import BEFORE_THE_WEEK, Json, Service, event, service
+from harness.broker import Broker
+from harness.embedded import settled
+from harness.waiting import wait_until
 from shiftloom_schemas import Problem
 from shiftloom_service.problem_events import problem_events
-from tests.support.broker import Broker
-from tests.support.embedded import settled
-from tests.support.waiting import wait_until
 
 MONDAY = date(2027, 3, 1)
 NOW = datetime.fromisoformat("2027-03-03T10:05+01:00")

@@ -9,11 +9,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
 
+from harness.broker import Broker
+from harness.cluster import Cluster, Worker
+from harness.embedded import embedded
+from harness.ledger import Ledger
 from shiftloom_schemas.envelope import new_event
-from tests.support.broker import Broker
-from tests.support.cluster import Cluster, Worker
-from tests.support.embedded import embedded
-from tests.support.ledger import Ledger
 
 Json = dict[str, Any]
 BEFORE_THE_WEEK = datetime(2027, 2, 22, tzinfo=UTC)

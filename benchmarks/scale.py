@@ -13,11 +13,11 @@ from typing import Any
 import psutil
 
 from benchmarks.common import judged, load, print_table
+from harness.broker import Broker
+from harness.cluster import Cluster, Worker
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from shiftloom_schemas.envelope import new_event
-from tests.support.broker import Broker
-from tests.support.cluster import Cluster, Worker
-from tests.support.ledger import Ledger
-from tests.support.waiting import wait_until
 
 STAFF, ACTIVITIES, ROUNDS, BUSIEST = 20, 3, 5, 10
 SHORT_SOLVES = {"solve_seconds": 0.1, "solve_seconds_per_person": 0, "replan_seconds": 0.1}

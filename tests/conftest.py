@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.support.broker import Broker, missing_tools
+from harness.broker import Broker, missing_tools
 
 
 @pytest.fixture(scope="session")

@@ -9,13 +9,13 @@ import pytest
 import yaml
 from kafka import KafkaAdminClient
 
+from harness.broker import PASSWORD, USERNAME, free_ports
+from harness.waiting import wait_until
 from shiftloom_service.settings import Settings
 from shiftloom_solver.pricing.compiled import cache_folder
-from tests.support.broker import PASSWORD, USERNAME, free_ports
 from tests.support.chart import CHART, environment_of, helm_template, pod_of, render, running_container
 from tests.support.fetching import fetch
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 VALUES = sorted(path.name.removesuffix("-values.yaml") for path in CHART.glob("ci/*"))
 SECRETS = {

@@ -9,13 +9,13 @@ from urllib.parse import urlencode
 import pytest
 import yaml
 
-from tests.support.broker import free_ports
+from harness.broker import free_ports
+from harness.cluster import QUICK, Cluster
+from harness.waiting import wait_until
 from tests.support.chart import CHART, ROOT
-from tests.support.cluster import QUICK, Cluster
 from tests.support.fetching import fetch
 from tests.support.programs import require
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 PANELS = json.loads((CHART / "files/dashboard.json").read_text())["panels"]
 QUERIES = [target["expr"] for panel in PANELS for target in panel.get("targets", [])]

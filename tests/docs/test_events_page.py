@@ -7,12 +7,12 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
+from harness.broker import free_ports
+from harness.cluster import SHIFTLOOM
+from harness.embedded import environment
 from shiftloom_schemas.events import INBOUND
 from shiftloom_schemas.served import OUTBOUND, ScheduleUpdate
 from shiftloom_service.site.problems import OWN_WARNINGS
-from tests.support.broker import free_ports
-from tests.support.cluster import SHIFTLOOM
-from tests.support.embedded import environment
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/events.md").read_text("utf-8")

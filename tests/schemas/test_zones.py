@@ -11,7 +11,7 @@ from importlib.resources import files
 
 import pytest
 
-from tests.support.cluster import SHIFTLOOM
+from harness.cluster import SHIFTLOOM
 
 ZONE = "America/Vancouver"
 EIGHT = "2027-01-11T08:00:00-07:00"

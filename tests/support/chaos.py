@@ -11,13 +11,13 @@ from pathlib import Path
 
 import psutil
 
+from harness.broker import Broker
+from harness.cluster import QUICK, Cluster, Worker
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from shiftloom_schemas.envelope import encode_event
-from tests.support.broker import Broker
-from tests.support.cluster import QUICK, Cluster, Worker
-from tests.support.ledger import Ledger
 from tests.support.settling import settle
 from tests.support.shop import HOURS, OPENS, Json, Shop
-from tests.support.waiting import wait_until
 
 FAULTS = {"kill": 4, "kill_in_publish": 3, "pause": 3, "drain": 2, "kill_solver": 2, "restart_broker": 1}
 """The name of each of `Chaos`'s faults, and how often it comes in one round."""

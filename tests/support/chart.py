@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from tests.support.cluster import SHIFTLOOM
+from harness.cluster import SHIFTLOOM
 from tests.support.programs import require
 
 ROOT = Path(__file__).parents[2]

@@ -10,10 +10,10 @@ import pytest
 from openpyxl import Workbook
 from typer.main import get_command
 
+from harness.cluster import QUICK
 from shiftloom_schemas.envelope import parse_event
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.cli.imports import app
-from tests.support.cluster import QUICK
 
 COMMAND = get_command(app)
 STEADY = QUICK | {"solve_iterations": 60}

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from urllib.parse import quote
 
-from tests.support.cluster import Worker
-from tests.support.ledger import Ledger
+from harness.cluster import Worker
+from harness.ledger import Ledger
 from tests.support.shop import Shop
 
 

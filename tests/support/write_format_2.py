@@ -8,13 +8,13 @@ import tempfile
 from base64 import b64encode
 from pathlib import Path
 
+from harness.broker import Broker
+from harness.cluster import QUICK, Cluster
+from harness.waiting import wait_until
 from shiftloom_service.runtime.store import Store
 from shiftloom_service.site import views
 from tests.support import stored
-from tests.support.broker import Broker
-from tests.support.cluster import QUICK, Cluster
 from tests.support.desk import SITE, Desk, absence, at, person, series
-from tests.support.waiting import wait_until
 
 
 def lived_site():

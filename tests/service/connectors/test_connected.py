@@ -16,6 +16,8 @@ from aiohttp.test_utils import TestClient, TestServer
 from python_calamine import CalamineWorkbook
 from typer.testing import CliRunner
 
+from harness.cluster import Worker
+from harness.waiting import wait_until
 from shiftloom_schemas.envelope import new_event
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.cli import app
@@ -23,10 +25,8 @@ from shiftloom_service.sending import send
 from shiftloom_service.settings import Settings
 from shiftloom_service.web import forwarding
 from shiftloom_service.web.app import create_app
-from tests.support.cluster import Worker
 from tests.support.importing import STEADY
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 SITE, ZOE = 'Süd "1"; {a}', "zoë #1?"
 PATH = f"/v1/sites/{quote(SITE)}"

@@ -12,6 +12,8 @@ import pytest
 import yaml
 from standardwebhooks import Webhook
 
+from harness.cluster import Cluster, Worker
+from harness.waiting import wait_until
 from shiftloom_schemas.envelope import parse_event
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.connectors.webhooks.endpoint import Endpoint
@@ -19,11 +21,9 @@ from shiftloom_service.connectors.webhooks.request import LONGEST_WAIT, back_off
 from shiftloom_service.runtime.embedded import running
 from shiftloom_service.settings import Settings, load_settings
 from shiftloom_service.site import bounds
-from tests.support.cluster import Cluster, Worker
 from tests.support.importing import STEADY
 from tests.support.receiver import Receiver, secret_from
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 FIRST_WAIT = 0.05
 SCHEMAS = Path(__file__).parents[3] / "schemas"

@@ -8,12 +8,12 @@ from datetime import date
 import psutil
 import pytest
 
+from harness.cluster import SHIFTLOOM
+from harness.embedded import embedded, environment, settled
+from harness.waiting import wait_until
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.runtime.store import FILE, Store
-from tests.support.cluster import SHIFTLOOM
-from tests.support.embedded import embedded, environment, settled
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 QUICK = {"solve_iterations": 60, "solver_processes": 1}
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.cluster import QUICK, Cluster
+from harness.cluster import QUICK, Cluster
 
 
 @pytest.fixture

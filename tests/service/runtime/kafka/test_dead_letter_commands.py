@@ -4,10 +4,10 @@ import json
 import os
 import subprocess
 
+from harness.cluster import SHIFTLOOM, Worker
+from harness.waiting import wait_until
 from shiftloom_schemas.envelope import encode_event
-from tests.support.cluster import SHIFTLOOM, Worker
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 
 def listed(run, *where):

@@ -8,13 +8,13 @@ import pytest
 from kafka import TopicPartition
 from kafka.admin import ConfigResource
 
-from tests.support.broker import Broker
+from harness.broker import Broker
+from harness.cluster import QUICK, Cluster
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from tests.support.chaos import FAULTS, Chaos
-from tests.support.cluster import QUICK, Cluster
-from tests.support.ledger import Ledger
 from tests.support.settling import settle
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 
 @pytest.fixture

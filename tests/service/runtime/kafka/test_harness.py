@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.ledger import Ledger
+from harness.ledger import Ledger
 
 
 def test_the_independent_consumer_notices_two_contents_and_a_missing_version(cluster):

@@ -1,9 +1,9 @@
 """A site far larger than one Kafka message, on a broker with the default limit."""
 
-from tests.support.ledger import Ledger
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from tests.support.settling import settle
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 
 def test_a_site_of_5000_people_is_planned_published_in_parts_and_recovered(cluster):

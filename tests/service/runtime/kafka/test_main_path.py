@@ -10,11 +10,11 @@ from aiokafka import AIOKafkaProducer
 from kafka import KafkaProducer, TopicPartition
 from kafka.admin import ConfigResource
 
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from shiftloom_schemas.envelope import encode_event
-from tests.support.ledger import Ledger
 from tests.support.settling import settle
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 
 @pytest.fixture

@@ -7,10 +7,10 @@ from kafka import TopicPartition
 from kafka.admin import ConfigResource
 from kafka.errors import PolicyViolationError
 
-from tests.support.ledger import Ledger
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from tests.support.settling import settle
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 
 @pytest.fixture(scope="module")

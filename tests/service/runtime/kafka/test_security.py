@@ -3,13 +3,13 @@
 import pytest
 from kafka import KafkaAdminClient
 
+from harness.broker import PASSWORD, USERNAME
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.runtime.kafka.client import connected
 from shiftloom_service.settings import Settings
-from tests.support.broker import PASSWORD, USERNAME
-from tests.support.ledger import Ledger
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 
 def secured(broker, listener, mechanism=None):

@@ -1,9 +1,9 @@
 """A solver process that crashes or hangs costs time only."""
 
-from tests.support.ledger import Ledger
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from tests.support.settling import settle
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 
 def test_a_site_keeps_its_schedule_through_a_hung_and_a_crashed_solver_and_shows_in_metrics(cluster):

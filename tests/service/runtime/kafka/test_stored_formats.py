@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 
+from harness.embedded import settled
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from tests.support import stored
-from tests.support.embedded import settled
-from tests.support.ledger import Ledger
-from tests.support.waiting import wait_until
 
 STORED = json.loads(Path(__file__).with_name("format-1.json").read_text())
 

@@ -1,8 +1,8 @@
 """The L-shaped re-plan on Apache Kafka, from a forecast with quantiles to the metrics of its update."""
 
-from tests.support.ledger import Ledger
+from harness.ledger import Ledger
+from harness.waiting import wait_until
 from tests.support.shop import Shop
-from tests.support.waiting import wait_until
 
 
 def test_an_update_to_a_forecast_with_quantiles_is_solved_by_the_master_with_carried_cuts(cluster):

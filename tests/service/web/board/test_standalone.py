@@ -6,11 +6,11 @@ import subprocess
 import pytest
 from playwright.async_api import expect
 
+from harness.cluster import SHIFTLOOM
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_service.web.board.page import standalone_page
 from tests.support.board import MARKUP, MONDAY, TUESDAY, shift, shop, slot
 from tests.support.browser import open_page
-from tests.support.cluster import SHIFTLOOM
 
 pytestmark = pytest.mark.browser
 

@@ -7,8 +7,8 @@ from typing import Any, Self, TypeVar
 
 from kafka import KafkaConsumer, TopicPartition
 
-from tests.support.cluster import Cluster
-from tests.support.waiting import wait_until
+from harness.cluster import Cluster
+from harness.waiting import wait_until
 
 Found = TypeVar("Found")
 OUTPUTS = ("schedule-updates", "shifts", "metrics", "dead-letters")

@@ -9,10 +9,10 @@ import tempfile
 from pathlib import Path
 from typing import Self
 
-from tests.support.waiting import wait_until
+from harness.waiting import wait_until
 
 POM = Path(__file__).with_name("kafka-pom.xml")
-CACHE = Path(__file__).parents[2] / ".cache"
+CACHE = Path(__file__).parents[1] / ".cache"
 CLUSTER_ID = "c2hpZnRsb29tLXRlc3RzMA"
 USERNAME, PASSWORD = "planner", "correct-horse"
 JVM = ["-Xms128m", "-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData"]

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from tests.support.cluster import Worker
-from tests.support.waiting import wait_until
+from harness.cluster import Worker
+from harness.waiting import wait_until
 
 
 def environment(**settings: object) -> dict[str, str]:

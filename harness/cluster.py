@@ -18,10 +18,10 @@ import psutil
 from kafka import KafkaAdminClient, KafkaProducer
 from prometheus_client.parser import text_string_to_metric_families
 
+from harness.broker import Broker, free_ports
+from harness.waiting import wait_until
 from shiftloom_schemas.envelope import encode_event
 from shiftloom_schemas.events import INBOUND
-from tests.support.broker import Broker, free_ports
-from tests.support.waiting import wait_until
 
 SHIFTLOOM = str(Path(sys.executable).with_name("shiftloom"))
 QUICK = {

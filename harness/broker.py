@@ -3,12 +3,12 @@
 import fcntl
 import hashlib
 import shutil
-import socket
 import subprocess
 import tempfile
 from pathlib import Path
 from typing import Self
 
+from harness.ports import free_ports
 from harness.waiting import wait_until
 
 POM = Path(__file__).with_name("kafka-pom.xml")
@@ -24,14 +24,6 @@ def missing_tools() -> list[str]:
     """What must be installed before a broker can start."""
     needed = ["java", "openssl"] if _jar_folder().exists() else ["java", "openssl", "mvn"]
     return [tool for tool in needed if shutil.which(tool) is None]
-
-
-def free_ports(count: int) -> list[int]:
-    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
-    ports = [listener.getsockname()[1] for listener in sockets]
-    for listener in sockets:
-        listener.close()
-    return ports
 
 
 class Broker:

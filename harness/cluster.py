@@ -18,7 +18,8 @@ import psutil
 from kafka import KafkaAdminClient, KafkaProducer
 from prometheus_client.parser import text_string_to_metric_families
 
-from harness.broker import Broker, free_ports
+from harness.broker import Broker
+from harness.ports import free_ports
 from harness.waiting import wait_until
 from shiftloom_schemas.envelope import encode_event
 from shiftloom_schemas.events import INBOUND

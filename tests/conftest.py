@@ -1,4 +1,4 @@
-"""Fixtures for every test, and the rule that CI skips nothing."""
+"""Fixtures for every test, the order of the files, and the rule that CI skips nothing."""
 
 import os
 
@@ -9,7 +9,7 @@ from harness.broker import Broker, missing_tools
 
 @pytest.fixture(scope="session")
 def broker():
-    """Apache Kafka, shared by the whole run. Tests keep apart by topic prefix, and leave it running."""
+    """Apache Kafka, one for each pytest process. Tests keep apart by topic prefix, and leave it running."""
     if missing := missing_tools():
         pytest.skip(f"APACHE KAFKA WAS NOT TESTED: install {' and '.join(missing)}")
     with Broker(secured=True) as running:
@@ -19,6 +19,12 @@ def broker():
 def pytest_itemcollected(item):
     if "broker" in getattr(item, "fixturenames", ()):
         item.add_marker("kafka")
+
+
+def pytest_collection_modifyitems(items):
+    """Files that use Kafka take longest. They start first, so that no process is left with one at the end."""
+    long_files = {item.path for item in items if item.get_closest_marker("kafka")}
+    items.sort(key=lambda item: item.path not in long_files)
 
 
 @pytest.hookimpl(wrapper=True)

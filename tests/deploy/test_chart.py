@@ -9,7 +9,8 @@ import pytest
 import yaml
 from kafka import KafkaAdminClient
 
-from harness.broker import PASSWORD, USERNAME, free_ports
+from harness.broker import PASSWORD, USERNAME
+from harness.ports import free_ports
 from harness.waiting import wait_until
 from shiftloom_service.settings import Settings
 from shiftloom_solver.pricing.compiled import cache_folder

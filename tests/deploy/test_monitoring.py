@@ -9,8 +9,8 @@ from urllib.parse import urlencode
 import pytest
 import yaml
 
-from harness.broker import free_ports
 from harness.cluster import QUICK, Cluster
+from harness.ports import free_ports
 from harness.waiting import wait_until
 from tests.support.chart import CHART, ROOT
 from tests.support.fetching import fetch

@@ -7,9 +7,9 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
-from harness.broker import free_ports
 from harness.cluster import SHIFTLOOM
 from harness.embedded import environment
+from harness.ports import free_ports
 from shiftloom_schemas.events import INBOUND
 from shiftloom_schemas.served import OUTBOUND, ScheduleUpdate
 from shiftloom_service.site.problems import OWN_WARNINGS

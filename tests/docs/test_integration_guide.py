@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from harness.broker import free_ports
+from harness.ports import free_ports
 
 ROOT = Path(__file__).parents[2]
 

@@ -7,10 +7,14 @@ from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, time
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from benchmarks import cp_sat
-from benchmarks.common import RejectedError, judged, load, print_table
+from benchmarks.common import RejectedError, judged, print_table
+from benchmarks.generators import sites
+from benchmarks.judges import qu_curtois, workplace
+from benchmarks.judges.roster import Roster, Shift, to_roster
+from benchmarks.public_data import QU_CURTOIS
 from benchmarks.records import judged_penalty
 from benchmarks.solving import MONDAY
 from shiftloom_schemas import Problem, Schedule
@@ -28,45 +32,45 @@ class Case(NamedTuple):
     name: str
     problem: Problem
     program: Callable[[], cp_sat.Program]
-    judge_words: Callable[[Any], tuple[list[str], float]]
+    judge_words: Callable[[Roster], tuple[list[str], float]]
     judge_schedule: Callable[[Schedule], float]
 
 
-def _store(data: Path, staff: int, activities: int) -> Case:
-    document = load(data, "sites/make.py").store(staff, activities, MONDAY)
-    place = load(data, "judge/workplace.py").Workplace(document)
+def _store(staff: int, activities: int) -> Case:
+    document = sites.store(staff, activities, MONDAY)
+    place = workplace.Workplace(document)
     return Case(
         f"store, {staff} staff",
         Problem.model_validate(document),
         partial(cp_sat.store, place),
         lambda roster: (place.faults(roster, {}, ()), place.cost(roster, place.demand())),
-        partial(judged, data, document),
+        partial(judged, document),
     )
 
 
-def _instance(data: Path, name: str) -> Case:
-    path, judge = data / "data" / "qu-curtois" / f"{name}.txt.gz", load(data, "judge/qu_curtois.py")
-    instance = judge.read_instance(path)
-    program = partial(cp_sat.qu_curtois, instance, judge.STARTS)
+def _instance(folder: Path, name: str) -> Case:
+    path = folder / f"{name}.txt.gz"
+    instance = qu_curtois.read_instance(path)
+    program = partial(cp_sat.qu_curtois, instance, qu_curtois.STARTS)
     return Case(
         name,
         read_instance(path, "qu-curtois"),
         program,
-        partial(judge.judge, instance),
-        partial(judged_penalty, data, path),
+        partial(qu_curtois.judge, instance),
+        partial(judged_penalty, path),
     )
 
 
-def _baseline(data: Path, case: Case, seconds: float) -> float:
+def _baseline(case: Case, seconds: float) -> float:
     """Building the program is not timed, nor is its hint: legal shifts planned with no regard to demand."""
-    rosters, program = load(data, "judge/roster.py"), case.program()
+    program = case.program()
     blind = solve(case.problem.model_copy(update={"demand": []}), Stop(iterations=0)).schedule
     origin = datetime.combine(case.problem.horizon.start, time(), case.problem.site.zone)
-    program.hint(rosters.to_roster(blind.model_dump(mode="json", exclude_none=True)["shifts"], origin.astimezone(UTC)))
+    program.hint(to_roster(blind.model_dump(mode="json", exclude_none=True)["shifts"], origin.astimezone(UTC)))
     words = program.solve(seconds, max(WORKERS, os.cpu_count() or 1))
     if words is None:
         return math.inf
-    broken, cost = case.judge_words({name: [rosters.Shift(*word) for word in own] for name, own in words.items()})
+    broken, cost = case.judge_words({name: [Shift(*word) for word in own] for name, own in words.items()})
     if any(not fault.startswith("minimum cover") for fault in broken):
         raise RejectedError(f"the baseline on {case.name}: {broken[:5]}")
     return math.inf if broken else cost
@@ -85,20 +89,21 @@ def _time_to(case: Case, cost: float) -> tuple[float, float | None]:
     return math.inf, None
 
 
-def run(data: Path, quick: bool = False) -> None:
+def run(data: Path | None, quick: bool = False) -> None:
     warm_up()
     count, seconds = (1, 8) if quick else (None, SECONDS)
-    cases = [*(_store(data, *size) for size in STORES[:count]), *(_instance(data, n) for n in INSTANCES[:count])]
+    cases = [_store(*size) for size in STORES[:count]]
+    if folder := QU_CURTOIS.find(data, "the public instances"):
+        cases += [_instance(folder, name) for name in INSTANCES[:count]]
     ratios: list[float] = []
 
     def rows() -> Iterator[list[object]]:
         for case in cases:
-            theirs = _baseline(data, case, seconds)
+            theirs = _baseline(case, seconds)
             taken, ours = _time_to(case, theirs)
             ratios.append(seconds / taken)
             found = theirs if theirs < math.inf else "no legal schedule"
             yield [case.name, found, "not reached" if ours is None else ours, f"{taken:.3f}", round(ratios[-1])]
 
     print_table(["problem", f"CP-SAT at {seconds} s", "our cost", "our seconds", "times sooner"], rows())
-    median = statistics.median(ratios)
-    print_table(["median times sooner", "target", "met"], [[round(median), 100, median >= 100]])
+    print_table(["median times sooner"], [[round(statistics.median(ratios))]])

@@ -16,7 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.common import RejectedError, judged, load, print_table
+from benchmarks.common import RejectedError, judged, print_table
+from benchmarks.generators import sites
+from benchmarks.judges import workplace
+from benchmarks.public_data import BANK_CALLS
 from benchmarks.solving import in_processes
 from shiftloom_schemas import Problem
 from shiftloom_schemas.envelope import new_event, parse_event
@@ -44,7 +47,6 @@ _serial = count()
 
 
 class Week(NamedTuple):
-    data: Path
     number: int
     document: Json  # with the calls that came
     earlier: Levels  # [week, day, period]: every whole week before it, oldest first
@@ -58,12 +60,13 @@ class Week(NamedTuple):
         return _mean_week(self.earlier)
 
 
-def run(data: Path, quick: bool = False, last: int = 0) -> None:
+def run(data: Path | None, quick: bool = False, last: int = 0) -> None:
     """The eight whole weeks that end `last` weeks before the record does."""
-    recorded = (load(data, "sites/make.py").call_centre(MONDAY, number) for number in range(WEEKS_ON_RECORD))
+    bank_calls = BANK_CALLS.require(data)
+    recorded = (sites.call_centre(bank_calls, MONDAY, number) for number in range(WEEKS_ON_RECORD))
     whole = [(number, document) for number, document in enumerate(recorded) if len(document["demand"]) == DAYS]
     levels, end = np.array([_levels(document) for _, document in whole]), len(whole) - last
-    weeks = [Week(data, *whole[n], levels[:n]) for n in range(end - (1 if quick else 8), end)]
+    weeks = [Week(*whole[n], levels[:n]) for n in range(end - (1 if quick else 8), end)]
     rows = list(in_processes(_play, weeks, at_once=2))
     header = ["week", "realised cost, left alone", "saving %, point forecasts", "saving %, observed at a tenth"]
     means = [fmean(column) for column in zip(*rows, strict=True)]
@@ -159,10 +162,10 @@ class Service:
 
     def realised(self) -> float:
         """The judge prices the shifts against the real calls, and holds the whole week to the rules."""
-        data, document, served = self.week.data, self.week.document, views.served(self.site, MONDAY)
+        document, served = self.week.document, views.served(self.site, MONDAY)
         schedule = served.model_dump(mode="json", include={"shifts", "cost"}, exclude_none=True)
-        _, cost = load(data, "judge/workplace.py").judge(document, schedule)
-        return judged(data, document, schedule | {"cost": cost}) + (served.change_cost or 0)
+        _, cost = workplace.judge(document, schedule)
+        return judged(document, schedule | {"cost": cost}) + (served.change_cost or 0)
 
     def hours_short(self, demand: Levels) -> float:
         cover = np.zeros((DAYS, PERIODS))
@@ -176,7 +179,7 @@ class Service:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="The same on earlier weeks.")
-    parser.add_argument("data", type=Path)
+    parser.add_argument("data", type=Path, help="the folder that holds data/")
     parser.add_argument("weeks_before_the_end", type=int)
     given = parser.parse_args()
     run(given.data.resolve(), last=given.weeks_before_the_end)

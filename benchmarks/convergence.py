@@ -6,7 +6,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from benchmarks.common import judged, load, print_table
+from benchmarks.common import judged, print_table
+from benchmarks.generators import sites
 from benchmarks.solving import MONDAY
 from shiftloom_schemas import Problem
 from shiftloom_solver import Stop, solve, warm_up
@@ -24,12 +25,12 @@ PARTS = {
 }
 
 
-def run(data: Path, quick: bool = False) -> None:
+def run(data: Path | None, quick: bool = False) -> None:
     warm_up()
-    document = load(data, "sites/make.py").store(50, 5, MONDAY)
+    document = sites.store(50, 5, MONDAY)
     problem, limits = Problem.model_validate(document), LIMITS[:2] if quick else LIMITS
     schedules = [solve(problem, Stop(time_limit=limit)).schedule for limit in limits]
-    _plot(limits, [judged(data, document, own) for own in schedules], [own.bound or 0 for own in schedules])
+    _plot(limits, [judged(document, own) for own in schedules], [own.bound or 0 for own in schedules])
     print(f"The plot is {PLOT}.\n")
     with cProfile.Profile() as profile:
         solve(problem, Stop(time_limit=0.3 if quick else 3))

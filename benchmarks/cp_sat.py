@@ -1,6 +1,6 @@
 """The compact CP-SAT programs that a user would write without Shiftloom: a Boolean for each person, period and job.
 
-They read the data folder's own formats, and return shifts as the judges' words.
+They take each problem as its judge reads it, and return shifts as the judges' words.
 """
 
 from collections import defaultdict
@@ -9,6 +9,8 @@ from itertools import pairwise
 from typing import Any
 
 from ortools.sat.python import cp_model
+
+from benchmarks.judges.roster import Roster
 
 Cells = dict[tuple[int, Any], list[Any]]  # (period, job) -> the Booleans that cover it
 Words = dict[str, list[tuple[int, list[Any]]]]  # person -> (start, job or None for each period)
@@ -44,7 +46,7 @@ class Program:
             for ahead in range(i + 1, i + length):
                 self.model.add_bool_or([*begins, *line[ahead : ahead + 1]])
 
-    def hint(self, words: Words) -> None:
+    def hint(self, words: Roster) -> None:
         """Start from legal shifts. Left alone, CP-SAT can spend its whole minute without finding any."""
         for person, periods, doing, on_shift in self.lines:
             own = {start + i: job for start, word in words.get(person, []) for i, job in enumerate(word)}

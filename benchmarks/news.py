@@ -3,10 +3,9 @@
 import random
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.common import load
+from benchmarks.generators import sites
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_solver import Replan, Result, Stop, solve
 
@@ -41,8 +40,8 @@ class News(NamedTuple):
         return Replan(previous=previous, days=frozenset([self.day]), released=case.released, now=NOW)
 
 
-def first_plan(data: Path, case: Case) -> tuple[Json, Result]:
-    document = load(data, "sites/make.py").store(case.staff, case.activities, MONDAY, SCENARIOS)
+def first_plan(case: Case) -> tuple[Json, Result]:
+    document = sites.store(case.staff, case.activities, MONDAY, SCENARIOS)
     return document, solve(Problem.model_validate(document), FIRST_PLAN)
 
 

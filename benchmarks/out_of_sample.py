@@ -6,7 +6,9 @@ from pathlib import Path
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
-from benchmarks.common import judged, load, print_table
+from benchmarks.common import judged, print_table
+from benchmarks.generators import sites
+from benchmarks.public_data import BANK_CALLS
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_solver import Stop, solve, warm_up
 
@@ -24,9 +26,10 @@ class Outcome(NamedTuple):
     gap: float  # of the plan, in percent
 
 
-def run(data: Path, quick: bool = False) -> None:
+def run(data: Path | None, quick: bool = False) -> None:
+    bank_calls = BANK_CALLS.require(data)
     warm_up()
-    recorded = (load(data, "sites/make.py").call_centre(START, week) for week in range(WEEKS_ON_RECORD))
+    recorded = (sites.call_centre(bank_calls, START, week) for week in range(WEEKS_ON_RECORD))
     weeks = [(number, week) for number, week in enumerate(recorded) if len(week["demand"]) == 5]  # no holidays
     planned = range(len(weeks) - (2 if quick else WEEKS_PLANNED), len(weeks))
     print(f"Each week is planned from the {WEEKS_REMEMBERED} whole weeks before it, one scenario a week.")
@@ -37,7 +40,7 @@ def run(data: Path, quick: bool = False) -> None:
         for index in planned:
             number, actual = weeks[index]
             earlier = [week["demand"] for _, week in weeks[index - WEEKS_REMEMBERED : index]]
-            hedged, mean = _compare(data, actual, earlier, seconds=2 if quick else 12)
+            hedged, mean = _compare(actual, earlier, seconds=2 if quick else 12)
             savings.append(100 * (1 - hedged.cost / mean.cost))
             pairs = (f"{mean.short_hours:.0f} / {hedged.short_hours:.0f}", f"{mean.gap:.2f} / {hedged.gap:.2f}")
             yield [number, mean.cost, hedged.cost, savings[-1], *pairs]
@@ -49,7 +52,7 @@ def run(data: Path, quick: bool = False) -> None:
     print(f"Hedging saved {fmean(savings):.2f}% (standard error {error:.2f}), and won {wins} of {len(savings)} weeks.")
 
 
-def _compare(data: Path, actual: Document, earlier: list[list[Document]], seconds: float) -> tuple[Outcome, Outcome]:
+def _compare(actual: Document, earlier: list[list[Document]], seconds: float) -> tuple[Outcome, Outcome]:
     """The plan for the mean has one demand to price, not sixteen, and gets a quarter of the time."""
     scenarios = [
         series | {"scenario": f"week-{n}", "probability": 1 / len(earlier)}
@@ -63,11 +66,11 @@ def _compare(data: Path, actual: Document, earlier: list[list[Document]], second
     outcomes = []
     for demand, limit in ((mean + scenarios, seconds), (mean, seconds / 4)):
         plan = solve(Problem.model_validate(actual | {"demand": demand}), Stop(time_limit=limit)).schedule
-        outcomes.append(_realised(data, actual, plan, seconds / 10))
+        outcomes.append(_realised(actual, plan, seconds / 10))
     return outcomes[0], outcomes[1]
 
 
-def _realised(data: Path, actual: Document, plan: Schedule, seconds: float) -> Outcome:
+def _realised(actual: Document, plan: Schedule, seconds: float) -> Outcome:
     """Pin every shift and day off. Under these rules a shift's span fixes its hours, which is checked."""
     shifts = {(shift.employee, shift.start.date()): shift for shift in plan.shifts}
     pins = []
@@ -80,7 +83,7 @@ def _realised(data: Path, actual: Document, plan: Schedule, seconds: float) -> O
     result = solve(Problem.model_validate(actual | {"pins": pins}), Stop(time_limit=seconds))
     if _shells(result.schedule) != _shells(plan):
         raise RuntimeError("the recourse changed a start, an end or the hours worked")
-    return Outcome(judged(data, actual, result.schedule), result.statistics.short_hours, 100 * (plan.gap or 0))
+    return Outcome(judged(actual, result.schedule), result.statistics.short_hours, 100 * (plan.gap or 0))
 
 
 def _shells(schedule: Schedule) -> set[tuple[object, ...]]:

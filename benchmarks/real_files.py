@@ -1,6 +1,6 @@
 """Real demand files and calendars through `shiftloom import`, and the bank's calls on to a served schedule.
 
-Each result is compared with figures taken from the file by other means: its own totals, the data folder's
+Each result is compared with figures taken from the file by other means: its own totals, the generator's
 Erlang C, or the occurrences that its lines spell out.
 """
 
@@ -17,7 +17,9 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import judged, load, print_table
+from benchmarks import public_data
+from benchmarks.common import judged, print_table
+from benchmarks.generators import sites
 from harness.cluster import SHIFTLOOM, Worker
 from harness.waiting import wait_until
 from shiftloom_schemas.times import HOUR, parse_duration
@@ -44,10 +46,16 @@ CALENDARS = {  # starts in Berlin, and minutes
 REFUSED = {"end_before_start_event": "before it starts", "no_events": "no events"}
 
 
-def run(data: Path, quick: bool = False) -> None:
-    print_table(["file", "expected", "imported", "correct"], [*_demand(data), *_calendars(data)])
+def run(data: Path | None, quick: bool = False) -> None:
+    bank = public_data.BANK_CALLS.require(data)
+    supermarket = public_data.SUPERMARKET_TRANSACTIONS.require(data)
+    cafe = public_data.CAFE_TILL_REPORT.require(data)
+    calendars = public_data.CALENDARS.require(data)
+    print_table(
+        ["file", "expected", "imported", "correct"], [*_demand(bank, supermarket, cafe), *_calendars(calendars)]
+    )
     header = ["the bank's first week, served", "shifts", "cost", "judge's cost", "seconds from import", "accepted"]
-    print_table(header, [_bank_to_schedule(data, quick)])
+    print_table(header, [_bank_to_schedule(bank, quick)])
 
 
 def _import(kind: str, path: Path, flags: str, zone: str = "Europe/Berlin") -> tuple[list[Json], str]:
@@ -71,24 +79,23 @@ def _table(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def _demand(data: Path) -> Iterator[Row]:
-    for path in sorted((data / "data/demand").glob("*.csv")):
+def _demand(bank: Path, supermarket: Path, cafe: Path) -> Iterator[Row]:
+    for path in (bank, cafe, supermarket):
         refusal = _import("forecast", path, "")[1]
         flags = ", ".join(dict.fromkeys(re.findall(r"--[a-z-]+", refusal)))
         yield f"{path.name}, no flags", "a refusal that names flags", f"asks for {flags}", bool(flags)
-    yield _bank(data)
-    yield _supermarket(data / "data/demand/supermarket_transactions.csv")
-    yield _cafe(data / "data/demand/cafe_till_report.csv")
+    yield _bank(bank)
+    yield _supermarket(supermarket)
+    yield _cafe(cafe)
 
 
-def _bank(data: Path) -> Row:
-    path, quarters = data / "data/demand/bank_calls.csv", dict[datetime, float]()
+def _bank(path: Path) -> Row:
+    quarters = dict[datetime, float]()
     for row in _table(path):
         when = datetime.fromisoformat(row["DateTime"])
         quarter = when.replace(minute=when.minute // 15 * 15)
         quarters[quarter] = quarters.get(quarter, 0) + float(row["Calls"])
-    erlang_c = load(data, "sites/make.py").agents_needed
-    expected = {quarter: erlang_c(calls * 120 / 900, 120) for quarter, calls in quarters.items()}
+    expected = {quarter: sites.agents_needed(calls * 120 / 900, 120) for quarter, calls in quarters.items()}
     staff = _staff(path, "--activity calls --handle-time 120", "America/New_York")
     return _compared(path, "quarter hours of agents", expected, {at.replace(tzinfo=None): n for at, _, n in staff})
 
@@ -117,8 +124,8 @@ def _compared(path: Path, unit: str, expected: dict[Any, Any], found: dict[Any, 
     return path.name, wanted, got, bool(expected) and expected == found
 
 
-def _calendars(data: Path) -> Iterator[Row]:
-    for path in sorted((data / "data/calendars").glob("*.ics")):
+def _calendars(folder: Path) -> Iterator[Row]:
+    for path in sorted(folder.glob("*.ics")):
         entries, refusal = _import("absences", path, "--employee ana --until 2020-12-31")
         if path.stem in REFUSED:
             yield path.name, "a refusal", refusal.rpartition(path.name)[2].strip(":, \n"), REFUSED[path.stem] in refusal
@@ -139,10 +146,10 @@ def _whole_days(path: Path) -> list[tuple[str, int]]:
     return sorted((f"{first}T00:00", (last - first).days * 1440) for first, last in spans)
 
 
-def _bank_to_schedule(data: Path, quick: bool) -> tuple[object, ...]:
-    """The commands of docs/integration.md. The site and its staff are the data folder's call centre."""
-    problem = load(data, "sites/make.py").call_centre(MONDAY)
-    path, zone = data / "data/demand/bank_calls.csv", problem["site"]["timezone"]
+def _bank_to_schedule(path: Path, quick: bool) -> tuple[object, ...]:
+    """The commands of docs/integration.md. The site and its staff are the generator's call centre."""
+    problem = sites.call_centre(path, MONDAY)
+    zone = problem["site"]["timezone"]
     settings = {"SHIFTLOOM_NOW": "2027-02-24T09:00Z"} | ({"SHIFTLOOM_SOLVE_GAP": "0.05"} if quick else {})
     with tempfile.TemporaryDirectory() as folder:
         (site := Path(folder, "site.json")).write_text(json.dumps(problem | {"demand": []}))
@@ -158,7 +165,7 @@ def _bank_to_schedule(data: Path, quick: bool) -> tuple[object, ...]:
         finally:
             worker.stop()
     problem["demand"] = [series for event in _import("forecast", path, BANK, zone)[0] for series in event["demand"]]
-    cost = judged(data, problem, served)
+    cost = judged(problem, served)
     accepted = abs(cost - served["cost"]) < 0.01
     return f"{len(problem['employees'])} agents", len(served["shifts"]), served["cost"], cost, seconds, accepted
 

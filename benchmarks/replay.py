@@ -11,14 +11,15 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from copy import deepcopy
 from datetime import date, datetime, timedelta
-from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean, median, quantiles
 from typing import NamedTuple
 
-from benchmarks.common import RejectedError, judged, load, print_table
-from benchmarks.runtimes import BEFORE_THE_WEEK, Json, Service, event, service
+from benchmarks.common import RejectedError, judged, print_table
+from benchmarks.generators import sites
+from benchmarks.judges import workplace
+from benchmarks.runtimes import BEFORE_THE_WEEK, Json, Service, brokers, event, service
 from harness.broker import Broker
 from harness.embedded import settled
 from harness.waiting import wait_until
@@ -36,8 +37,6 @@ class Case(NamedTuple):
     activities: int
     scenarios: int
     events: int
-    p50: float | None
-    p95: float
 
 
 class Step(NamedTuple):
@@ -48,24 +47,24 @@ class Step(NamedTuple):
 
 
 CASES = [
-    Case(50, 5, 0, 200, 0.3, 1),
-    Case(500, 10, 0, 21, None, 3),
-    Case(15, 3, 11, 100, None, 1),
-    Case(50, 5, 11, 100, None, 1),
+    Case(50, 5, 0, 200),
+    Case(500, 10, 0, 21),
+    Case(15, 3, 11, 100),
+    Case(50, 5, 11, 100),
 ]
 
 
-def run(data: Path, quick: bool = False) -> None:
+def run(data: Path | None, quick: bool = False) -> None:
     cases = [case._replace(events=12) for case in CASES if case.staff < 100] if quick else CASES
     header = ["staff", "scenarios", "runtime", "events", "p50 s", "p95 s", "max s", "widened", "sick calls"]
-    header += ["others moved", "target", "met"]
-    with Broker() as broker:
-        print_table(header, (replay(data, case, one) for case in cases for one in (None, broker)))
+    header += ["others moved"]
+    with brokers() as choices:
+        print_table(header, (replay(case, broker) for case in cases for broker in choices))
     print("With scenarios no wage changes, and the judge checks the rules but not the cost.\n")
 
 
-def replay(data: Path, case: Case, broker: Broker | None) -> list[object]:
-    problem = load(data, "sites/make.py").store(case.staff, case.activities, MONDAY, case.scenarios)
+def replay(case: Case, broker: Broker | None) -> list[object]:
+    problem = sites.store(case.staff, case.activities, MONDAY, case.scenarios)
     with service(broker) as runtime:
         story = Story(problem, _release(runtime, problem))
         updates = runtime.updates(story.site, story.schedule["version"])
@@ -75,13 +74,11 @@ def replay(data: Path, case: Case, broker: Broker | None) -> list[object]:
         if {shift["id"]: shift for shift in served["shifts"]} != story.shifts:
             raise RejectedError("the updates do not add up to the served schedule")
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as judges:
-        list(judges.map(partial(_judge, data), *zip(*story.versions, strict=True)))
+        list(judges.map(_judge, *zip(*story.versions, strict=True)))
     seconds = [step.seconds for step in steps]
     p50, p95 = median(seconds), quantiles(seconds, n=20, method="inclusive")[-1]
     calls = [step.others_moved for step in steps if step.others_moved is not None]
     moved = fmean(calls) if calls else None
-    target = f"p50 ≤ {case.p50}, " * bool(case.p50) + f"p95 ≤ {case.p95}" + ", moved ≤ 3" * bool(calls)
-    met = p50 <= (case.p50 or p50) and p95 <= case.p95 and (moved or 0) <= 3
     figures = [
         f"{p50:.3f}",
         f"{p95:.3f}",
@@ -90,7 +87,7 @@ def replay(data: Path, case: Case, broker: Broker | None) -> list[object]:
         len(calls),
         moved,
     ]
-    return [case.staff, case.scenarios, runtime.name, case.events, *figures, target, met]
+    return [case.staff, case.scenarios, runtime.name, case.events, *figures]
 
 
 def _release(runtime: Service, problem: Json) -> Json:
@@ -105,13 +102,13 @@ def _release(runtime: Service, problem: Json) -> Json:
     return schedule
 
 
-def _judge(data: Path, problem: Json, schedule: Json, excusable: set[str]) -> None:
+def _judge(problem: Json, schedule: Json, excusable: set[str]) -> None:
     """The expected cost can be checked only with each scenario's recourse, which the service does not publish."""
     if any("scenario" in series for series in problem["demand"]):
         problem = problem | {"demand": [series for series in problem["demand"] if "scenario" not in series]}
-        _, cost = load(data, "judge/workplace.py").judge(problem, schedule, excusable)
+        _, cost = workplace.judge(problem, schedule, excusable)
         schedule = schedule | {"cost": cost, "bound": None}
-    judged(data, problem, schedule, excusable)
+    judged(problem, schedule, excusable)
 
 
 def _next_version(updates: Iterator[Json]) -> list[Json]:

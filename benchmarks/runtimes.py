@@ -9,7 +9,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
 
-from harness.broker import Broker
+from benchmarks.common import print_skipped
+from harness.broker import Broker, missing_tools
 from harness.cluster import Cluster, Worker
 from harness.embedded import embedded
 from harness.ledger import Ledger
@@ -84,6 +85,17 @@ class OnKafka:
                     raise RuntimeError(f"{ledger.faults or self.worker.log[-2000:]}")
                 ledger.poll()
             yield ledger.updates[site][n]
+
+
+@contextmanager
+def brokers() -> Iterator[list[Broker | None]]:
+    """What to give `service` for each runtime: `None` for the embedded one, and a broker if Kafka can run here."""
+    if missing := missing_tools():
+        print_skipped("the Kafka runtime", f"Install {' and '.join(missing)}.")
+        yield [None]
+        return
+    with Broker() as broker:
+        yield [None, broker]
 
 
 @contextmanager

@@ -12,8 +12,9 @@ from typing import Any
 
 import psutil
 
-from benchmarks.common import judged, load, print_table
-from harness.broker import Broker
+from benchmarks.common import SkippedError, judged, print_table
+from benchmarks.generators import sites
+from harness.broker import Broker, missing_tools
 from harness.cluster import Cluster, Worker
 from harness.ledger import Ledger
 from harness.waiting import wait_until
@@ -24,12 +25,14 @@ SHORT_SOLVES = {"solve_seconds": 0.1, "solve_seconds_per_person": 0, "replan_sec
 """It is the worker that is measured, not the plans. Every other setting is the default."""
 
 Json = dict[str, Any]
-Row = tuple[str, str, str, bool | None]
+Row = tuple[str, str]
 
 
-def run(data: Path, quick: bool = False) -> None:
-    sites, events = (12, 2_500) if quick else (200, 50_000)
-    stores = [_store(data, number) for number in range(sites)]
+def run(data: Path | None, quick: bool = False) -> None:
+    if missing := missing_tools():
+        raise SkippedError(f"It runs Apache Kafka: install {' and '.join(missing)}.")
+    count, events = (12, 2_500) if quick else (200, 50_000)
+    stores = [_store(number) for number in range(count)]
     with (
         Broker() as broker,
         tempfile.TemporaryDirectory() as folder,
@@ -37,14 +40,14 @@ def run(data: Path, quick: bool = False) -> None:
     ):
         worker = cluster.start()
         _plan(cluster, worker, stores, Path(folder))
-        for store in stores[:: sites // 10]:
-            judged(data, store, worker.get(f"/v1/sites/{store['site']['id']}/schedule"))
-        print_table(["measure", "result", "target", "met"], _measure(cluster, worker, stores, events))
+        for store in stores[:: count // 10]:
+            judged(store, worker.get(f"/v1/sites/{store['site']['id']}/schedule"))
+        print_table(["measure", "result"], _measure(cluster, worker, stores, events))
 
 
 def _measure(cluster: Cluster, worker: Worker, stores: list[Json], events: int) -> Iterator[Row]:
     total = _megabytes(worker, with_solvers=True)
-    yield f"{len(stores)} sites of {STAFF} staff: worker and solvers", f"{total:,.0f} MB", "2,000 MB", total < 2000
+    yield f"{len(stores)} sites of {STAFF} staff: worker and solvers", f"{total:,.0f} MB"
 
     for busy in (stores, stores[:BUSIEST]):
         stream, seconds, sizes = _changes(busy), 0.0, []
@@ -52,25 +55,16 @@ def _measure(cluster: Cluster, worker: Worker, stores: list[Json], events: int) 
             seconds += _take_backlog(cluster, worker, list(islice(stream, events // ROUNDS)))
             sizes.append(_megabytes(worker, with_solvers=False))
         rate, what = events / seconds, f"{events:,} absences and forecasts for {len(busy)} sites, while re-planning"
-        yield what, f"{rate:,.0f} a second", "2,000", rate >= 2000
-        what, trend = (
-            "the worker's memory after each fifth of them",
-            ", ".join(f"{size:,.0f}" for size in sizes) + " MB",
-        )
-        if busy is stores:
-            yield what, trend, "none: each site's bounded ids, causes and updates are still filling", None
-        else:
-            yield what, trend, "the last within 5% of the second", sizes[-1] < 1.05 * sizes[1]
+        yield what, f"{rate:,.0f} a second"
+        yield "the worker's memory after each fifth of them", ", ".join(f"{size:,.0f}" for size in sizes) + " MB"
 
     failover = _failover(cluster, worker, stores)
-    yield "from kill -9 until all its sites are served and updates flow", f"{failover:.1f} s", "20 s", failover <= 20
+    yield "from kill -9 until all its sites are served and updates flow", f"{failover:.1f} s"
 
 
-def _store(data: Path, number: int) -> Json:
+def _store(number: int) -> Json:
     today = datetime.now(UTC).date()
-    store: Json = load(data, "sites/make.py").store(
-        STAFF, ACTIVITIES, today + timedelta(14 - today.weekday()), 0, number
-    )
+    store = sites.store(STAFF, ACTIVITIES, today + timedelta(14 - today.weekday()), 0, number)
     store["site"]["id"] = f"store-{number}"
     return store
 

@@ -5,8 +5,10 @@ import time
 from datetime import date
 from pathlib import Path
 
-from benchmarks.common import judged, load, print_table
-from benchmarks.runtimes import BEFORE_THE_WEEK, Json, service
+from benchmarks.common import judged, print_table
+from benchmarks.generators import sites
+from benchmarks.public_data import BANK_CALLS
+from benchmarks.runtimes import BEFORE_THE_WEEK, Json, brokers, service
 from harness.broker import Broker
 from harness.embedded import settled
 from harness.waiting import wait_until
@@ -16,14 +18,14 @@ from shiftloom_service.problem_events import problem_events
 REPEATS = 40
 
 
-def run(data: Path, quick: bool = False) -> None:
-    problem = load(data, "sites/make.py").call_centre(date(2027, 3, 1))
+def run(data: Path | None, quick: bool = False) -> None:
+    problem = sites.call_centre(BANK_CALLS.require(data), date(2027, 3, 1))
     header = ["runtime", "events", "seconds to settle", "versions", "cost", "bound", "gap", "judged legal"]
-    with Broker() as broker:
-        print_table(header, (_serve(data, problem, one) for one in (None, broker)))
+    with brokers() as choices:
+        print_table(header, (_serve(problem, broker) for broker in choices))
 
 
-def _serve(data: Path, problem: Json, broker: Broker | None) -> list[object]:
+def _serve(problem: Json, broker: Broker | None) -> list[object]:
     events, rng = problem_events(Problem.model_validate(problem), BEFORE_THE_WEEK), random.Random(0)
     events += rng.sample(events, REPEATS)
     rng.shuffle(events)
@@ -34,7 +36,7 @@ def _serve(data: Path, problem: Json, broker: Broker | None) -> list[object]:
         wait_until(lambda: _folded(runtime.worker.metric("shiftloom_events_total", "outcome")) >= len(events), "events")
         schedule = settled(runtime.worker, problem["site"]["id"])
         seconds = time.monotonic() - began
-    cost, bound = judged(data, problem, schedule), schedule["bound"]
+    cost, bound = judged(problem, schedule), schedule["bound"]
     return [runtime.name, len(events), seconds, schedule["version"], cost, bound, f"{1 - bound / cost:.2%}", True]
 
 

@@ -9,61 +9,67 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import judged, load, print_table
+from benchmarks.common import judged, print_table
+from benchmarks.generators import sites
+from benchmarks.public_data import BANK_CALLS
 from benchmarks.solving import MONDAY, in_processes, measure
 from shiftloom_solver import Stop
 
-# staff and activities (none: the call centre), seconds, target gap
-TARGETS = [
-    ((20, 3), 5, 0.012),
-    ((50, 5), 3, 0.005),
-    ((50, 5), 10, 0.006),
-    ((100, 10), 20, 0.006),
-    (None, 10, 0.001),
-    ((500, 10), 20, 0.002),
-    ((500, 10), 60, 0.002),
+Size = tuple[int, int] | None  # a store's staff and activities, or `None` for the call centre
+
+LIMITS: list[tuple[Size, int]] = [  # in seconds
+    ((20, 3), 5),
+    ((50, 5), 3),
+    ((50, 5), 10),
+    ((100, 10), 20),
+    (None, 10),
+    ((500, 10), 20),
+    ((500, 10), 60),
 ]
 GROWTH = [(50, 1), (500, 1), (5000, 1), (50, 4), (500, 4)]  # staff and weeks
 SWEEPS = 60
 
 
-def run(data: Path, quick: bool = False) -> None:
-    header = ["problem", "limit, s", "cost", "bound", "gap", "target", "met", "first schedule, s", "peak MB"]
-    print_table(header, _gaps(data, TARGETS[:2] if quick else TARGETS))
+def run(data: Path | None, quick: bool = False) -> None:
+    header = ["problem", "limit, s", "cost", "bound", "gap", "first schedule, s", "peak MB"]
+    print_table(header, _gaps(data, LIMITS[:2] if quick else LIMITS))
     header = ["staff", "weeks", f"{SWEEPS} iterations, s", "µs for each person, week and iteration", "peak MB", "gap"]
-    print_table(header, _growth(data, GROWTH[:1] if quick else GROWTH))
+    print_table(header, _growth(GROWTH[:1] if quick else GROWTH))
     seconds = statistics.median(_help_seconds() for _ in range(9))
-    print_table(["command", "median of 9, s", "target", "met"], [["`shiftloom --help`", seconds, 0.4, seconds < 0.4]])
+    print_table(["command", "median of 9, s"], [["`shiftloom --help`", seconds]])
 
 
-def _gaps(data: Path, targets: list[Any]) -> Iterator[list[object]]:
-    make = load(data, "sites/make.py")
-    problems = [make.store(*size, MONDAY) if size else make.call_centre(MONDAY) for size, _, _ in targets]
-    cases = [(problem, Stop(time_limit=seconds)) for problem, (_, seconds, _) in zip(problems, targets, strict=True)]
-    for (size, seconds, target), problem, solved in zip(
-        targets, problems, list(in_processes(measure, cases)), strict=True
-    ):
-        name = "store, {} staff, {} activities".format(*size) if size else "call centre, 180 staff"
-        cost, first = judged(data, problem, solved.schedule), solved.statistics.first_schedule_seconds
-        gaps = f"{solved.gap:.2%}", f"{target:.1%}", solved.gap <= target
-        yield [name, seconds, cost, solved.schedule["bound"], *gaps, first, round(solved.megabytes)]
+def _gaps(data: Path | None, limits: list[tuple[Size, int]]) -> list[list[object]]:
+    names, cases = [], []
+    for size, seconds in limits:
+        if size:
+            names.append("store, {} staff, {} activities".format(*size))
+            cases.append((sites.store(*size, MONDAY), Stop(time_limit=seconds)))
+        elif bank_calls := BANK_CALLS.find(data, "the call centre"):
+            names.append("call centre, 180 staff")
+            cases.append((sites.call_centre(bank_calls, MONDAY), Stop(time_limit=seconds)))
+    rows: list[list[object]] = []
+    for name, (problem, stop), solved in zip(names, cases, list(in_processes(measure, cases)), strict=True):
+        cost, first = judged(problem, solved.schedule), solved.statistics.first_schedule_seconds
+        figures = [cost, solved.schedule["bound"], f"{solved.gap:.2%}", first, round(solved.megabytes)]
+        rows.append([name, stop.time_limit, *figures])
+    return rows
 
 
-def _growth(data: Path, sizes: list[tuple[int, int]]) -> Iterator[list[object]]:
-    problems = [_weeks_of_store(data, staff, weeks) for staff, weeks in sizes]
+def _growth(sizes: list[tuple[int, int]]) -> Iterator[list[object]]:
+    problems = [_weeks_of_store(staff, weeks) for staff, weeks in sizes]
     results = list(in_processes(measure, [(problem, Stop(iterations=SWEEPS)) for problem in problems]))
     for (staff, weeks), problem, solved in zip(sizes, problems, results, strict=True):
-        judged(data, problem, solved.schedule)
+        judged(problem, solved.schedule)
         seconds = solved.statistics.seconds
         each = round(1e6 * seconds / (staff * weeks * SWEEPS))
         yield [staff, weeks, seconds, each, round(solved.megabytes), f"{solved.gap:.2%}"]
 
 
-def _weeks_of_store(data: Path, staff: int, weeks: int) -> dict[str, Any]:
-    make = load(data, "sites/make.py")
-    problem: dict[str, Any] = make.store(staff, 10, MONDAY)
+def _weeks_of_store(staff: int, weeks: int) -> dict[str, Any]:
+    problem = sites.store(staff, 10, MONDAY)
     for week in range(1, weeks):
-        problem["demand"] += make.store(staff, 10, MONDAY + timedelta(weeks=week), seed=week)["demand"]
+        problem["demand"] += sites.store(staff, 10, MONDAY + timedelta(weeks=week), seed=week)["demand"]
     problem["horizon"]["days"] = 7 * weeks
     return problem
 

@@ -5,7 +5,6 @@ search first came within a hair of the dearest of the three final objectives. Th
 """
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
@@ -33,22 +32,22 @@ class Race(NamedTuple):
         return next(seconds for seconds, reached in self.trace if reached <= objective)
 
 
-def run(data: Path, quick: bool = False) -> None:
+def run(data: Path | None, quick: bool = False) -> None:
     header = ["staff", "start", "ms to the same cost", "times the warm", "whole call, ms", "objective over the warm"]
-    tables = in_processes(partial(_replay, data), [CASES[0]._replace(events=4)] if quick else CASES, at_once=2)
+    tables = in_processes(_replay, [CASES[0]._replace(events=4)] if quick else CASES, at_once=2)
     print_table([*header, "columns reused", "cuts reused"], (row for rows in tables for row in rows))
 
 
-def _replay(data: Path, case: Case) -> list[list[object]]:
+def _replay(case: Case) -> list[list[object]]:
     budget.REPORT_EVERY = 0
-    document, result = first_plan(data, case)
+    document, result = first_plan(case)
     events: list[list[Race]] = []
     for news in happenings(document, case):
         problem, request = Problem.model_validate(news.document), news.request(result.schedule, case)
         starts = result.warm_start, _without_pools(result.warm_start, problem), None
         races = [_race(problem, case, request, start) for start in starts]
         for race in races:
-            judged(data, news.document, race.result.schedule, news.ever_sick)
+            judged(news.document, race.result.schedule, news.ever_sick)
         result = races[0].result
         events.append([race._replace(result=_without_shifts(race.result)) for race in races])
     targets = [(1 + HAIR) * max(race.trace[-1][1] for race in races) for races in events]

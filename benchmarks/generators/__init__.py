@@ -1,0 +1,1 @@
+"""Benchmark problems, as plain JSON documents. Nothing here imports Shiftloom, so no change to it can alter them."""

@@ -6,6 +6,9 @@ import pytest
 
 from harness.broker import Broker, missing_tools
 
+SLOW_FILES = {"test_days.py", "test_minimum_first.py", "test_tours.py", "test_tree.py", "test_webhooks.py"}
+"""The files in the folders of `make quick` that take too long for it. A single test can carry the marker `slow` too."""
+
 
 @pytest.fixture(scope="session")
 def broker():
@@ -19,6 +22,8 @@ def broker():
 def pytest_itemcollected(item):
     if "broker" in getattr(item, "fixturenames", ()):
         item.add_marker("kafka")
+    if item.path.name in SLOW_FILES:
+        item.add_marker("slow")
 
 
 def pytest_collection_modifyitems(items):

@@ -23,9 +23,7 @@ THESIS += [("unimodal", 2, 81), ("level", 2, 125)]
 
 def run(data: Path | None, quick: bool = False) -> None:
     warm_up()
-    print(
-        "24 staff and 5 activities. A solve ends once it has proven its gap. Memory is its process's peak.\n"
-    )
+    print("24 staff and 5 activities. A solve ends once it has proven its gap. Memory is its process's peak.\n")
     header = ["scenarios", "stops at gap %", "cost", "bound", "gap %", "seconds", "MB"]
     print_table(header, (_proof(*case) for case in ([(3, 0.05, 3)] if quick else PROOFS)))
 

@@ -16,7 +16,7 @@ PLOT = Path("build/convergence.png")
 LIMITS = [0.1, 0.2, 0.4, 0.8, 1.5, 3, 6]
 PARTS = {
     "building the model": ["prepare"],
-    "relaxation kernel": ["blend_tours"],
+    "relaxation kernel": ["mix_tours"],
     "descent kernel": ["descend"],
     "one-day kernel": ["descend_day"],
     "proving bounds, in float64": ["lagrangian_bound"],

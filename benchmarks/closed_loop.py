@@ -22,8 +22,8 @@ from shiftloom_schemas import Problem
 from shiftloom_schemas.envelope import new_event, parse_event
 from shiftloom_schemas.site import ChangePrices
 from shiftloom_schemas.times import DAY, HOUR
-from shiftloom_service.problem_events import problem_events
-from shiftloom_service.runtime.solving import run_job
+from shiftloom_service.client.problem_events import problem_events
+from shiftloom_service.runtime.solvers.solving import run_job
 from shiftloom_service.site import views
 from shiftloom_service.site.entries import Arrival, Failed, Tick
 from shiftloom_service.site.jobs import next_job

@@ -20,7 +20,7 @@ from typing import NamedTuple
 from benchmarks.common import RejectedError, judged, load, print_table
 from benchmarks.runtimes import BEFORE_THE_WEEK, Json, Service, event, service
 from shiftloom_schemas import Problem
-from shiftloom_service.problem_events import problem_events
+from shiftloom_service.client.problem_events import problem_events
 from tests.support.broker import Broker
 from tests.support.embedded import settled
 from tests.support.waiting import wait_until

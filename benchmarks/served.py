@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.common import judged, load, print_table
 from benchmarks.runtimes import BEFORE_THE_WEEK, Json, service
 from shiftloom_schemas import Problem
-from shiftloom_service.problem_events import problem_events
+from shiftloom_service.client.problem_events import problem_events
 from tests.support.broker import Broker
 from tests.support.embedded import settled
 from tests.support.waiting import wait_until

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from shiftloom_service.metrics import Metrics
+from shiftloom_service.runtime.metrics import Metrics
 from shiftloom_service.settings import Settings
 
 PAGE = (Path(__file__).parents[2] / "docs/operations.md").read_text("utf-8")

@@ -16,12 +16,12 @@ from aiohttp import web
 from aiohttp.test_utils import make_mocked_request
 
 from shiftloom_schemas.envelope import new_event, parse_event
-from shiftloom_service.runtime.solving import run_job
+from shiftloom_service.runtime.solvers.solving import run_job
 from shiftloom_service.site.entries import Arrival, Tick
 from shiftloom_service.site.jobs import next_job
 from shiftloom_service.site.state import SiteState
-from shiftloom_service.web import exports
 from shiftloom_service.web.context import RUNTIME
+from shiftloom_service.web.routes import exports
 from shiftloom_solver import Stop
 from tests.simulator.record import Segment, Shift, Version
 

@@ -4,8 +4,8 @@ from contextlib import asynccontextmanager
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.envelope import new_event, parse_event
-from shiftloom_service.problem_events import problem_events
-from shiftloom_service.runtime.embedded import running
+from shiftloom_service.app import running
+from shiftloom_service.client.problem_events import problem_events
 from shiftloom_service.settings import Settings
 
 MARKUP = "<img src=x onerror=alert(1)></script><b>Eve</b>"

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from shiftloom_schemas import load_problem
 from shiftloom_schemas.envelope import parse_event
+from shiftloom_service.client.problem_events import problem_events
 from shiftloom_service.connectors.exporters.roster import Roster
 from shiftloom_service.connectors.exporters.sheets import to_csv
 from shiftloom_service.connectors.exporters.tables import payroll_sheets
-from shiftloom_service.problem_events import problem_events
 from tests.support.desk import Desk
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -6,7 +6,7 @@ from itertools import count
 
 from shiftloom_schemas.envelope import new_event, parse_event
 from shiftloom_schemas.served import ScheduleUpdate
-from shiftloom_service.runtime.solving import run_job
+from shiftloom_service.runtime.solvers.solving import run_job
 from shiftloom_service.site import views
 from shiftloom_service.site.entries import Arrival, Tick, decode_entry, encode_entry
 from shiftloom_service.site.jobs import next_job

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from kafka import KafkaConsumer, TopicPartition
 
-from shiftloom_service.runtime.kafka.topics import ensure_topics
-from shiftloom_service.runtime.store import FILE
+from shiftloom_service.runtime.embedded.store import FILE
+from shiftloom_service.runtime.kafka.broker.topics import ensure_topics
 from shiftloom_service.settings import Settings
 
 FORMAT_1_LIVED = Path(__file__).parents[1] / "service" / "format-1-lived"

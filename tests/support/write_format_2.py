@@ -8,7 +8,7 @@ import tempfile
 from base64 import b64encode
 from pathlib import Path
 
-from shiftloom_service.runtime.store import Store
+from shiftloom_service.runtime.embedded.store import Store
 from shiftloom_service.site import views
 from tests.support import stored
 from tests.support.broker import Broker

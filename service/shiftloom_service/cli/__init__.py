@@ -61,7 +61,7 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has gone, as `head` does
     except ValueError as error:
         from shiftloom_schemas.loading import InputError
-        from shiftloom_service.cli.display import plain
+        from shiftloom_service.display import plain
         from shiftloom_solver.errors import ProblemError
 
         if not isinstance(error, InputError | ProblemError):

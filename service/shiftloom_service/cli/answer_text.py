@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from shiftloom_service.cli.display import columns, hours_of, plain
+from shiftloom_service.display import columns, hours_of, plain
 
 if TYPE_CHECKING:
     from shiftloom_solver.answers.models import Obstacle, WhatIf, WhereToAdd, WhoCan, WhyShort

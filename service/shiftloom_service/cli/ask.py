@@ -157,11 +157,11 @@ def _local(file: Path | None, schedule: Path | None, remote: str | None) -> Iter
 
 def _remote(url: str, site: str | None, question: str, body: bytes | None = None, **query: str) -> Any:
     from shiftloom_schemas.loading import InputError
-    from shiftloom_service import sending
+    from shiftloom_service.client import remote
 
     if not site:
         raise InputError("--url needs --site")
-    return sending.ask(url, f"v1/sites/{site}/answers/{question}", query, body)
+    return remote.ask(url, f"v1/sites/{site}/answers/{question}", query, body)
 
 
 def _print(answer: "BaseModel", lines: Iterable[str], as_json: bool) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from shiftloom_service.cli import files
-from shiftloom_service.cli.display import plain
+from shiftloom_service.display import plain
 
 BROKEN_RULE = 1
 

@@ -23,8 +23,8 @@ def list_letters(
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object a line, with the event itself.")] = False,
 ) -> None:
     """Print each letter's id, time, site, origin and reason, oldest first."""
-    from shiftloom_service.cli.display import plain
-    from shiftloom_service.dead_letters import fetch
+    from shiftloom_service.client.dead_letters import fetch
+    from shiftloom_service.display import plain
 
     letters = fetch(url, broker, site, limit)
     for letter in letters:
@@ -44,7 +44,7 @@ def replay(
 ) -> None:
     """Send letters again, once their cause is mended. One that is still malformed is named, and left out."""
     from shiftloom_schemas.loading import InputError
-    from shiftloom_service.dead_letters import choose, fetch, resend
+    from shiftloom_service.client.dead_letters import choose, fetch, resend
 
     if everything == bool(ids):
         raise InputError("give the ids of the letters to replay, or --all")

@@ -160,7 +160,7 @@ def _rendered(files: dict[str, Path], name: str, choice: "Choice") -> bytes:
 
 
 def _fetched(url: str, site: str, name: str, choice: "Choice") -> bytes:
-    from shiftloom_service.sending import download
+    from shiftloom_service.client.remote import download
 
     query = {"from": choice.first, "until": choice.last, "status": choice.status, "group": choice.group}
     place = ["exports"]

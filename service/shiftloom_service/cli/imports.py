@@ -175,7 +175,7 @@ def _run(given: dict[str, Any], read: Callable[[Path, ReadOptions], list["Change
     for note in dict.fromkeys(notes):
         typer.echo(note, err=True)
     if given["url"] or given["broker"]:
-        from shiftloom_service.sending import send, time_to_send
+        from shiftloom_service.client.remote import send, time_to_send
 
         events = as_events(changes, site, time if given["time"] else time_to_send(given["url"]))
         count = send(events, given["url"], given["broker"])

@@ -4,7 +4,7 @@ from typing import Annotated, get_args
 
 import typer
 
-from shiftloom_service.cli.display import columns
+from shiftloom_service.display import columns
 
 
 def presets(name: Annotated[str | None, typer.Argument(metavar="NAME", help="Print this one.")] = None) -> None:

@@ -22,8 +22,8 @@ def send(
     """Send problems or events to a service. Nothing is sent unless every file can be read."""
     from shiftloom_schemas import Problem
     from shiftloom_schemas.loading import InputError
-    from shiftloom_service import sending
-    from shiftloom_service.problem_events import problem_events, why_unplanned
+    from shiftloom_service.client import remote
+    from shiftloom_service.client.problem_events import problem_events, why_unplanned
     from shiftloom_service.settings import load_settings
 
     if (url and broker) or not (url or load_settings(broker=broker).broker):
@@ -32,14 +32,14 @@ def send(
     events = [
         event
         for content in contents
-        for event in (problem_events(content, sending.time_to_send(url)) if isinstance(content, Problem) else content)
+        for event in (problem_events(content, remote.time_to_send(url)) if isinstance(content, Problem) else content)
     ]
     warnings = [
         f"warning: {path}: {reason}"
         for path, content in zip(files, contents, strict=True)
-        if isinstance(content, Problem) and (reason := why_unplanned(content, sending.service_time(url)))
+        if isinstance(content, Problem) and (reason := why_unplanned(content, remote.service_time(url)))
     ]
-    count = sending.send(events, url, broker)
+    count = remote.send(events, url, broker)
     print(f"Sent {count} event{'s' * (count != 1)}.", *warnings, sep="\n", file=sys.stderr)
 
 

@@ -22,21 +22,10 @@ def serve(
 
     Without --broker it keeps its state in SQLite. Each flag is also a SHIFTLOOM_* variable, as the other settings are.
     """
-    from shiftloom_service.logs import configure_logs
-    from shiftloom_service.settings import check_exposure, load_settings
+    from shiftloom_service import app
+    from shiftloom_service.settings import load_settings
 
     settings = load_settings(
         broker=broker, host=host, port=port, data_dir=data_dir, now=now, allow_anonymous=allow_anonymous or None
     )
-    check_exposure(settings)
-    configure_logs(settings)
-    if settings.broker:
-        from shiftloom_service.runtime.kafka import worker
-
-        worker.serve(settings)
-    else:
-        import asyncio
-
-        from shiftloom_service.runtime import embedded
-
-        asyncio.run(embedded.serve(settings))
+    app.serve(settings)

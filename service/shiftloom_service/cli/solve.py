@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from shiftloom_service.cli import files
-from shiftloom_service.cli.display import schedule_lines
 from shiftloom_service.cli.progress import interruption, load_kernels, progress_bar
+from shiftloom_service.display import schedule_lines
 
 if TYPE_CHECKING:
     from shiftloom_schemas import Problem

@@ -15,11 +15,12 @@ from pydantic_core import from_json
 from shiftloom_schemas.envelope import new_event, parse_event
 from shiftloom_schemas.served import Change, ScheduleUpdate
 from shiftloom_schemas.times import DAY
-from shiftloom_service.cli.display import columns, schedule_lines
+from shiftloom_service.app import running, stop_signal
+from shiftloom_service.client.problem_events import problem_events
 from shiftloom_service.demo import sample
+from shiftloom_service.display import columns, schedule_lines
 from shiftloom_service.logs import configure_logs
-from shiftloom_service.problem_events import problem_events
-from shiftloom_service.runtime.embedded import EmbeddedRuntime, running, stop_signal
+from shiftloom_service.runtime.embedded.runtime import EmbeddedRuntime
 from shiftloom_service.settings import Settings
 from shiftloom_service.site import views
 from shiftloom_service.site.state import SiteState

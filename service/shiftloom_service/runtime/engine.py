@@ -11,13 +11,12 @@ from datetime import datetime, timedelta
 
 import structlog
 
-from shiftloom_service.metrics import Metrics
-from shiftloom_service.runtime.base import UnavailableError
 from shiftloom_service.runtime.clock import Clock
+from shiftloom_service.runtime.errors import UnavailableError, trace_of
+from shiftloom_service.runtime.metrics import Metrics
 from shiftloom_service.runtime.planner import Append, Planner
-from shiftloom_service.runtime.pool import SolverPool
-from shiftloom_service.runtime.process import calm_collector
-from shiftloom_service.runtime.solving import trace_of
+from shiftloom_service.runtime.solvers.pool import SolverPool
+from shiftloom_service.runtime.solvers.process import calm_collector
 from shiftloom_service.settings import Settings
 from shiftloom_service.site import bounds
 from shiftloom_service.site.effects import Effects

@@ -9,10 +9,9 @@ from time import monotonic
 
 import structlog
 
-from shiftloom_service.runtime.base import UnavailableError
 from shiftloom_service.runtime.clock import Clock
-from shiftloom_service.runtime.pool import SolverPool
-from shiftloom_service.runtime.solving import trace_of
+from shiftloom_service.runtime.errors import UnavailableError, trace_of
+from shiftloom_service.runtime.solvers.pool import SolverPool
 from shiftloom_service.site.effects import defect_reason
 from shiftloom_service.site.entries import Basis, Entry, Failed
 from shiftloom_service.site.jobs import Job, Want, basis_of, build_job, should_yield, wanted

@@ -1,1 +1,1 @@
-"""The HTTP routes and the board."""
+"""The service over HTTP. `server.py` puts the API of `routes/` and the page of `board/` behind the middleware."""

@@ -10,8 +10,8 @@ from pydantic import BaseModel
 from pydantic_core import to_json
 
 from shiftloom_schemas.times import YEARS, monday_of
-from shiftloom_service.runtime.base import Runtime
 from shiftloom_service.runtime.engine import Engine
+from shiftloom_service.runtime.protocol import Runtime
 from shiftloom_service.site.state import SiteState
 
 RUNTIME = web.AppKey("runtime", Runtime)

@@ -8,7 +8,7 @@ from aiohttp import ClientError, ClientResponse, ClientSession, ClientTimeout, D
 from aiohttp.typedefs import Handler
 from yarl import URL
 
-from shiftloom_service.runtime.base import UnavailableError
+from shiftloom_service.runtime.errors import UnavailableError
 from shiftloom_service.web.context import RUNTIME
 
 FORWARDED = "X-Shiftloom-Forwarded"

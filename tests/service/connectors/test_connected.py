@@ -19,10 +19,10 @@ from typer.testing import CliRunner
 from shiftloom_schemas.envelope import new_event
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.cli import app
-from shiftloom_service.sending import send
+from shiftloom_service.client.remote import send
 from shiftloom_service.settings import Settings
 from shiftloom_service.web import forwarding
-from shiftloom_service.web.app import create_app
+from shiftloom_service.web.server import create_app
 from tests.support.cluster import Worker
 from tests.support.importing import STEADY
 from tests.support.shop import Shop

@@ -10,9 +10,9 @@ import vobject
 from shiftloom_schemas import load_problem
 from shiftloom_schemas.envelope import new_event
 from shiftloom_schemas.schedule import Segment, Shift
+from shiftloom_service.client.problem_events import problem_events
 from shiftloom_service.connectors.exporters.roster import Roster
 from shiftloom_service.connectors.exporters.tables import payroll_sheets
-from shiftloom_service.problem_events import problem_events
 from tests.support.cases import CASES, FRIDAY_BEFORE, berlin, csv_rows, later_events
 from tests.support.embedded import embedded, settled
 from tests.support.importing import STEADY, Importer

@@ -14,10 +14,9 @@ from standardwebhooks import Webhook
 
 from shiftloom_schemas.envelope import parse_event
 from shiftloom_schemas.loading import InputError
-from shiftloom_service.connectors.webhooks.endpoint import Endpoint
+from shiftloom_service.app import running
 from shiftloom_service.connectors.webhooks.request import LONGEST_WAIT, back_off, signed_headers
-from shiftloom_service.runtime.embedded import running
-from shiftloom_service.settings import Settings, load_settings
+from shiftloom_service.settings import Endpoint, Settings, load_settings
 from shiftloom_service.site import bounds
 from tests.support.cluster import Cluster, Worker
 from tests.support.importing import STEADY

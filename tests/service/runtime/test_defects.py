@@ -5,8 +5,8 @@ import signal
 
 import pytest
 
-from shiftloom_service.runtime import process
-from shiftloom_service.runtime.process import ProcessLostError, SolverProcess
+from shiftloom_service.runtime.solvers import process
+from shiftloom_service.runtime.solvers.process import ProcessLostError, SolverProcess
 from shiftloom_service.site import admission
 from shiftloom_service.site.entries import Arrival
 from tests.support.desk import SITE, Desk, person, series

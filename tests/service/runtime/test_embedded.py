@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from shiftloom_schemas.loading import InputError
-from shiftloom_service.runtime.store import FILE, Store
+from shiftloom_service.runtime.embedded.store import FILE, Store
 from tests.support.cluster import SHIFTLOOM
 from tests.support.embedded import embedded, environment, settled
 from tests.support.shop import Shop

@@ -8,8 +8,8 @@ import pytest
 from aiohttp import ClientSession
 from typer.testing import CliRunner
 
+from shiftloom_service.app import running
 from shiftloom_service.cli import app
-from shiftloom_service.runtime.embedded import running
 from shiftloom_service.settings import Settings
 from tests.support.shop import Shop
 

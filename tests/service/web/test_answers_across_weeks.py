@@ -9,7 +9,7 @@ from aiohttp import ClientSession
 
 from shiftloom_schemas import Problem, Schedule, load_problem
 from shiftloom_schemas.envelope import parse_event
-from shiftloom_service.problem_events import problem_events
+from shiftloom_service.client.problem_events import problem_events
 from shiftloom_solver.answers.who import who_can_take
 from shiftloom_solver.answers.why import why_short
 from tests.support.board import service

@@ -9,7 +9,7 @@ from structlog.testing import capture_logs
 
 from shiftloom_schemas.envelope import new_event
 from shiftloom_schemas.loading import InputError
-from shiftloom_service.runtime.embedded import EmbeddedRuntime
+from shiftloom_service.runtime.embedded.runtime import EmbeddedRuntime
 from shiftloom_service.settings import Settings, check_exposure, load_settings
 from shiftloom_service.web.server import serving
 from tests.support.desk import SITE, absence, at, person, series

@@ -15,9 +15,10 @@ import aiohttp
 import structlog
 
 from shiftloom_schemas.served import ScheduleReset
-from shiftloom_service.connectors.webhooks.endpoint import Endpoint
 from shiftloom_service.connectors.webhooks.request import back_off, new_session, post
-from shiftloom_service.runtime.base import Runtime, UnavailableError
+from shiftloom_service.runtime.errors import UnavailableError
+from shiftloom_service.runtime.protocol import Runtime
+from shiftloom_service.settings import Endpoint
 from shiftloom_service.site.effects import cloud_event
 from shiftloom_service.site.state import SiteState
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import aiohttp
 from standardwebhooks import Webhook
 
-from shiftloom_service.connectors.webhooks.endpoint import Endpoint
+from shiftloom_service.settings import Endpoint
 
 TIMEOUT = aiohttp.ClientTimeout(sock_connect=10, sock_read=20, total=60)
 LONGEST_WAIT = 300

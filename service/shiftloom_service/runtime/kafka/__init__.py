@@ -1,1 +1,5 @@
-"""The runtime on Kafka: a Faust worker. `delivery.py` tells why it loses nothing."""
+"""The runtime on Kafka, in which several workers share the sites.
+
+`worker.py` starts and stops a worker, `runtime.py` is what the routes see of it, and `delivery.py` explains why it
+loses nothing.
+"""

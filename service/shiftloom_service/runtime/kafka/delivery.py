@@ -22,13 +22,13 @@ import structlog
 from faust.types import TP
 
 from shiftloom_service.runtime.engine import Engine
-from shiftloom_service.runtime.kafka.app import App
-from shiftloom_service.runtime.kafka.checkpoints import Checkpoints
-from shiftloom_service.runtime.kafka.ingress import admit
-from shiftloom_service.runtime.kafka.partition import Partition
-from shiftloom_service.runtime.kafka.publisher import Publisher
-from shiftloom_service.runtime.kafka.topics import Topics
-from shiftloom_service.runtime.kafka.transport import Batch, Term
+from shiftloom_service.runtime.kafka.broker.topics import Topics
+from shiftloom_service.runtime.kafka.consumer.faust_app import App
+from shiftloom_service.runtime.kafka.consumer.transport import Batch, Term
+from shiftloom_service.runtime.kafka.site_log.ingress import admit
+from shiftloom_service.runtime.kafka.site_log.partition import Partition
+from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
+from shiftloom_service.runtime.kafka.state.checkpoints import Checkpoints
 
 log = structlog.get_logger(__name__)
 

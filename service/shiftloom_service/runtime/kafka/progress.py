@@ -8,9 +8,9 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import KafkaError
 from faust.types import TP
 
-from shiftloom_service.metrics import Metrics
+from shiftloom_service.runtime.kafka.broker.topics import Topics
 from shiftloom_service.runtime.kafka.delivery import Delivery
-from shiftloom_service.runtime.kafka.topics import Topics
+from shiftloom_service.runtime.metrics import Metrics
 
 PROBE_SECONDS = 1
 SILENCE_SECONDS = 5

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from shiftloom_schemas.envelope import Event
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.served import EventRejected
-from shiftloom_service.runtime.base import UnavailableError
 from shiftloom_service.runtime.engine import Engine
-from shiftloom_service.runtime.kafka.dead_letters import read_dead_letters
+from shiftloom_service.runtime.errors import UnavailableError
+from shiftloom_service.runtime.kafka.broker.dead_letters import read_dead_letters
+from shiftloom_service.runtime.kafka.broker.outbox import Producer
+from shiftloom_service.runtime.kafka.broker.topics import Topics
 from shiftloom_service.runtime.kafka.delivery import Delivery
-from shiftloom_service.runtime.kafka.outbox import Producer
 from shiftloom_service.runtime.kafka.progress import Progress
-from shiftloom_service.runtime.kafka.publisher import Publisher
-from shiftloom_service.runtime.kafka.topics import Topics
+from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
 from shiftloom_service.settings import Settings
 from shiftloom_service.site.entries import Arrival, Entry
 

@@ -4,10 +4,10 @@ import asyncio
 import gc
 import logging
 import os
-import signal
 import socket
 import sys
-from collections.abc import Coroutine
+import time
+from collections.abc import Callable, Coroutine
 from typing import Any, NoReturn
 
 import structlog
@@ -16,19 +16,17 @@ from kafka import KafkaAdminClient
 from yarl import URL
 
 from shiftloom_schemas.loading import InputError
-from shiftloom_service.runtime.kafka.app import App
-from shiftloom_service.runtime.kafka.client import BrokerAbsentError, client_options, connected
+from shiftloom_service.runtime.errors import trace_of
+from shiftloom_service.runtime.kafka.broker.client import BrokerAbsentError, client_options, connected
+from shiftloom_service.runtime.kafka.broker.outbox import Producer, RefusedError
+from shiftloom_service.runtime.kafka.broker.topics import Topics, ensure_topics
+from shiftloom_service.runtime.kafka.consumer.faust_app import App
 from shiftloom_service.runtime.kafka.delivery import Delivery
-from shiftloom_service.runtime.kafka.library_logs import LibraryNoise
-from shiftloom_service.runtime.kafka.outbox import Producer, RefusedError
 from shiftloom_service.runtime.kafka.progress import Progress
-from shiftloom_service.runtime.kafka.publisher import Publisher
 from shiftloom_service.runtime.kafka.runtime import Connection, KafkaRuntime
-from shiftloom_service.runtime.kafka.topics import Topics, ensure_topics
-from shiftloom_service.runtime.solving import trace_of
+from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
 from shiftloom_service.settings import Settings
 from shiftloom_service.site.records import FormatError
-from shiftloom_service.web.server import serving
 
 log = structlog.get_logger(__name__)
 
@@ -36,10 +34,12 @@ RETRY_SECONDS = 2
 LEAVE_SECONDS = 5
 BATCH_BYTES = 2**18
 YOUNG_OBJECTS = 50_000  # at the default, collections would keep walking the sites' state, which has no garbage
+REPEAT_SECONDS = 30
+_OUR_PACKAGE = __name__.rpartition(".")[0]
 
 
-def serve(settings: Settings) -> NoReturn:
-    """Work until SIGTERM or SIGINT. A fault that could lose data ends the process, for its supervisor to restart."""
+def run_process(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]]) -> NoReturn:
+    """Run `main`, and then end the process. After a fault that could lose data, its supervisor is to restart it."""
     client_options(settings)
     for handler in logging.getLogger().handlers:
         handler.addFilter(LibraryNoise())
@@ -47,7 +47,7 @@ def serve(settings: Settings) -> NoReturn:
     status, loop = 0, asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
     try:
-        loop.run_until_complete(_serve(settings))
+        loop.run_until_complete(main())
     except (InputError, FormatError) as error:
         status = 2
         log.error("cannot go on", cause=str(error))
@@ -59,17 +59,9 @@ def serve(settings: Settings) -> NoReturn:
     os._exit(status)  # Faust's thread and tasks would wait for a broker that may have gone
 
 
-async def _serve(settings: Settings) -> None:
-    runtime, stop = KafkaRuntime(settings), asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    await runtime.engine.start()
-    try:
-        async with serving(runtime) as url:
-            await _first_of(_work(runtime, settings, _advertised(settings, url)), _drain(runtime, stop))
-    finally:
-        await runtime.engine.stop()
-    log.info("stopped")
+async def work_until(stop: asyncio.Event, runtime: KafkaRuntime, settings: Settings, url: str) -> None:
+    """Be a member of the consumer group until `stop` is set. `url` is where this worker's routes listen."""
+    await _first_of(_work(runtime, settings, _advertised(settings, url)), _drain(runtime, stop))
 
 
 async def _work(runtime: KafkaRuntime, settings: Settings, url: str) -> None:
@@ -130,3 +122,22 @@ def _advertised(settings: Settings, listening: str) -> str:
         raise InputError("SHIFTLOOM_ADVERTISED_URL: expected a URL such as http://10.0.0.7:8080")
     everywhere = not settings.advertised_url and settings.host in ("0.0.0.0", "::")
     return str(url.with_host(socket.gethostname()) if everywhere else url)
+
+
+class LibraryNoise(logging.Filter):
+    """While a broker is away, its clients complain a hundred times a second. Each complaint passes now and then."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._passed: dict[tuple[str, int], float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.name.startswith(_OUR_PACKAGE) and not isinstance(record.msg, dict):
+            return record.levelno >= logging.WARNING  # Faust, logging in the name of one of our subclasses
+        if not record.name.startswith(("aiokafka", "kafka")):
+            return True
+        place, now = (record.pathname, record.lineno), time.monotonic()
+        if now < self._passed.get(place, -REPEAT_SECONDS) + REPEAT_SECONDS:
+            return False
+        self._passed[place] = now
+        return True

@@ -5,8 +5,7 @@ from collections import deque
 
 import pytest
 
-from shiftloom_service.runtime.kafka.checkpoints import Checkpoints
-from shiftloom_service.runtime.kafka.replica import Replica, split_key
+from shiftloom_service.runtime.kafka.state.checkpoints import Checkpoints, Replica, split_key
 from shiftloom_service.site.records import FormatError
 
 LENGTH = 60

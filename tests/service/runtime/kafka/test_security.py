@@ -4,7 +4,7 @@ import pytest
 from kafka import KafkaAdminClient
 
 from shiftloom_schemas.loading import InputError
-from shiftloom_service.runtime.kafka.client import connected
+from shiftloom_service.runtime.kafka.broker.client import connected
 from shiftloom_service.settings import Settings
 from tests.support.broker import PASSWORD, USERNAME
 from tests.support.ledger import Ledger

@@ -3,8 +3,8 @@
 import pytest
 
 from shiftloom_schemas.loading import InputError
-from shiftloom_service.runtime.kafka.client import client_options
-from shiftloom_service.runtime.kafka.topics import ensure_topics
+from shiftloom_service.runtime.kafka.broker.client import client_options
+from shiftloom_service.runtime.kafka.broker.topics import ensure_topics
 from shiftloom_service.settings import Settings
 
 

@@ -1,7 +1,6 @@
 """One job, as a solver process does it."""
 
 import time
-import traceback
 from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
@@ -9,6 +8,7 @@ from datetime import date
 
 from shiftloom_schemas import Schedule
 from shiftloom_schemas.schedule import Shift
+from shiftloom_service.runtime.errors import trace_of
 from shiftloom_service.site.entries import Effort, Failed, Outline, Solved
 from shiftloom_service.site.grid import fits, grid_of
 from shiftloom_service.site.jobs import Job
@@ -57,11 +57,6 @@ def run_job(job: Job, stop: Stop, keep: bool, interrupt: Callable[[], bool]) -> 
         while len(_warm) > WARM_WEEKS or (len(_warm) > 2 and sum(w.people for w in _warm.values()) > WARM_PEOPLE):
             _warm.popitem(last=False)
     return solved, None
-
-
-def trace_of(error: BaseException) -> str:
-    """Where an error arose, without its message, which may name people."""
-    return "".join(traceback.format_tb(error.__traceback__)) + type(error).__name__
 
 
 def _solve(job: Job, stop: Stop, warm: Warm, interrupt: Callable[[], bool]) -> Solved:

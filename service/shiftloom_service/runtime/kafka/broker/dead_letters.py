@@ -10,7 +10,7 @@ from kafka.errors import KafkaTimeoutError
 from pydantic_core import from_json
 
 from shiftloom_schemas.served import EventRejected
-from shiftloom_service.runtime.kafka.client import connected
+from shiftloom_service.runtime.kafka.broker.client import connected
 from shiftloom_service.settings import Settings
 
 STALL_SECONDS = 30

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 
 import structlog
 
-from shiftloom_service.runtime.base import UnavailableError
-from shiftloom_service.runtime.process import ProcessLostError, SolverProcess, interrupted
-from shiftloom_service.runtime.solving import WARM_WEEKS, run_job
+from shiftloom_service.runtime.errors import UnavailableError
+from shiftloom_service.runtime.solvers.process import ProcessLostError, SolverProcess, interrupted
+from shiftloom_service.runtime.solvers.solving import WARM_WEEKS, run_job
 from shiftloom_service.settings import Settings
 from shiftloom_service.site.entries import Failed, Solved
 from shiftloom_service.site.jobs import Job

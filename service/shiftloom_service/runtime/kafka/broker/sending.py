@@ -7,8 +7,8 @@ from typing import Any
 from kafka import KafkaAdminClient, KafkaProducer
 
 from shiftloom_schemas.envelope import STRUCTURED, Event
-from shiftloom_service.runtime.kafka.client import connected
-from shiftloom_service.runtime.kafka.topics import create_inputs
+from shiftloom_service.runtime.kafka.broker.client import connected
+from shiftloom_service.runtime.kafka.broker.topics import create_inputs
 from shiftloom_service.settings import Settings
 
 UNCONFIRMED = 2_000

@@ -6,8 +6,8 @@ from typing import Any
 import faust
 from faust.stores.memory import Store
 
-from shiftloom_service.runtime.kafka.outbox import Outbox, Record
-from shiftloom_service.runtime.kafka.replica import Replica, split_key, table_key
+from shiftloom_service.runtime.kafka.broker.outbox import Outbox, Record
+from shiftloom_service.runtime.kafka.state.checkpoints import Replica, split_key, table_key
 
 
 class ReplicaStore(Store):

@@ -92,7 +92,7 @@ def _main(pipe: Connection, interrupt: Any) -> None:
     from shiftloom_solver import warm_up
 
     warm_up(on_compile=lambda: pipe.send((COMPILING, None)))
-    import shiftloom_service.runtime.solving  # noqa: F401  # so that the first job does not wait for it
+    import shiftloom_service.runtime.solvers.solving  # noqa: F401  # so that the first job does not wait for it
 
     calm_collector()
     try:

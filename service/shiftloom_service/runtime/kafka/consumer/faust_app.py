@@ -9,10 +9,10 @@ import faust
 from faust.tables import TableManager
 from faust.tables.recovery import Recovery
 
-from shiftloom_service.runtime.kafka.client import client_options
-from shiftloom_service.runtime.kafka.table import StateTable
-from shiftloom_service.runtime.kafka.topics import Topics
-from shiftloom_service.runtime.kafka.transport import Batch, BatchSchema, Transport
+from shiftloom_service.runtime.kafka.broker.client import client_options
+from shiftloom_service.runtime.kafka.broker.topics import Topics
+from shiftloom_service.runtime.kafka.consumer.transport import Batch, BatchSchema, Transport
+from shiftloom_service.runtime.kafka.state.table import StateTable
 from shiftloom_service.settings import Settings
 
 QUEUED_BATCHES = 16

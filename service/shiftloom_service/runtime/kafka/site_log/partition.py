@@ -7,10 +7,10 @@ from typing import Any
 import structlog
 
 from shiftloom_service.runtime.engine import Engine
-from shiftloom_service.runtime.kafka.checkpoints import Checkpoints
-from shiftloom_service.runtime.kafka.ingress import reject
-from shiftloom_service.runtime.kafka.publisher import Publisher
-from shiftloom_service.runtime.kafka.shift_watch import ShiftWatch
+from shiftloom_service.runtime.kafka.site_log.ingress import reject
+from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
+from shiftloom_service.runtime.kafka.site_log.shift_watch import ShiftWatch
+from shiftloom_service.runtime.kafka.state.checkpoints import Checkpoints
 
 log = structlog.get_logger(__name__)
 

@@ -5,23 +5,20 @@ log is never longer than one transaction, which the entries of one turn of the e
 """
 
 import asyncio
-import signal
 import sqlite3
-from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from collections.abc import Sequence
 
 import structlog
 
 from shiftloom_schemas.envelope import Event
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.served import EventRejected
-from shiftloom_service.runtime.base import UnavailableError
+from shiftloom_service.runtime.embedded.store import Store
 from shiftloom_service.runtime.engine import Engine
-from shiftloom_service.runtime.store import Store
+from shiftloom_service.runtime.errors import UnavailableError
 from shiftloom_service.settings import Settings
 from shiftloom_service.site.entries import Arrival, Entry, Tick
 from shiftloom_service.site.records import FormatError
-from shiftloom_service.web.server import serving
 
 log = structlog.get_logger(__name__)
 
@@ -109,36 +106,3 @@ class EmbeddedRuntime:
         for one in effects:
             engine.announce(one)
         return None
-
-
-@asynccontextmanager
-async def running(settings: Settings) -> AsyncIterator[tuple[EmbeddedRuntime, str]]:
-    """The whole service, and its URL. On leaving, requests under way are answered first."""
-    runtime = EmbeddedRuntime(settings)
-    probe = asyncio.create_task(runtime.probe())
-    try:
-        async with serving(runtime) as url:
-            await runtime.engine.start()
-            try:
-                yield runtime, url
-            finally:
-                runtime.stopping = True
-    finally:
-        probe.cancel()
-        await runtime.engine.stop()
-        runtime.store.close()
-
-
-def stop_signal() -> asyncio.Event:
-    """An event that SIGTERM or Ctrl-C sets."""
-    stop = asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    return stop
-
-
-async def serve(settings: Settings) -> None:
-    stop = stop_signal()
-    async with running(settings):
-        await stop.wait()
-    log.info("stopped")

@@ -5,7 +5,7 @@ import asyncio
 from aiohttp import web
 
 from shiftloom_schemas.served import SiteList
-from shiftloom_service.runtime.base import UnavailableError
+from shiftloom_service.runtime.errors import UnavailableError
 from shiftloom_service.site import views
 from shiftloom_service.site.publishing import joined
 from shiftloom_service.web.context import (

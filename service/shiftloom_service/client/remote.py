@@ -25,7 +25,7 @@ def send(events: Iterable[Mapping[str, Any] | Event], url: str | None = None, br
     if url:
         asyncio.run(_post(checked, _base(url), settings))
     else:
-        from shiftloom_service.runtime.kafka import sending
+        from shiftloom_service.runtime.kafka.broker import sending
 
         sending.send(checked, settings)
     return len(checked)

@@ -9,7 +9,7 @@ from shiftloom_schemas.base import unknown
 from shiftloom_schemas.envelope import Event, EventError, read_event, read_json
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.served import EventRejected
-from shiftloom_service import sending
+from shiftloom_service.client import remote
 from shiftloom_service.settings import load_settings
 
 
@@ -50,10 +50,10 @@ def fetch(url: str | None, broker: str | None, site: str | None, limit: int) -> 
     if (url and broker) or not (url or settings.broker):
         raise InputError("give either --url or --broker")
     if url:
-        found = sending.get(url, "v1/dead-letters", limit=limit)["dead_letters"]
+        found = remote.get(url, "v1/dead-letters", limit=limit)["dead_letters"]
         rejected = [EventRejected.model_validate(letter, extra="ignore") for letter in found]
     else:
-        from shiftloom_service.runtime.kafka.dead_letters import read_dead_letters
+        from shiftloom_service.runtime.kafka.broker.dead_letters import read_dead_letters
 
         rejected = read_dead_letters(settings, limit)
     letters = [Letter(one) for one in reversed(rejected) if site in (None, one.site)]
@@ -76,11 +76,11 @@ def resend(letters: Sequence[Letter], url: str | None, broker: str | None) -> li
         except EventError as error:
             faults.append(f"{letter.id}: {error}")
     if not url:
-        sending.send(events.values(), broker=broker)
+        remote.send(events.values(), broker=broker)
         return faults
     for name, event in events.items():  # one at a time, as a request is taken whole or not at all
         try:
-            sending.send([event], url)
+            remote.send([event], url)
         except InputError as error:
             faults.append(f"{name}: {str(error).splitlines()[0]}")
     return faults

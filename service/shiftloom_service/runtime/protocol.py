@@ -1,22 +1,16 @@
 """What the routes need of a runtime."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from shiftloom_schemas.envelope import Event
 from shiftloom_schemas.served import EventRejected
-
-if TYPE_CHECKING:
-    from shiftloom_service.runtime.engine import Engine
-
-
-class UnavailableError(RuntimeError):
-    """The log cannot be written or read just now. A request gets 503, and may be repeated."""
+from shiftloom_service.runtime.engine import Engine
 
 
 class Runtime(Protocol):
     @property
-    def engine(self) -> "Engine": ...
+    def engine(self) -> Engine: ...
 
     async def submit(self, events: Sequence[Event]) -> None:
         """Return once the events are durable, or raise `UnavailableError`."""

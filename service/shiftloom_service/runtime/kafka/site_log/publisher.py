@@ -3,8 +3,8 @@
 from collections import OrderedDict
 from collections.abc import Container, Iterable
 
-from shiftloom_service.runtime.kafka.outbox import Outbox, Record
-from shiftloom_service.runtime.kafka.topics import Topics
+from shiftloom_service.runtime.kafka.broker.outbox import Outbox, Record
+from shiftloom_service.runtime.kafka.broker.topics import Topics
 from shiftloom_service.settings import Settings
 from shiftloom_service.site.effects import Message
 from shiftloom_service.site.entries import Arrival, Entry, Logged, decode_entry, encode_entry

@@ -1,0 +1,12 @@
+"""The error that tells a client to try again, and a safe way to log any other."""
+
+import traceback
+
+
+class UnavailableError(RuntimeError):
+    """The log cannot be written or read just now. A request gets 503, and may be repeated."""
+
+
+def trace_of(error: BaseException) -> str:
+    """Where an error arose, without its message, which may name people."""
+    return "".join(traceback.format_tb(error.__traceback__)) + type(error).__name__

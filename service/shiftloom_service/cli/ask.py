@@ -1,41 +1,53 @@
 """`shiftloom ask`: a planner's questions, about a problem file and its schedule or about a running service."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from shiftloom_service.cli import answer_text
 from shiftloom_service.cli.files import open_problem
+from shiftloom_service.cli.flag_groups import with_flag_groups
 from shiftloom_service.cli.progress import load_kernels
+from shiftloom_service.display import columns, hours_of, plain
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
     from shiftloom_schemas import Problem, Schedule
+    from shiftloom_solver.answers.models import Obstacle, WhatIf, WhereToAdd, WhoCan, WhyShort
 
 app = typer.Typer(
     help="Ask why a period is short, who can take a shift, what if, and where to add.", no_args_is_help=True
 )
 
-File = Annotated[Path | None, typer.Argument(metavar="FILE", help="The problem. Or pass --url and --site.")]
-Planned = Annotated[Path | None, typer.Argument(metavar="SCHEDULE.json", help="Its schedule.")]
-Url = Annotated[str | None, typer.Option("--url", metavar="URL", help="A running service.")]
-Site = Annotated[str | None, typer.Option(metavar="ID", help="The site, with --url.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the answer as the service gives it.")]
 
 
+@dataclass(frozen=True)
+class Subject:
+    """What a question is about: a problem file with its schedule, or a site of a running service."""
+
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="The problem. Or pass --url and --site.")] = None
+    schedule: Annotated[Path | None, typer.Argument(metavar="SCHEDULE.json", help="Its schedule.")] = None
+    url: Annotated[str | None, typer.Option("--url", metavar="URL", help="A running service.")] = None
+    site: Annotated[str | None, typer.Option(metavar="ID", help="The site, with --url.")] = None
+
+    @property
+    def is_remote(self) -> bool:
+        return bool(self.url) and not (self.file or self.schedule)
+
+
 @app.command()
+@with_flag_groups
 def why(
+    *,
     activity: Annotated[str, typer.Option(metavar="ID", help="The activity that is short.")],
     at: Annotated[str, typer.Option(metavar="TIME", help="A time in the period, as in 2027-03-01T08:00.")],
-    file: File = None,
-    schedule: Planned = None,
-    url: Url = None,
-    site: Site = None,
+    subject: Subject,
     as_json: AsJson = False,
 ) -> None:
     """Why is this period short?
@@ -46,23 +58,22 @@ def why(
     from shiftloom_solver.answers.question import read_time
     from shiftloom_solver.answers.why import why_short
 
-    if url and not (file or schedule):
-        answer = WhyShort.model_validate(_remote(url, site, "why", activity=activity, at=at))
+    if subject.is_remote:
+        answer = WhyShort.model_validate(_ask_service(subject, "why", activity=activity, at=at))
     else:
-        with _local(file, schedule, url or site) as documents:
+        with _documents(subject) as documents:
             when = read_time(at)
             load_kernels()
             answer = why_short(*documents, activity, when)
-    _print(answer, answer_text.why_lines(answer), as_json)
+    _print(answer, _why_lines(answer), as_json)
 
 
 @app.command()
+@with_flag_groups
 def who(
+    *,
     shift: Annotated[str, typer.Option(metavar="ID", help="The shift, as in ana/2027-03-01.")],
-    file: File = None,
-    schedule: Planned = None,
-    url: Url = None,
-    site: Site = None,
+    subject: Subject,
     as_json: AsJson = False,
 ) -> None:
     """Who can take this shift?
@@ -72,21 +83,20 @@ def who(
     from shiftloom_solver.answers.models import WhoCan
     from shiftloom_solver.answers.who import who_can_take
 
-    if url and not (file or schedule):
-        answer = WhoCan.model_validate(_remote(url, site, "who", shift=shift))
+    if subject.is_remote:
+        answer = WhoCan.model_validate(_ask_service(subject, "who", shift=shift))
     else:
-        with _local(file, schedule, url or site) as documents:
+        with _documents(subject) as documents:
             answer = who_can_take(*documents, shift)
-    _print(answer, answer_text.who_lines(answer), as_json)
+    _print(answer, _who_lines(answer), as_json)
 
 
 @app.command()
+@with_flag_groups
 def what_if(
+    *,
     events: Annotated[Path, typer.Option(metavar="FILE", help="Events as JSON; - is standard input.")],
-    file: File = None,
-    schedule: Planned = None,
-    url: Url = None,
-    site: Site = None,
+    subject: Subject,
     as_json: AsJson = False,
 ) -> None:
     """What if these events happened?
@@ -98,22 +108,21 @@ def what_if(
     from shiftloom_solver.answers.models import WhatIf
 
     tried = read_events(events)
-    if url and not (file or schedule):
+    if subject.is_remote:
         body = b"[" + b",".join(event.raw for event in tried) + b"]"
-        answer = WhatIf.model_validate(_remote(url, site, "what-if", body))
+        answer = WhatIf.model_validate(_ask_service(subject, "what-if", body))
     else:
-        with _local(file, schedule, url or site) as documents:
+        with _documents(subject) as documents:
             load_kernels()
             answer = trial.what_if(*documents, tried)
-    _print(answer, answer_text.what_if_lines(answer), as_json)
+    _print(answer, _what_if_lines(answer), as_json)
 
 
 @app.command()
+@with_flag_groups
 def where(
-    file: File = None,
-    schedule: Planned = None,
-    url: Url = None,
-    site: Site = None,
+    *,
+    subject: Subject,
     week: Annotated[
         datetime | None,
         typer.Option(metavar="DATE", formats=["%Y-%m-%d"], help="With --url; the default is this week."),
@@ -128,41 +137,90 @@ def where(
     from shiftloom_solver.answers.models import WhereToAdd
     from shiftloom_solver.answers.where import where_to_add
 
-    if url and not (file or schedule):
+    if subject.is_remote:
         query: dict[str, Any] = {"week": str(week.date())} if week else {}
-        answer = WhereToAdd.model_validate(_remote(url, site, "where", **query))
-    elif file and not (url or site or week):
-        with open_problem(file, None) as problem:
-            fixed_until = load_schedule(schedule).fixed_until if schedule else None
+        answer = WhereToAdd.model_validate(_ask_service(subject, "where", **query))
+    elif subject.file and not (subject.url or subject.site or week):
+        with open_problem(subject.file, None) as problem:
+            fixed_until = load_schedule(subject.schedule).fixed_until if subject.schedule else None
             load_kernels()
             answer = where_to_add(problem, fixed_until)
     else:
         raise InputError("give either FILE, or --url and --site (and perhaps --week)")
-    _print(answer, answer_text.where_lines(answer), as_json)
+    _print(answer, _where_lines(answer), as_json)
 
 
 @contextmanager
-def _local(file: Path | None, schedule: Path | None, remote: str | None) -> Iterator[tuple["Problem", "Schedule"]]:
+def _documents(subject: Subject) -> Iterator[tuple["Problem", "Schedule"]]:
     from shiftloom_schemas.loading import InputError, load_schedule
     from shiftloom_solver.answers.question import QuestionError
 
-    if remote or not file or not schedule:
+    if subject.url or subject.site or not subject.file or not subject.schedule:
         raise InputError("give either FILE and SCHEDULE.json, or --url and --site")
-    with open_problem(file, None) as problem:
+    with open_problem(subject.file, None) as problem:
         try:
-            yield problem, load_schedule(schedule)
+            yield problem, load_schedule(subject.schedule)
         except QuestionError as error:
             raise InputError(f"--{error.field}: {error}") from None
 
 
-def _remote(url: str, site: str | None, question: str, body: bytes | None = None, **query: str) -> Any:
+def _ask_service(subject: Subject, question: str, body: bytes | None = None, **query: str) -> Any:
     from shiftloom_schemas.loading import InputError
     from shiftloom_service.client import remote
 
-    if not site:
+    if not (subject.url and subject.site):
         raise InputError("--url needs --site")
-    return remote.ask(url, f"v1/sites/{site}/answers/{question}", query, body)
+    return remote.ask(subject.url, f"v1/sites/{subject.site}/answers/{question}", query, body)
 
 
 def _print(answer: "BaseModel", lines: Iterable[str], as_json: bool) -> None:
     print(*([answer.model_dump_json(exclude_none=True)] if as_json else lines), sep="\n")
+
+
+def _why_lines(answer: "WhyShort") -> Iterator[str]:
+    state = f"{answer.short:g} short" if answer.short else "not short"
+    when = hours_of(answer.start, answer.end)
+    yield plain(f"{answer.activity}, {when}, is {state}: it needs {answer.needed:g} and has {answer.cover}.")
+    yield from _obstacles(answer.reasons)
+
+
+def _who_lines(answer: "WhoCan") -> Iterator[str]:
+    shift = answer.shift
+    yield plain(f"{shift.employee}'s shift, {hours_of(shift.start, shift.end)}, can go to:")
+    rows = [
+        ["", one.employee, f"{one.cost:+,.2f}", f"{one.change_cost:,.2f}", one.message] for one in answer.candidates
+    ]
+    yield from columns([["", "", "cost", "change cost", ""], *rows]) if rows else ["  nobody"]
+    if answer.refused:
+        yield "It cannot go to:"
+        yield from _obstacles(answer.refused)
+
+
+def _where_lines(answer: "WhereToAdd") -> Iterator[str]:
+    if not answer.spots:
+        yield "One more person would save nothing."
+        return
+    yield "One more person would save, before their wage, about:"
+    yield from columns(
+        [
+            "",
+            f"{spot.saving:,.2f}",
+            spot.activity,
+            hours_of(spot.start, spot.end),
+            f"{spot.saving_per_hour:,.2f} an hour",
+        ]
+        for spot in answer.spots
+    )
+
+
+def _what_if_lines(answer: "WhatIf") -> Iterator[str]:
+    yield f"Cost {answer.cost_before:,.2f} -> {answer.cost_after:,.2f}, and the changes cost {answer.change_cost:,.2f}"
+    yield f"Staff-hours short {answer.short_hours_before:,.2f} -> {answer.short_hours_after:,.2f}"
+    changes = [["", "set", shift.id, hours_of(shift.start, shift.end)] for shift in answer.upserted]
+    yield from columns([*changes, *(["", "cancelled", name, ""] for name in answer.removed)]) or ["No shift changes."]
+    yield from (plain(f"{notice.code}: {notice.message}") for notice in answer.warnings)
+    yield from (plain(f"no effect: {reason}") for reason in answer.waiting)
+
+
+def _obstacles(obstacles: Sequence["Obstacle"]) -> list[str]:
+    return columns(["", one.employee, one.rule, one.message] for one in obstacles)

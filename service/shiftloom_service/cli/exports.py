@@ -1,6 +1,7 @@
 """`shiftloom export`: a schedule, from a file or a running service, as other systems read it."""
 
 import sys
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from shiftloom_service.cli.files import check_writable, is_standard_output, write_whole
+from shiftloom_service.cli.flag_groups import with_flag_groups
 
 if TYPE_CHECKING:
     from shiftloom_service.connectors.exporters.files import Choice
@@ -19,14 +21,7 @@ def _day(name: str, text: str) -> Any:
     return typer.Option(name, help=text, metavar="DATE", formats=["%Y-%m-%d"])
 
 
-Schedule = Annotated[Path | None, typer.Argument(metavar="[SCHEDULE.json]", help="Or pass --url and --site.")]
-Url = Annotated[str | None, typer.Option("--url", metavar="URL", help="A running service.")]
-Site = Annotated[str | None, typer.Option(metavar="ID", help="The site, with --url.")]
-Out = Annotated[Path, typer.Option(metavar="FILE", help="Where to write; - is standard output.")]
 Form = Annotated[Literal["csv", "xlsx"] | None, typer.Option("--format", help="Default: by --out's ending, or csv.")]
-Week = Annotated[datetime | None, _day("--week", "The week that holds this date.")]
-First = Annotated[datetime | None, _day("--from", "The first date.")]
-Last = Annotated[datetime | None, _day("--until", "The last date.")]
 Employee = Annotated[str | None, typer.Option(metavar="ID", help="One person.")]
 Status = Annotated[Literal["draft", "released"] | None, typer.Option(help="Only these shifts.")]
 Problem = Annotated[Path | None, typer.Option(metavar="FILE", help="The schedule's problem, for people's names.")]
@@ -34,118 +29,122 @@ Punches = Annotated[Path | None, typer.Option(metavar="FILE", help="What `shiftl
 Group = Annotated[str | None, typer.Option(metavar="ID", help="The scheduling group's id in Graph.")]
 Users = Annotated[Path | None, typer.Option(metavar="FILE", help="A table with the columns employee and user_id.")]
 
-STANDARD_OUTPUT = Path("-")
+
+@dataclass(frozen=True)
+class Places:
+    """Where the schedule comes from, and where the export goes."""
+
+    schedule: Annotated[Path | None, typer.Argument(metavar="[SCHEDULE.json]", help="Or pass --url and --site.")] = None
+    url: Annotated[str | None, typer.Option("--url", metavar="URL", help="A running service.")] = None
+    site: Annotated[str | None, typer.Option(metavar="ID", help="The site, with --url.")] = None
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write; - is standard output.")] = Path("-")
+
+
+@dataclass(frozen=True)
+class Dates:
+    """The dates to export. The default is all of them."""
+
+    week: Annotated[datetime | None, _day("--week", "The week that holds this date.")] = None
+    first: Annotated[datetime | None, _day("--from", "The first date.")] = None
+    last: Annotated[datetime | None, _day("--until", "The last date.")] = None
 
 
 @app.command()
+@with_flag_groups
 def roster(
-    context: typer.Context,
-    schedule: Schedule = None,
-    url: Url = None,
-    site: Site = None,
-    out: Out = STANDARD_OUTPUT,
+    *,
+    places: Places,
     form: Form = None,
-    week: Week = None,
-    first: First = None,
-    last: Last = None,
+    dates: Dates,
     employee: Employee = None,
     status: Status = None,
     problem: Problem = None,
 ) -> None:
     """One row for each shift. A workbook adds a grid of people by date, and each segment."""
-    _export(f"roster.{_suffix(form, out)}", context.params)
+    _export(f"roster.{_suffix(form, places.out)}", places, dates, employee, status, problem=problem)
 
 
 @app.command()
+@with_flag_groups
 def payroll(
-    context: typer.Context,
-    schedule: Schedule = None,
-    url: Url = None,
-    site: Site = None,
-    out: Out = STANDARD_OUTPUT,
+    *,
+    places: Places,
     form: Form = None,
-    week: Week = None,
-    first: First = None,
-    last: Last = None,
+    dates: Dates,
     employee: Employee = None,
     problem: Problem = None,
     punches: Punches = None,
 ) -> None:
     """Planned against punched hours, by person and date. A workbook adds weekly totals."""
-    _export(f"payroll.{_suffix(form, out)}", context.params)
+    _export(f"payroll.{_suffix(form, places.out)}", places, dates, employee, problem=problem, punches=punches)
 
 
 @app.command()
+@with_flag_groups
 def calendar(
-    context: typer.Context,
+    *,
     employee: Annotated[str, typer.Option(metavar="ID", help="Whose calendar.")],
-    schedule: Schedule = None,
-    url: Url = None,
-    site: Site = None,
-    out: Out = STANDARD_OUTPUT,
-    week: Week = None,
-    first: First = None,
-    last: Last = None,
+    places: Places,
+    dates: Dates,
     status: Status = None,
     problem: Problem = None,
 ) -> None:
     """One person's shifts as iCalendar."""
-    _export("calendar.ics", context.params)
+    _export("calendar.ics", places, dates, employee, status, problem=problem)
 
 
 @app.command()
+@with_flag_groups
 def graph_shifts(
-    context: typer.Context,
-    schedule: Schedule = None,
-    url: Url = None,
-    site: Site = None,
-    out: Out = STANDARD_OUTPUT,
-    week: Week = None,
-    first: First = None,
-    last: Last = None,
+    *,
+    places: Places,
+    dates: Dates,
     employee: Employee = None,
     status: Status = None,
     group: Group = None,
     users: Users = None,
 ) -> None:
     """Request bodies for Shifts in Microsoft Teams."""
-    _export("graph-shifts.json", context.params)
+    _export("graph-shifts.json", places, dates, employee, status, group, users=users)
 
 
 def _suffix(form: str | None, out: Path) -> str:
     return form or ("xlsx" if out.suffix.lower() == ".xlsx" else "csv")
 
 
-def _export(name: str, given: dict[str, Any]) -> None:
+def _export(
+    name: str,
+    places: Places,
+    dates: Dates,
+    employee: str | None,
+    status: Status = None,
+    group: str | None = None,
+    **other_files: Path | None,
+) -> None:
+    """Write the export `name`. The `other_files` are those of --problem, --punches and --users."""
     from shiftloom_schemas.loading import InputError
+    from shiftloom_service.connectors.exporters.files import Choice, date_range
 
-    out = Path(given["out"])
-    files = {key: Path(given[key]) for key in ("schedule", "problem", "punches", "users") if given.get(key)}
-    if bool(given["url"]) == ("schedule" in files) or bool(given["url"]) != bool(given["site"]):
+    url, site, out = places.url, places.site, places.out
+    files = {key: path for key, path in {"schedule": places.schedule, **other_files}.items() if path}
+    if bool(url) == ("schedule" in files) or bool(url) != bool(site):
         raise InputError("name a schedule file, or pass --url and --site")
-    if given["url"] and files.keys() - {"users"}:
+    if url and files.keys() - {"users"}:
         raise InputError("--problem and --punches go with a schedule file; the service has its own")
     if name.endswith(".xlsx") and is_standard_output(out) and sys.stdout.isatty():
         raise InputError("a workbook is not for the terminal; pass --out FILE.xlsx")
     check_writable(out, *files.values())
-    choice = _choice(given)
-    content = _fetched(given["url"], given["site"], name, choice) if given["url"] else _rendered(files, name, choice)
+    week, first, last = (when.date() if when else None for when in (dates.week, dates.first, dates.last))
+    try:
+        choice = Choice(*date_range(week, first, last), employee, status, group)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    content = _fetched(url, site, name, choice) if url and site else _rendered(files, name, choice)
     if "users" in files:
         from shiftloom_service.connectors.exporters.graph_users import with_user_ids
 
         content = with_user_ids(content, files["users"])
     write_whole(out, content)
-
-
-def _choice(given: dict[str, Any]) -> "Choice":
-    from shiftloom_schemas.loading import InputError
-    from shiftloom_service.connectors.exporters.files import Choice, date_range
-
-    week, first, last = (given[key] and given[key].date() for key in ("week", "first", "last"))
-    try:
-        return Choice(*date_range(week, first, last), given["employee"], given.get("status"), given.get("group"))
-    except ValueError as error:
-        raise InputError(str(error)) from None
 
 
 def _rendered(files: dict[str, Path], name: str, choice: "Choice") -> bytes:

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import pytest
-
 from shiftloom_service.runtime.solving import run_job
+
 from shiftloom_service.site.jobs import next_job, should_yield
 from shiftloom_solver.replan.steps import Replanner
 from tests.support.desk import Desk, absence, at, series

@@ -5,9 +5,9 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from shiftloom_service.metrics import Metrics
 
 from shiftloom_schemas.envelope import EventError
-from shiftloom_service.metrics import Metrics
 from shiftloom_service.site.day_so_far import outlook
 from shiftloom_solver.forecast import build_forecast
 from shiftloom_solver.timeline import Timeline

@@ -8,9 +8,9 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
+from shiftloom_service.runtime.store import FILE, Store
 
 from shiftloom_schemas.schedule import Segment, Shift, shift_id
-from shiftloom_service.runtime.store import FILE, Store
 from shiftloom_service.site import bounds, views
 from shiftloom_service.site.entries import Arrival, Effort, Outline, Solved, decode_entry, encode_entry
 from shiftloom_service.site.jobs import next_job

@@ -5,8 +5,8 @@ import json
 from base64 import b64decode
 
 import pytest
-
 from shiftloom_service.runtime.store import Store
+
 from shiftloom_service.site import views
 from shiftloom_service.site.entries import Format1, Tick, decode_entry
 from shiftloom_service.site.state import SiteState

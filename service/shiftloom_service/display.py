@@ -1,4 +1,7 @@
-"""A schedule as plain text. Nothing here reads markup, and no user's text can steer the terminal."""
+"""Schedules and tables as plain text for the terminal, for the commands and the demo.
+
+Nothing here reads markup, and control characters are escaped, so that no user's text can steer the terminal.
+"""
 
 import re
 import shutil
@@ -18,7 +21,7 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u206
 
 
 def plain(text: str) -> str:
-    """Control characters are spelled out."""
+    """Return the text with its control characters escaped."""
     return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
@@ -27,7 +30,7 @@ def hours_of(start: datetime, end: datetime) -> str:
 
 
 def columns(rows: Iterable[Sequence[str]]) -> list[str]:
-    """Lines in which each cell sits under the one above."""
+    """Lay out rows of cells as lines with aligned columns."""
     from rich.cells import cell_len
 
     cells = [[plain(cell) for cell in row] for row in rows]
@@ -37,7 +40,7 @@ def columns(rows: Iterable[Sequence[str]]) -> list[str]:
 
 
 def schedule_lines(problem: "Problem", schedule: "Schedule") -> Iterator[str]:
-    """The roster, a week at a time, and then what a planner needs to know of it."""
+    """Yield the roster a week at a time, and then the shortfalls, the warnings and the cost."""
     zone, horizon = problem.site.zone, problem.horizon
     shifts = {(shift.employee, shift.start.astimezone(zone).date()): shift for shift in schedule.shifts}
     dates = [horizon.start + timedelta(days=n) for n in range(horizon.days)]

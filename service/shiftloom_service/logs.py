@@ -1,4 +1,7 @@
-"""Structured logs on standard error. They name sites, types and counts: never a token, a person or an event's data."""
+"""Structured logs on standard error.
+
+They name sites, types and counts, and never a token, a person or an event's data.
+"""
 
 import logging
 import sys
@@ -8,7 +11,7 @@ from structlog.typing import Processor
 
 from shiftloom_service.settings import Settings
 
-CHATTY = ("aiohttp.access", "aiokafka", "asyncio", "faust", "kafka", "mode", "numba")
+NOISY_LOGGERS = ("aiohttp.access", "aiokafka", "asyncio", "faust", "kafka", "mode", "numba")
 
 
 def configure_logs(settings: Settings) -> None:
@@ -34,6 +37,6 @@ def configure_logs(settings: Settings) -> None:
     handler.setFormatter(structlog.stdlib.ProcessorFormatter(processor=renderer, foreign_pre_chain=shared))
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
     logging.basicConfig(handlers=[handler], level=level, force=True)
-    for name in CHATTY:  # at lower levels these print message bodies, addresses and credentials
+    for name in NOISY_LOGGERS:  # At lower levels these print message bodies, addresses and credentials.
         logging.getLogger(name).setLevel(max(level, logging.WARNING))
-    logging.getLogger("aiohttp.server").setLevel(logging.CRITICAL)  # it quotes a malformed header, token and all
+    logging.getLogger("aiohttp.server").setLevel(logging.CRITICAL)  # It would log a malformed header, with any token.

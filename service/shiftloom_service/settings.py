@@ -44,18 +44,20 @@ Secret = Annotated[SecretStr, AfterValidator(_secret)]
 
 
 class Endpoint(BaseModel):
+    """A receiver of webhooks. Only the operator's settings can add one, and no event or request can."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
     url: HttpUrl
     secret: Secret
     previous_secret: Secret | None = None
-    """Signs too, while the receiver moves to the new secret."""
+    """Requests are signed with this too, while the receiver moves to the new secret."""
     sites: list[str] | None = None
-    """Without this, all of them."""
+    """The sites whose updates it gets. The default is all of them."""
 
     @property
     def name(self) -> str:
-        """Names its cursor, and stands for it in logs: an address may hold a password."""
+        """The name of the receiver's cursor. It is a digest, because the address may hold a password."""
         return f"webhook-{hashlib.sha256(str(self.url).encode()).hexdigest()[:16]}"
 
     def wants(self, site: str) -> bool:
@@ -115,7 +117,7 @@ class Settings(BaseSettings):
     """Host names that a loopback instance with no token answers to, besides `localhost`."""
 
     solver_processes: int = Field(default_factory=lambda: min(4, os.cpu_count() or 1) + 1, ge=1, le=256)
-    """At most; they start as they are needed. One is kept from long solves, for re-planning."""
+    """The most that run. They start as they are needed, and one is kept free of long solves, for re-planning."""
     solver_grace_seconds: float = Field(30, gt=0)
     """A solver process that overruns three times its limit by this much is taken as hung, and replaced."""
     solve_seconds: float = Field(2, gt=0, le=3600)
@@ -177,7 +179,10 @@ class Settings(BaseSettings):
 
 
 def load_settings(**flags: Any) -> Settings:
-    """The settings from the environment, under those flags that are not `None`. Errors never show a value."""
+    """Read the settings from the environment, and let each flag that is not `None` override its variable.
+
+    Raises `InputError`. The message never shows a value, which might be a secret.
+    """
     try:
         return Settings(**{name: value for name, value in flags.items() if value is not None})
     except SettingsError as error:

@@ -153,7 +153,7 @@ def _rendered(files: dict[str, Path], name: str, choice: "Choice") -> bytes:
     from shiftloom_service.connectors.exporters.sources import roster_from_files
 
     found = roster_from_files(files["schedule"], files.get("problem"), files.get("punches"))
-    if cause := found.stranger(choice.employee):
+    if cause := found.why_unknown(choice.employee):
         raise InputError(f"--employee: {cause}")
     return render(name, found, choice, datetime.now(UTC))
 

@@ -19,7 +19,7 @@ FormatOption = Annotated[Format | None, typer.Option("--format", help="FILE is a
 
 @contextmanager
 def open_problem(path: Path, form: Format | None) -> Iterator["Problem"]:
-    """Read a problem. A `ProblemError` raised while it is open gains the file's name, and the line."""
+    """Read a problem. A `ProblemError` raised inside the block is reported with the file's name and line."""
     from shiftloom_schemas import Problem
     from shiftloom_schemas.loading import InputError, Source
     from shiftloom_solver.errors import ProblemError
@@ -33,10 +33,10 @@ def open_problem(path: Path, form: Format | None) -> Iterator["Problem"]:
 
 
 def check_writable(path: Path, *others: Path | None) -> None:
-    """Refuse now what could not be written after the work is done, or would overwrite one of `others`."""
+    """Before the work starts, refuse a `path` that cannot be written or that would overwrite one of `others`."""
     from shiftloom_schemas.loading import InputError
 
-    with _naming(path):
+    with _as_input_error(path):
         if path.is_dir():
             raise InputError(f"{path}: this is a folder; name a file")
         if is_standard_output(path) or _is_stream(path):
@@ -45,32 +45,32 @@ def check_writable(path: Path, *others: Path | None) -> None:
             raise InputError(f"{path}: the command already uses this file; name another")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"{path}: cannot be written: the file is read-only")
-        draft = _draft(Path(os.path.realpath(path)))
-        draft.touch()
-        draft.unlink()
+        temporary = _temporary_beside(Path(os.path.realpath(path)))
+        temporary.touch()
+        temporary.unlink()
 
 
 def write_whole(path: Path, text: str | bytes) -> None:
-    """A reader sees the old file or the new one, never a part."""
+    """Write a file so that a reader sees the old contents or the new ones, and never a part."""
     data = text.encode() if isinstance(text, str) else text
     if is_standard_output(path):
         typer.echo(data, nl=False)
         return
-    with _naming(path):
+    with _as_input_error(path):
         if _is_stream(path):
             path.write_bytes(data)
             return
-        draft = _draft(target := Path(os.path.realpath(path)))
+        temporary = _temporary_beside(target := Path(os.path.realpath(path)))
         try:
-            with draft.open("wb") as file:
+            with temporary.open("wb") as file:
                 if target.exists():
-                    draft.chmod(stat.S_IMODE(target.stat().st_mode))
+                    temporary.chmod(stat.S_IMODE(target.stat().st_mode))
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(target)
+            temporary.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
 
 
 def is_standard_output(path: Path) -> bool:
@@ -81,12 +81,12 @@ def _is_stream(path: Path) -> bool:
     return path.exists() and not path.is_file()
 
 
-def _draft(target: Path) -> Path:
+def _temporary_beside(target: Path) -> Path:
     return target.with_name(f".shiftloom-{os.urandom(6).hex()}.part")
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _as_input_error(path: Path) -> Iterator[None]:
     from shiftloom_schemas.loading import InputError
 
     try:

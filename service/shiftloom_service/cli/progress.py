@@ -19,7 +19,7 @@ def load_kernels() -> None:
 
 @contextmanager
 def interruption() -> Iterator[Callable[[], bool]]:
-    """Yields whether Ctrl-C was pressed. A second press ends the program as usual."""
+    """Yield a function that tells whether Ctrl-C was pressed. A second press ends the program as usual."""
     pressed: list[int] = []
     if threading.current_thread() is not threading.main_thread():
         yield lambda: False
@@ -38,7 +38,7 @@ def interruption() -> Iterator[Callable[[], bool]]:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[["Progress"], None] | None]:
-    """A bar on standard error, if that is a terminal."""
+    """Yield a function that updates a bar on standard error, or `None` if that is not a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

@@ -67,7 +67,7 @@ def _read(path: Path) -> "Problem | list[Event]":
 
 
 def _events(name: str, text: str) -> Iterator["Event"]:
-    """From JSON values one after another, each an event or an array of them."""
+    """Read events from text that holds JSON values one after another, each an event or an array of them."""
     import json
     import re
 

@@ -1,4 +1,4 @@
-"""Dead letters as an operator handles them, from either runtime."""
+"""Listing dead letters and sending them again, over HTTP or through Kafka."""
 
 import hashlib
 from collections.abc import Sequence
@@ -19,11 +19,11 @@ class Letter:
 
     @property
     def id(self) -> str:
-        """The same for each repeat of one rejection."""
+        """A short id, which is the same for each repeat of one rejection."""
         return hashlib.sha256(f"{self.rejected.origin} {self.rejected.original_base64}".encode()).hexdigest()[:10]
 
     def event(self) -> Event:
-        """Raises `EventError` if it is malformed."""
+        """Read the original event again. Raises `EventError` if it is malformed."""
         if self.rejected.truncated:
             raise EventError(("", "it was too large to be kept whole"))
         return read_event(self.rejected.original, self.rejected.headers)
@@ -34,7 +34,7 @@ class Letter:
         return "  ".join((self.id, time, letter.site or "-", letter.origin, letter.reason))
 
     def document(self) -> dict[str, Any]:
-        """With the original as `event`, in structured mode, if it is JSON."""
+        """The letter as a JSON object. If the original was JSON, `event` holds it as a structured CloudEvent."""
         try:
             event = read_json(self.rejected.original)
         except EventError:
@@ -45,7 +45,7 @@ class Letter:
 
 
 def fetch(url: str | None, broker: str | None, site: str | None, limit: int) -> list[Letter]:
-    """Of the latest `limit` letters, those of `site` if it is given; oldest first, and each once."""
+    """Read the latest `limit` letters, and return those of `site`, or all, oldest first and without repeats."""
     settings = load_settings(broker=broker)
     if (url and broker) or not (url or settings.broker):
         raise InputError("give either --url or --broker")
@@ -68,7 +68,7 @@ def choose(letters: Sequence[Letter], ids: Sequence[str]) -> list[Letter]:
 
 
 def resend(letters: Sequence[Letter], url: str | None, broker: str | None) -> list[str]:
-    """Send each that can be sent, and return what is wrong with the others."""
+    """Send each letter that can be sent, and return what is wrong with the others."""
     events, faults = {}, []
     for letter in letters:
         try:

@@ -1,4 +1,4 @@
-"""A problem as the events that give a service the same inputs, in whatever order they arrive."""
+"""Turning a problem into events that give a service the same inputs, in whatever order they arrive."""
 
 from collections.abc import Iterator
 from datetime import datetime, time
@@ -20,7 +20,7 @@ FORECAST_BYTES = limits.EVENT_BYTES // 2
 
 
 def problem_events(problem: Problem, when: datetime, source: str = SOURCE) -> list[dict[str, Any]]:
-    """The horizon is no part of them: a service plans each whole week that has a forecast."""
+    """Return the events for a problem. The horizon is left out, as a service plans each week that has a forecast."""
     parts: list[tuple[str, BaseModel | dict[str, Any]]] = [("site.configured", problem.site)]
     parts += [("employee.upserted", employee) for employee in problem.employees]
     parts += [("availability.changed", entry) for entry in problem.availability]
@@ -32,7 +32,7 @@ def problem_events(problem: Problem, when: datetime, source: str = SOURCE) -> li
 
 
 def why_unplanned(problem: Problem, now: datetime) -> str | None:
-    """Why a service whose clock shows `now` will plan none of the problem, or only some."""
+    """Say why a service whose clock shows `now` will leave some of the problem unplanned, or return `None`."""
     zone = problem.site.zone
     starts = [local(series.start, zone) for series in problem.demand]
     if not starts:
@@ -59,7 +59,10 @@ def _punches(problem: Problem, worked: Worked) -> Iterator[Punch]:
 
 
 def _forecasts(problem: Problem) -> Iterator[list[dict[str, Any]]]:
-    """One event a date, or a few for a large one. All that is said of an activity's date stays in one event."""
+    """Yield the demand of one event for each date, or of a few for a large date.
+
+    An activity's series for one date always stay in one event, because a later event would replace them.
+    """
     zone = problem.site.zone
     by_date: dict[datetime, dict[str, list[Series]]] = {}
     for series in problem.demand:

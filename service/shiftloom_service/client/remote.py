@@ -1,4 +1,4 @@
-"""Sending events to a service, over HTTP or through Kafka."""
+"""Requests to a running service. Events go over HTTP or through Kafka, and everything else goes over HTTP."""
 
 import asyncio
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,7 +14,7 @@ from shiftloom_schemas.loading import InputError
 from shiftloom_service.settings import Settings, is_loopback, load_settings
 
 BATCH_EVENTS, BATCH_BYTES = 5_000, 8 * 2**20
-PAUSES = (0.2, 0.5, 1, 2, 3)  # seconds between tries, which are safe because a repeated event is ignored
+RETRY_SECONDS = (0.2, 0.5, 1, 2, 3)  # seconds between tries, which are safe because a repeated event is ignored
 EVENTS = "/v1/events"
 
 
@@ -32,10 +32,10 @@ def send(events: Iterable[Mapping[str, Any] | Event], url: str | None = None, br
 
 
 def service_time(url: str | None) -> datetime:
-    """The service's clock. Kafka cannot be asked, so there a replay's start must be in `SHIFTLOOM_NOW`."""
+    """Read the service's clock. Kafka cannot be asked for it, so without a `url` a replay needs `SHIFTLOOM_NOW`."""
     if not url:
         return load_settings().now or datetime.now(UTC)
-    health = asyncio.run(_ask(_base(url) / "healthz", load_settings()))
+    health = asyncio.run(_request(_base(url) / "healthz", load_settings()))
     try:
         return datetime.fromisoformat(health["now"])
     except (KeyError, TypeError, ValueError):
@@ -43,26 +43,29 @@ def service_time(url: str | None) -> datetime:
 
 
 def time_to_send(url: str | None) -> datetime:
-    """The present, or the service's clock if a replay has put that behind. Later events win by either clock."""
+    """The time to put on new events: the present, or the service's clock if a replay has set that back.
+
+    An event that is sent later then wins over these, whichever of the two clocks dates it.
+    """
     return min(datetime.now(UTC), service_time(url))
 
 
 def get(url: str, path: str, **query: int) -> Any:
-    """The JSON at one of a service's routes."""
-    return asyncio.run(_ask((_base(url) / path).with_query(query), load_settings()))
+    """Fetch the JSON at one of a service's routes."""
+    return asyncio.run(_request((_base(url) / path).with_query(query), load_settings()))
 
 
 def download(url: str, path: Iterable[str], query: Mapping[str, str]) -> bytes:
-    """The file at one of a service's routes, whose path is given part by part."""
+    """Fetch the file at one of a service's routes. The `path` is given part by part, and each part is quoted."""
     address = _base(url).joinpath(*(quote(part, safe="") for part in path), encoded=True).with_query(query)
-    return bytes(asyncio.run(_ask(address, load_settings(), raw=True)))
+    return bytes(asyncio.run(_request(address, load_settings(), raw=True)))
 
 
 def ask(url: str, path: str, query: Mapping[str, str], body: bytes | None = None) -> Any:
-    """The answer to a question, which changes nothing even if it has a body."""
+    """Put a question to a service. It changes nothing even if it has a body, so the read token is enough."""
     settings = load_settings()
     settings = settings.model_copy(update={"write_token": settings.write_token or settings.read_token})
-    return asyncio.run(_ask((_base(url) / path).with_query(query), settings, body))
+    return asyncio.run(_request((_base(url) / path).with_query(query), settings, body))
 
 
 def _checked(event: Mapping[str, Any] | Event, number: int) -> Event:
@@ -86,7 +89,7 @@ async def _post(events: list[Event], base: URL, settings: Settings) -> None:
     sent = 0
     for batch in _batches(events):
         try:
-            await _ask(base / EVENTS[1:], settings, b"[" + b",".join(event.raw for event in batch) + b"]")
+            await _request(base / EVENTS[1:], settings, b"[" + b",".join(event.raw for event in batch) + b"]")
         except InputError as error:
             taken = f"the first {sent} events were taken, and places count from there" if sent else "nothing was taken"
             raise InputError(f"{error}\n{taken}") from None
@@ -106,12 +109,12 @@ def _batches(events: list[Event]) -> Iterator[list[Event]]:
         yield batch
 
 
-async def _ask(url: URL, settings: Settings, body: bytes | None = None, raw: bool = False) -> Any:
+async def _request(url: URL, settings: Settings, body: bytes | None = None, raw: bool = False) -> Any:
     headers, variable = {"Content-Type": "application/json"}, f"SHIFTLOOM_{'WRITE' if body else 'READ'}_TOKEN"
     if token := settings.write_token or (None if body else settings.read_token):
         headers["Authorization"] = f"Bearer {token.get_secret_value()}"
     async with ClientSession(timeout=ClientTimeout(total=120), trust_env=not is_loopback(url.host or "")) as client:
-        for pause in (*PAUSES, None):
+        for pause in (*RETRY_SECONDS, None):
             try:
                 method = "POST" if body else "GET"
                 async with client.request(method, url, data=body, headers=headers, allow_redirects=False) as answer:

@@ -26,7 +26,7 @@ STAFF_BY_HOUR = {  # from 07:00
 
 
 def sample_problem(today: date) -> Problem:
-    """Next week, or the one after if that is about to begin."""
+    """The sample store's problem for next week, or for the week after if today is Sunday."""
     monday = monday_of(today + 8 * DAY)
     store = yaml.safe_load(files(__package__).joinpath("store.yaml").read_text("utf-8"))
     demand = [series(activity, monday + n * DAY) for activity in STAFF_BY_HOUR for n in range(OPEN_DAYS)]
@@ -34,7 +34,7 @@ def sample_problem(today: date) -> Problem:
 
 
 def series(activity: str, day: date, rush: range = range(0)) -> dict[str, Any]:
-    """A day's usual demand, with two more people in the hours of `rush`. Friday's tills come as quantiles."""
+    """A day's usual demand, with two more people in the hours of `rush`. Friday's tills are given as quantiles."""
     hours = range(8, 20) if day.weekday() == SATURDAY else range(7, 21)
     busy = activity == "till" and day.weekday() == SATURDAY
     staff = [STAFF_BY_HOUR[activity][hour - 7] + busy + 2 * (hour in rush) for hour in hours]
@@ -56,7 +56,7 @@ def sick_call(shift: Shift) -> Happening:
 
 
 def happenings(site: SiteState, monday: date) -> Iterator[Happening]:
-    """Rushes and sick calls without end. People recover, so the store never runs out of them."""
+    """Yield rushes and sick calls without end. People recover, so that the store never runs out of staff."""
     random, sick = Random(0), list[str]()
     for n in count():
         shifts = sorted(site.plan.shifts_in(monday).values())

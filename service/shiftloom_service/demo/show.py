@@ -31,7 +31,7 @@ PLAY_SECONDS = 6
 
 
 async def run_demo(*, board: bool, port: int | None) -> None:
-    """It reads no `SHIFTLOOM_*` variable, so sample data never reaches a real broker or webhook."""
+    """Run the demo. It reads no `SHIFTLOOM_*` variable, so sample data never reaches a real broker or webhook."""
     stop = stop_signal()
     with TemporaryDirectory(prefix="shiftloom-demo-") as folder:
         port = port if port is not None else USUAL_PORT if board and _is_free(USUAL_PORT) else 0
@@ -101,6 +101,7 @@ class Demo:
         return new_event(happening[0], self._problem.site.id, happening[1], source=SOURCE)
 
     async def _settle(self, events: list[dict[str, Any]]) -> None:
+        """Submit events, and wait until the schedule reflects them."""
         await self._runtime.submit([parse_event(event) for event in events])
         while self._site.pending:
             if failure := next((todo.failure for todo in self._site.agenda.weeks.values() if todo.failure), None):
@@ -128,7 +129,7 @@ class Demo:
             _show([f"No other plan for that day could save more than {week.objective - week.objective_bound:,.2f}."])
 
     def _effort(self) -> list[int]:
-        """The master solves so far, and the columns and cuts that they reused."""
+        """Count the master solves so far, and the columns and cuts that they reused."""
         read, reused = self._engine.metrics.registry.get_sample_value, {"origin": "reused"}
         counters = {"master_solves": {}, "pool_columns": reused, "cuts": reused}
         return [round(read(f"shiftloom_{name}_total", labels) or 0) for name, labels in counters.items()]

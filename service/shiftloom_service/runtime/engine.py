@@ -1,7 +1,8 @@
 """The core that both runtimes share: the sites that this worker owns, their clock, and their solves.
 
-A runtime supplies a durable log, as `append`. For each entry that the log gives back it calls `fold`, stores
-`take_records`, publishes the effects, and calls `announce`.
+A runtime gives the engine an `append` function, which writes an entry to a site's durable log. For each entry that
+comes back from the log, the runtime calls `fold`, stores what `take_records` returns, publishes the effects, and calls
+`announce`.
 """
 
 import asyncio
@@ -16,7 +17,7 @@ from shiftloom_service.runtime.errors import UnavailableError, trace_of
 from shiftloom_service.runtime.metrics import Metrics
 from shiftloom_service.runtime.planner import Append, Planner
 from shiftloom_service.runtime.solvers.pool import SolverPool
-from shiftloom_service.runtime.solvers.process import calm_collector
+from shiftloom_service.runtime.solvers.process import tune_garbage_collector
 from shiftloom_service.settings import Settings
 from shiftloom_service.site import bounds
 from shiftloom_service.site.effects import Effects
@@ -27,7 +28,7 @@ from shiftloom_service.site.state import SiteState
 log = structlog.get_logger(__name__)
 
 TICK_SECONDS = 0.25
-TICK_AGAIN = timedelta(seconds=10)
+TICK_AGAIN = timedelta(seconds=10)  # A tick that has not come back through the log by then is sent again.
 FIELDS_LOGGED = 1_000
 
 
@@ -46,12 +47,12 @@ class Engine:
         self._tasks: list[asyncio.Task[None]] = []
 
     async def start(self) -> None:
-        calm_collector()
+        tune_garbage_collector()
         self.pool.grow()
         self._tasks = [asyncio.create_task(self._planner.run(self.pool)), asyncio.create_task(self._tick())]
 
     async def stop(self) -> None:
-        """Unfinished solves are dropped. What they were for is still on the sites' agendas."""
+        """Stop, and drop unfinished solves. Their weeks stay on the sites' agendas, so they are solved later."""
         for task in self._tasks:
             task.cancel()
         self.pool.close()
@@ -69,7 +70,7 @@ class Engine:
     def adopt(self, name: str, records: Mapping[str, bytes]) -> None:
         """Take a site over from its stored records. Raises `FormatError`."""
         site = self.sites[name] = SiteState(name, records)
-        if self.settings.now:  # a replay that is started again goes on where it was
+        if self.settings.now:  # A replay that is started again goes on from where it was.
             self.clock.catch_up(site.now)
         self._planner.notice(site)
         self._notify(name)
@@ -80,6 +81,7 @@ class Engine:
         self._notify(name)
 
     def fold(self, name: str, logged: Logged) -> Effects:
+        """Apply one entry of its log to the site `name`, which is created if it is new."""
         entry = unwrapped(logged)
         if isinstance(entry, Tick):
             self._ticks_under_way.pop(name, None)
@@ -106,24 +108,26 @@ class Engine:
         return effects
 
     def take_records(self, name: str) -> dict[str, bytes | None]:
-        """The records that changed since the last call. They must be stored all together, or not at all."""
+        """Return the records that changed since the last call. They must be stored all together, or not at all."""
         site = self.sites.get(name)
         if site and site.empty:
             self.drop(name)
         return site.records.take_changes() if site else {}
 
     def announce(self, effects: Effects) -> None:
+        """Tell the metrics, the planner and the subscribers about a folded entry."""
         self._count(effects)
         if site := self.sites.get(effects.site):
             self._planner.notice(site, result_folded=bool(effects.solves))
             self._notify(site.id)
 
     def subscribe(self, callback: Callable[[str], None]) -> Callable[[], None]:
-        """Call back with a site's id whenever it changes, arrives or leaves. Returns what ends the subscription."""
+        """Call back with a site's id whenever it changes, arrives or leaves. Returns a function to unsubscribe."""
         self._subscribers.append(callback)
         return lambda: self._subscribers.remove(callback)
 
     async def mark(self, site: str, name: str, value: int) -> None:
+        """Store a number with a site, through its log. See `Mark`."""
         await self._append(site, Mark(self.clock.now(), name, value))
 
     def _notify(self, site: str) -> None:

@@ -8,5 +8,5 @@ class UnavailableError(RuntimeError):
 
 
 def trace_of(error: BaseException) -> str:
-    """Where an error arose, without its message, which may name people."""
+    """Return an error's traceback and type. The message is left out, because it may name people."""
     return "".join(traceback.format_tb(error.__traceback__)) + type(error).__name__

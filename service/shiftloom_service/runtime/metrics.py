@@ -1,4 +1,8 @@
-"""Prometheus metrics. Labels take a few fixed values, or a site's id; solver processes report through their results."""
+"""The service's Prometheus metrics.
+
+A label takes one of a few fixed values, or a site's id. Solver processes keep no metrics of their own: their figures
+are counted here when their results are folded.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -58,7 +62,7 @@ class Metrics:
         self._start_at_zero()
 
     def count_rejected(self, kind: str = "unknown") -> None:
-        """An event refused before it reached a site's log."""
+        """Count an event that was refused before it reached a site's log."""
         self.events.labels(kind, "rejected").inc()
 
     def count_solve(self, solve: SolveFinished) -> None:
@@ -75,7 +79,7 @@ class Metrics:
             counter.labels("new").inc(max(0, total - reused))
 
     def _start_at_zero(self) -> None:
-        """A series that first appears at 1 shows no increase, and so would raise no alert."""
+        """Create every series at zero. One that first appeared at 1 would show no increase, and raise no alert."""
         for kind in INBOUND:
             for outcome in OUTCOMES:
                 self.events.labels(kind, outcome)
@@ -100,7 +104,7 @@ class Metrics:
 
 
 class _SiteGauges(Collector):
-    """Read from the state at each scrape, so a site's series leave a worker when the site does."""
+    """Gauges that are read from the sites at each scrape, so that a site's series leave a worker when it does."""
 
     def __init__(self, readings: Readings) -> None:
         self._readings = readings

@@ -1,4 +1,7 @@
-"""Which site is solved when. A site has one solve at a time, so events that arrive meanwhile share the next."""
+"""The planner decides which week of which site is solved next.
+
+A site has one solve at a time, so the events that arrive during a solve are all answered by the next one.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
@@ -20,18 +23,17 @@ from shiftloom_service.site.state import SiteState
 log = structlog.get_logger(__name__)
 Append = Callable[[str, Entry], Awaitable[None]]
 
-# All in seconds.
-QUIET = 0.3  # a solve from nothing waits for this long a pause in a site's events,
-QUIET_AT_MOST = 3  # but no longer than this
-OVERDUE = 10  # a week that has waited this long goes first,
-SHELTER = 2  # and runs this long before it may be interrupted
-POLL = 0.05
-FIRST_BACK_OFF, LAST_BACK_OFF = 0.5, 60
-RESULT_LOST = 60  # a result that has not come back through the log is solved again
+QUIET_SECONDS = 0.3  # A solve from nothing waits until its site has had no event for this long.
+QUIET_WAIT_SECONDS = 3  # It starts after this long even if events keep coming.
+OVERDUE_SECONDS = 10  # A week that has waited this long goes to the front of the queue.
+PROTECTED_SECONDS = 2  # The solve of an overdue week is not interrupted for this long.
+POLL_SECONDS = 0.05
+FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.5, 60
+RESULT_LOST_SECONDS = 60  # If a result has not come back through the log by then, its week is solved again.
 
 
 @dataclass
-class Turn:
+class QueuePlace:
     """A week's place in the queue."""
 
     since: float
@@ -40,9 +42,11 @@ class Turn:
 
 
 @dataclass
-class Run:
+class ActiveSolve:
+    """A site's solve, from its start until its result has come back through the log."""
+
     basis: Basis
-    sheltered_until: float
+    protected_until: float
     folded: asyncio.Event = field(default_factory=asyncio.Event)
     solving: bool = True
     task: asyncio.Task[None] | None = None
@@ -51,33 +55,33 @@ class Run:
 class Planner:
     def __init__(self, sites: Mapping[str, SiteState], clock: Clock, append: Append, long_solves: int) -> None:
         self._sites, self._clock, self._append, self._long_solves = sites, clock, append, long_solves
-        self._turns: dict[str, dict[date, Turn]] = {}
+        self._places: dict[str, dict[date, QueuePlace]] = {}
         self._last_change: dict[str, tuple[int, float]] = {}
-        self._runs: dict[str, Run] = {}
+        self._active: dict[str, ActiveSolve] = {}
         self._woken = asyncio.Event()
 
     @property
     def queue_depth(self) -> int:
-        return len(self._turns.keys() - self._runs.keys())
+        return len(self._places.keys() - self._active.keys())
 
     def wake(self) -> None:
         self._woken.set()
 
     def notice(self, site: SiteState, *, result_folded: bool = False) -> None:
         """Look at a site whose state has changed."""
-        if result_folded and (run := self._runs.get(site.id)):
-            run.folded.set()
+        if result_folded and (active := self._active.get(site.id)):
+            active.folded.set()
         if site.pending:
             if self._last_change.get(site.id, (-1, 0))[0] != site.head.revision:
                 self._last_change[site.id] = site.head.revision, monotonic()
-            self._turns.setdefault(site.id, {})
+            self._places.setdefault(site.id, {})
             self.wake()
 
     def forget(self, site: str) -> None:
-        self._turns.pop(site, None)
+        self._places.pop(site, None)
         self._last_change.pop(site, None)
-        if run := self._runs.get(site):
-            run.folded.set()
+        if active := self._active.get(site):
+            active.folded.set()
         self.wake()
 
     async def run(self, pool: SolverPool) -> None:
@@ -86,54 +90,53 @@ class Planner:
                 self._woken.clear()
                 self._interrupt(pool)
                 self._dispatch(pool)
-                await asyncio.sleep(0.002)  # lets a burst share one pass over the queue
+                await asyncio.sleep(0.002)  # A burst of events then shares one pass over the queue.
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(POLL if self._turns else None):
+                    async with asyncio.timeout(POLL_SECONDS if self._places else None):
                         await self._woken.wait()
         finally:
-            for run in self._runs.values():
-                if run.task:
-                    run.task.cancel()
+            for active in self._active.values():
+                if active.task:
+                    active.task.cancel()
 
     def _interrupt(self, pool: SolverPool) -> None:
-        for name, run in self._runs.items():
+        for name, active in self._active.items():
             site = self._sites.get(name)
-            exposed = run.solving and monotonic() >= run.sheltered_until
-            if site is None or (exposed and should_yield(site, run.basis)):
+            interruptible = active.solving and monotonic() >= active.protected_until
+            if site is None or (interruptible and should_yield(site, active.basis)):
                 pool.interrupt(name)
 
     def _dispatch(self, pool: SolverPool) -> None:
-        busy = [run for run in self._runs.values() if run.solving]
+        busy = [active for active in self._active.values() if active.solving]
         if len(busy) >= pool.capacity:
             return
-        now, free, long_solves = monotonic(), pool.capacity - len(busy), sum(run.basis.afresh for run in busy)
+        now, free, long_solves = monotonic(), pool.capacity - len(busy), sum(active.basis.afresh for active in busy)
         for _, name, want in sorted(self._queue(now)):
-            if free and name not in self._runs and not (want.afresh and long_solves >= self._long_solves):
+            if free and name not in self._active and not (want.afresh and long_solves >= self._long_solves):
                 self._start(pool, self._sites[name], want, now)
                 free, long_solves = free - 1, long_solves + want.afresh
 
     def _queue(self, now: float) -> list[tuple[tuple[int, float], str, Want]]:
-        """Each week that may be solved now, with its rank: overdue, urgent, quick, slow, and then the longest wait."""
+        """List the weeks that may be solved now. They sort by rank, and then with the longest wait first."""
         queue = []
-        for name in self._turns.keys() - self._runs.keys():
-            wants, known = wanted(self._sites[name]), self._turns[name]
-            turns = self._turns[name] = {want.week: known.get(want.week) or Turn(now) for want in wants}
-            quiet = now - self._last_change[name][1] >= QUIET
+        for name in self._places.keys() - self._active.keys():
+            wants, known = wanted(self._sites[name]), self._places[name]
+            places = self._places[name] = {want.week: known.get(want.week) or QueuePlace(now) for want in wants}
+            quiet = now - self._last_change[name][1] >= QUIET_SECONDS
             for want in wants:
-                turn = turns[want.week]
-                if now >= turn.not_before and (not want.afresh or quiet or now - turn.since >= QUIET_AT_MOST):
-                    rank = (
-                        0 if now - turn.since >= OVERDUE else 1 if want.urgent else 2 + (want.afresh or want.follow_up)
-                    )
-                    queue.append(((rank, turn.since), name, want))
+                place = places[want.week]
+                if now >= place.not_before and (not want.afresh or quiet or now - place.since >= QUIET_WAIT_SECONDS):
+                    queue.append(((_rank(want, now - place.since), place.since), name, want))
             if not wants:
-                del self._turns[name], self._last_change[name]
+                del self._places[name], self._last_change[name]
         return queue
 
     def _start(self, pool: SolverPool, site: SiteState, want: Want, now: float) -> None:
-        turn, job = self._turns[site.id][want.week], self._prepare(site, want)
-        run = self._runs[site.id] = Run(job.basis, now + SHELTER if now - turn.since >= OVERDUE else now)
-        run.task = asyncio.create_task(self._solve(pool, site, job, run, turn))
+        place, job = self._places[site.id][want.week], self._prepare(site, want)
+        active = self._active[site.id] = ActiveSolve(
+            job.basis, now + PROTECTED_SECONDS if now - place.since >= OVERDUE_SECONDS else now
+        )
+        active.task = asyncio.create_task(self._solve(pool, site, job, active, place))
 
     def _prepare(self, site: SiteState, want: Want) -> Job | Failed:
         now = self._clock.now()
@@ -143,31 +146,44 @@ class Planner:
             log.error("a week could not be prepared", site=site.id, week=str(want.week), trace=trace_of(error))
             return Failed(now, basis_of(site, want, now), defect_reason(error), lasting=False)
 
-    async def _solve(self, pool: SolverPool, site: SiteState, job: Job | Failed, run: Run, turn: Turn) -> None:
+    async def _solve(
+        self, pool: SolverPool, site: SiteState, job: Job | Failed, active: ActiveSolve, place: QueuePlace
+    ) -> None:
         try:
             entry = job if isinstance(job, Failed) else await pool.plan(job)
-            run.solving = False
-            run.folded.clear()
+            active.solving = False
+            active.folded.clear()
             if self._sites.get(site.id) is site:
                 await self._append(site.id, replace(entry, at=self._clock.now()))
-                await asyncio.wait_for(run.folded.wait(), RESULT_LOST)
+                await asyncio.wait_for(active.folded.wait(), RESULT_LOST_SECONDS)
             todo = site.agenda.get(job.basis.week)
             if todo and todo.failure and todo.given_up < job.basis.revision:
-                _back_off(turn)
+                _back_off(place)
             else:
-                turn.failures = 0
+                place.failures = 0
         except (UnavailableError, TimeoutError):
             log.warning("a result did not reach the log", site=site.id)
-            _back_off(turn)
+            _back_off(place)
         except Exception as error:
             log.error("a solve could not be run", site=site.id, trace=trace_of(error))
-            _back_off(turn)
+            _back_off(place)
         finally:
-            turn.since = monotonic()
-            del self._runs[site.id]
+            place.since = monotonic()
+            del self._active[site.id]
             self.wake()
 
 
-def _back_off(turn: Turn) -> None:
-    turn.not_before = monotonic() + min(FIRST_BACK_OFF * 2 ** min(turn.failures, 20), LAST_BACK_OFF)
-    turn.failures += 1
+def _rank(want: Want, seconds_waited: float) -> int:
+    """Overdue weeks come first, then urgent ones, then other re-plans, and last follow-ups and solves from nothing."""
+    if seconds_waited >= OVERDUE_SECONDS:
+        return 0
+    if want.urgent:
+        return 1
+    return 3 if want.afresh or want.follow_up else 2
+
+
+def _back_off(place: QueuePlace) -> None:
+    place.not_before = monotonic() + min(
+        FIRST_BACK_OFF_SECONDS * 2 ** min(place.failures, 20), LONGEST_BACK_OFF_SECONDS
+    )
+    place.failures += 1

@@ -1,4 +1,4 @@
-"""What the routes need of a runtime."""
+"""What the routes and the webhooks need of a runtime. The embedded runtime and the Kafka runtime both provide it."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -16,7 +16,7 @@ class Runtime(Protocol):
         """Return once the events are durable, or raise `UnavailableError`."""
 
     def not_ready(self) -> str | None:
-        """Why this worker should get no traffic, if so."""
+        """Say why this worker should get no traffic, or return `None` if it is ready."""
 
     async def owner(self, site: str) -> str | None:
         """The base URL of the worker that holds `site`, or `None` for this one. May raise `UnavailableError`."""

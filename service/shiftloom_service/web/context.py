@@ -1,4 +1,4 @@
-"""What every route module needs: the runtime, the site and week that a request names, and answers."""
+"""What every module of routes needs: the runtime, the site and week that a request names, and JSON responses."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -19,7 +19,7 @@ SITE = "/v1/sites/{site:[^/]+}"
 
 
 class HttpError(Exception):
-    """Becomes an `application/problem+json` answer. `members` are added to its body."""
+    """An error that becomes an `application/problem+json` response. The `members` are added to its body."""
 
     def __init__(self, status: int, detail: str, *, headers: Mapping[str, str] | None = None, **members: Any) -> None:
         super().__init__(status, detail)

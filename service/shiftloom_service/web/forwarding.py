@@ -1,4 +1,4 @@
-"""Any worker answers for any site, by asking the one that holds it."""
+"""Forwarding a request to the worker that holds its site, so that any worker can answer for any site."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -12,10 +12,10 @@ from shiftloom_service.runtime.errors import UnavailableError
 from shiftloom_service.web.context import RUNTIME
 
 FORWARDED = "X-Shiftloom-Forwarded"
-ASKED = ("authorization", "ce-", "content-type", "if-none-match", "last-event-id")
-ANSWERED = ("cache-control", "content-disposition", "content-type", "etag", "retry-after", "x-accel-buffering")
+REQUEST_HEADERS = ("authorization", "ce-", "content-type", "if-none-match", "last-event-id")
+RESPONSE_HEADERS = ("cache-control", "content-disposition", "content-type", "etag", "retry-after", "x-accel-buffering")
 CLIENT = web.AppKey("client", ClientSession)
-READ_SECONDS, QUESTION_SECONDS = 20, 150  # until the answer begins
+READ_SECONDS, QUESTION_SECONDS = 20, 150  # How long to wait for the other worker's answer to begin.
 
 
 def install(app: web.Application) -> None:
@@ -38,7 +38,7 @@ async def forward(request: web.Request, handler: Handler) -> web.StreamResponse:
     if FORWARDED in request.headers:
         raise UnavailableError("the site is moving between workers")
     async with ask(request, owner) as answer:
-        headers = {name: value for name, value in answer.headers.items() if name.lower() in ANSWERED}
+        headers = {name: value for name, value in answer.headers.items() if name.lower() in RESPONSE_HEADERS}
         if answer.content_type != "text/event-stream":
             return web.Response(body=await answer.read(), status=answer.status, headers=headers)
         response = web.StreamResponse(status=answer.status, headers=headers)
@@ -52,7 +52,7 @@ async def forward(request: web.Request, handler: Handler) -> web.StreamResponse:
 @asynccontextmanager
 async def ask(request: web.Request, worker: str) -> AsyncIterator[ClientResponse]:
     """Put the same request to another worker."""
-    headers = {name: value for name, value in request.headers.items() if name.lower().startswith(ASKED)}
+    headers = {name: value for name, value in request.headers.items() if name.lower().startswith(REQUEST_HEADERS)}
     url, body = URL(worker + request.rel_url.raw_path_qs, encoded=True), await request.read() or None
     slow = "/answers/" in request.path or "/exports/" in request.path
     try:

@@ -1,4 +1,4 @@
-"""Who may ask: bearer tokens, and, where there are none, protection against foreign web pages."""
+"""Access control: bearer tokens or, where none is set, protection against requests from other sites' web pages."""
 
 import hmac
 from urllib.parse import urlsplit
@@ -50,7 +50,10 @@ def _matches(given: bytes, token: SecretStr | None) -> bool:
 
 
 def _check_host(request: web.Request, settings: Settings) -> None:
-    """A page whose name its owner has pointed at 127.0.0.1 counts to the browser as our own."""
+    """Refuse an unknown host name, to prevent DNS rebinding.
+
+    Anyone can point a name of theirs at 127.0.0.1, and a browser would then let their page read this service.
+    """
     if is_loopback(settings.host) and "Host" in request.headers:
         name = _split(f"//{request.headers['Host']}")[0]
         if not is_loopback(name) and name not in map(str.lower, settings.allowed_hosts):
@@ -66,7 +69,7 @@ def _check_origin(request: web.Request) -> None:
 
 
 def _split(url: str) -> tuple[str, str]:
-    """The host's name, and the name with the port."""
+    """Return a URL's host name, and that name with its port."""
     try:
         parts = urlsplit(url)
     except ValueError:

@@ -1,4 +1,7 @@
-"""Listening for HTTP."""
+"""The HTTP server: its middleware, its routes, and listening.
+
+To add a module of routes, give it an `install(app)` and list it in `MODULES`.
+"""
 
 import os
 from collections.abc import AsyncIterator
@@ -27,7 +30,7 @@ MODULES = [answers, board, events, exports, forwarding, probes, sites, stream]
 
 @asynccontextmanager
 async def serving(runtime: Runtime) -> AsyncIterator[str]:
-    """Serve the routes, and give their URL. On leaving, requests under way are answered first."""
+    """Serve the routes, and yield their URL. On leaving, requests under way are answered first."""
     settings = runtime.engine.settings
     check_exposure(settings)
     runner = web.AppRunner(create_app(runtime), access_log=None, shutdown_timeout=DRAIN_SECONDS)
@@ -46,18 +49,18 @@ async def serving(runtime: Runtime) -> AsyncIterator[str]:
 
 
 def create_app(runtime: Runtime) -> web.Application:
-    middlewares = [_problems, guards.guard, stream.track_streams, forwarding.forward]
+    middlewares = [_errors_as_json, guards.guard, stream.track_streams, forwarding.forward]
     app = web.Application(middlewares=middlewares, client_max_size=REQUEST_BYTES)
     app[RUNTIME] = runtime
-    app.on_response_prepare.append(_harden)
+    app.on_response_prepare.append(_add_safety_headers)
     for module in MODULES:
         module.install(app)
     return app
 
 
 @web.middleware
-async def _problems(request: web.Request, handler: Handler) -> web.StreamResponse:
-    """Every error is `application/problem+json`."""
+async def _errors_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
+    """Answer every error as `application/problem+json`."""
     try:
         return await handler(request)
     except HttpError as error:
@@ -79,7 +82,7 @@ async def _problems(request: web.Request, handler: Handler) -> web.StreamRespons
         return HttpError(500, "a defect in Shiftloom; its log has the trace").response()
 
 
-async def _harden(_: web.Request, response: web.StreamResponse) -> None:
+async def _add_safety_headers(_: web.Request, response: web.StreamResponse) -> None:
     response.headers["Server"] = "shiftloom"
     response.headers.setdefault("X-Content-Type-Options", "nosniff")
     response.headers.setdefault("Cache-Control", "no-store")

@@ -1,1 +1,1 @@
-"""From a schedule to the files that other systems read."""
+"""Exporters turn a schedule into the files that other systems read: rosters, payroll, calendars and Graph shifts."""

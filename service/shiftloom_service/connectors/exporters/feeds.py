@@ -6,14 +6,17 @@ from typing import Any
 from uuid import UUID, uuid5
 
 from shiftloom_schemas.schedule import Segment, Shift
-from shiftloom_service.connectors.exporters.roster import Roster, agenda, duties, in_utc, is_paid, label
+from shiftloom_service.connectors.exporters.roster import Roster, duties, in_utc, is_paid, label, segment_lines
 
-UID_NAMESPACE = UUID("6f1b7c0e-52d4-4a57-9c1e-3b8a41d7e5a2")  # never to change: subscribers would see each shift twice
+UID_NAMESPACE = UUID("6f1b7c0e-52d4-4a57-9c1e-3b8a41d7e5a2")  # If this changed, subscribers would see each shift twice.
 REFRESH = timedelta(hours=1)
 
 
 def to_icalendar(roster: Roster, employee: str, now: datetime) -> bytes:
-    """A shift keeps its UID when it moves within its date. Times are in UTC, which every calendar reads alike."""
+    """Write one person's calendar. A shift keeps its UID when it moves within its date.
+
+    Times are in UTC, which every calendar program reads alike.
+    """
     from icalendar import Calendar, Event, vDuration
 
     calendar = Calendar()
@@ -30,7 +33,7 @@ def to_icalendar(roster: Roster, employee: str, now: datetime) -> bytes:
             "dtstart": shift.start.astimezone(UTC),
             "dtend": shift.end.astimezone(UTC),
             "summary": ("Draft shift: " if shift.status == "draft" else "Shift: ") + duties(shift),
-            "description": "\n".join(agenda(shift)),
+            "description": "\n".join(segment_lines(shift)),
             "location": roster.site,
             "status": "TENTATIVE" if shift.status == "draft" else "CONFIRMED",
         }.items():
@@ -40,7 +43,7 @@ def to_icalendar(roster: Roster, employee: str, now: datetime) -> bytes:
 
 
 def to_graph_shifts(roster: Roster, group: str | None) -> bytes:
-    """Each item of `value` is a body for `POST /teams/{team}/schedule/shifts`."""
+    """Write shifts for Microsoft Graph. Each item of `value` is a body for `POST /teams/{team}/schedule/shifts`."""
     shifts = [
         {
             "userId": shift.employee,

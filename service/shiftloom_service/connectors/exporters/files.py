@@ -1,4 +1,4 @@
-"""Each export by its name, which the command and the routes share."""
+"""Rendering an export from its file name. The command line and the routes both use this."""
 
 from dataclasses import dataclass
 from datetime import date, datetime

@@ -1,4 +1,4 @@
-"""Microsoft Graph knows people by ids of its own."""
+"""Replacing employee ids by the user ids that Microsoft Graph knows people by."""
 
 import json
 from pathlib import Path

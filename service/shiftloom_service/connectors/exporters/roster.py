@@ -1,4 +1,4 @@
-"""What every export is made from."""
+"""The roster, from which every export is made: a site's shifts, people's names, and their attendance."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,10 +14,10 @@ from shiftloom_service.site.attendance import Attendance
 class Roster:
     site: str
     shifts: Sequence[Shift]
-    """With the site's offsets, as are the punches."""
+    """Their times have the site's offset, as those of the punches do."""
     names: Mapping[str, str] = field(default_factory=dict)
     attendance: Mapping[tuple[str, date], Attendance] = field(default_factory=dict)
-    """By employee and the date of the shift, which a punch before midnight does not change."""
+    """The key is the employee and the date of their shift, even for a punch that falls on another date."""
     version: int = 0
 
     def select(
@@ -27,7 +27,7 @@ class Roster:
         employee: str | None = None,
         status: Status | None = None,
     ) -> Self:
-        """What starts from `first` to `last`, both included, in order of start."""
+        """Keep the shifts and the attendance of the dates from `first` to `last`, both included, in order of start."""
 
         def wanted(person: str, day: date) -> bool:
             return (first or date.min) <= day <= (last or date.max) and employee in (None, person)
@@ -38,8 +38,8 @@ class Roster:
         attendance = {key: one for key, one in self.attendance.items() if wanted(*key)}
         return replace(self, shifts=shifts, attendance=attendance)
 
-    def stranger(self, employee: str | None, suggest: bool = True) -> str | None:
-        """Why `employee` is nobody here, if so."""
+    def why_unknown(self, employee: str | None, suggest: bool = True) -> str | None:
+        """Return an error message if `employee` is given and is not in this roster."""
         known = {*self.names, *(shift.employee for shift in self.shifts), *(person for person, _ in self.attendance)}
         if employee is None or employee in known:
             return None
@@ -47,7 +47,7 @@ class Roster:
 
 
 def length(span: Shift | Segment) -> timedelta:
-    """Elapsed time: two times of one zone would subtract by the wall clock."""
+    """Return the elapsed time. Python would subtract two times of the same zone by the wall clock."""
     return span.end.astimezone(UTC) - span.start.astimezone(UTC)
 
 
@@ -64,7 +64,7 @@ def label(segment: Segment) -> str:
 
 
 def duties(shift: Shift) -> str:
-    """The activities and tasks, each once."""
+    """List a shift's activities and tasks, each once."""
     return ", ".join(dict.fromkeys(label(segment) for segment in shift.segments if segment.kind != "break"))
 
 
@@ -72,7 +72,7 @@ def clock_range(span: Shift | Segment) -> str:
     return f"{span.start:%H:%M}-{span.end:%H:%M}"
 
 
-def agenda(shift: Shift) -> list[str]:
+def segment_lines(shift: Shift) -> list[str]:
     return [f"{clock_range(segment)} {label(segment)}" for segment in shift.segments]
 
 

@@ -1,4 +1,4 @@
-"""Tables as CSV or XLSX, in which text stays text."""
+"""Writing tables as CSV or XLSX, in such a way that a spreadsheet never takes text for a formula."""
 
 import csv
 import io
@@ -21,7 +21,7 @@ class Sheet(NamedTuple):
 
 
 def to_csv(sheet: Sheet) -> bytes:
-    """With a byte-order mark, without which Excel does not read UTF-8."""
+    """Write CSV with a byte-order mark, without which Excel does not read UTF-8."""
     text = io.StringIO()
     csv.writer(text).writerows([_csv_cell(value) for value in row] for row in (sheet.header, *sheet.rows))
     return text.getvalue().encode("utf-8-sig")
@@ -36,7 +36,7 @@ def _csv_cell(value: Value) -> str | float | None:
 
 
 def to_xlsx(sheets: Sequence[Sheet]) -> bytes:
-    """Times are local, as a workbook has no offsets."""
+    """Write a workbook. Its times are local, because a workbook cannot hold offsets."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import Cell

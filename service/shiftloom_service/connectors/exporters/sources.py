@@ -36,7 +36,7 @@ def names_of(people: Mapping[str, Employee]) -> dict[str, str]:
 
 
 def _punches(path: Path, site: str) -> list[Punch]:
-    """The site's punches among events, one a line. For each, the latest event wins, as in the service."""
+    """Read a site's punches from a file with one event a line. For each, the latest event wins, as in the service."""
     latest: dict[str, tuple[tuple[datetime, str, str], Punch]] = {}
     for number, line in enumerate(file_text(path, read_bytes(path)).split("\n"), 1):
         try:
@@ -57,7 +57,7 @@ def _punches(path: Path, site: str) -> list[Punch]:
 def _attendance(
     punches: Iterable[Punch], shifts: Sequence[Shift], site: Site | None
 ) -> dict[tuple[str, date], Attendance]:
-    """A file holds all the punches that there will be, so every shift is read as over."""
+    """Turn punches into attendance. No more punches will join a file, so every shift is read as over."""
     by_person: dict[str, list[Punch]] = defaultdict(list)
     for punch in punches:
         by_person[punch.employee].append(punch)

@@ -1,4 +1,4 @@
-"""The roster, and planned against actual hours. The first sheet of each is what its CSV holds."""
+"""The sheets of the roster, and of payroll, which sets planned against punched hours. A CSV holds the first sheet."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,7 +7,15 @@ from datetime import date, timedelta
 
 from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.times import DAY, HOUR, MINUTE, monday_of
-from shiftloom_service.connectors.exporters.roster import Roster, agenda, clock_range, duties, label, length, paid_time
+from shiftloom_service.connectors.exporters.roster import (
+    Roster,
+    clock_range,
+    duties,
+    label,
+    length,
+    paid_time,
+    segment_lines,
+)
 from shiftloom_service.connectors.exporters.sheets import Sheet, Value
 from shiftloom_service.site.attendance import Attendance
 
@@ -22,7 +30,7 @@ def roster_sheets(roster: Roster) -> list[Sheet]:
         [
             *_who(roster, shift.employee),
             *(shift.start.date(), shift.start, shift.end, _hours(paid_time(shift))),
-            *(duties(shift), "; ".join(agenda(shift)), shift.status, shift.id),
+            *(duties(shift), "; ".join(segment_lines(shift)), shift.status, shift.id),
         ]
         for shift in roster.shifts
     ]
@@ -39,7 +47,7 @@ def roster_sheets(roster: Roster) -> list[Sheet]:
 
 
 def _grid(roster: Roster) -> Sheet:
-    """For the notice board: a row for each person, and a column for each date."""
+    """Make a sheet for the notice board, with a row for each person and a column for each date."""
     cells = {(shift.employee, shift.start.date()): clock_range(shift) for shift in roster.shifts}
     mondays = sorted({monday_of(day) for _, day in cells})
     days = [monday + n * DAY for monday in mondays for n in range(7)]
@@ -80,7 +88,10 @@ def payroll_sheets(roster: Roster) -> list[Sheet]:
 
 @dataclass
 class _Total:
-    """A week's hours. Each row is what it adds to the rounded total, so that the rows add up to exactly that."""
+    """A running total of a week's hours.
+
+    Each row shows how much it adds to the rounded total, so that the rounded rows add up to exactly that total.
+    """
 
     time: timedelta = timedelta(0)
 
@@ -95,7 +106,7 @@ class _Total:
 
 
 def _notes(shift: Shift | None, attendance: Attendance | None) -> Iterator[str]:
-    """Every reason not to pay a row without a second look."""
+    """Yield every reason to check a row before paying it."""
     if attendance is None or attendance.actual is None:
         yield "no complete punches"
         return

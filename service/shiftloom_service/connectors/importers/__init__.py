@@ -1,1 +1,1 @@
-"""From other systems' files to the data of events."""
+"""Importers turn other systems' files into events: forecasts, staff lists, absences and punches."""

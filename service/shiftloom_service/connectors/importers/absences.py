@@ -140,7 +140,7 @@ def _check_unused(table: Table) -> None:
 
 
 def _interval(row: Row, dates: Dates, whole_days: bool) -> tuple[datetime, datetime]:
-    """An end that is a date alone is the last day away."""
+    """Read an absence's start and end. An end that has no time of day is the last day away."""
     first = dates.moment(row, "date", "start")
     if row["end"] or row["end_date"]:
         last = dates.moment(row, "end_date", "end", on=first.day)
@@ -165,7 +165,10 @@ def _interval(row: Row, dates: Dates, whole_days: bool) -> tuple[datetime, datet
 
 
 def _open_ends(start_field: str) -> tuple[str, ...]:
-    """The columns whose being blank leaves a whole-day absence open. Beside a `date`, `end` is only a time of day."""
+    """Name the columns that, if blank, leave a whole-day absence with no end.
+
+    In a file with a `date` column, `end` is only a time of day, and so is not one of them.
+    """
     return ("end_date",) if start_field == "date" else ("end_date", "end")
 
 

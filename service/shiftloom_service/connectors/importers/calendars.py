@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.times import DAY, YEARS
-from shiftloom_service.connectors.reading.dates import clock_change, passes
+from shiftloom_service.connectors.reading.dates import clock_change, instants_of
 from shiftloom_service.connectors.reading.options import Pass, ReadOptions
 
 OCCURRENCES = 50_000
@@ -18,7 +18,7 @@ TIMES = ("DTSTART", "DTEND", "DURATION", "EXDATE", *RECURRING)
 
 class Occurrence(NamedTuple):
     key: str
-    """The same after the event, or this occurrence of it, has been moved."""
+    """It identifies the occurrence, and stays the same when that or its whole event is moved."""
     start: datetime
     end: datetime
     cancelled: bool
@@ -32,7 +32,7 @@ def is_calendar(data: bytes) -> bool:
 def read_calendar(
     name: str, text: str, zone: ZoneInfo, window: tuple[date | None, date], options: ReadOptions
 ) -> list[Occurrence]:
-    """Occurrences that were deleted from a series come back as cancelled, so that a new import withdraws them."""
+    """Read a calendar. An occurrence deleted from a series is returned as cancelled, so that an import withdraws it."""
     calendars = _parse(name, text)
     events = [event for calendar in calendars for event in calendar.walk("VEVENT")]
     if not events:
@@ -107,7 +107,7 @@ def _check(event: Any) -> None:
 
 
 def _include_last_day(event: Any) -> None:
-    """Some programs end a series of timed events with a date alone, and mean the whole of that date."""
+    """Extend a series of timed events that ends on a bare date. The programs that write that mean all of the date."""
     start = event["DTSTART"].dt
     for rule in _all(event, "RRULE") if isinstance(start, datetime) else ():
         if "UNTIL" in rule and type(last := rule["UNTIL"][0]) is date and last.year in YEARS:
@@ -144,12 +144,16 @@ def _occurrence(event: Any, recurs: bool, zone: ZoneInfo, options: ReadOptions) 
 
 
 def _instant(when: date, event: Any, zone: ZoneInfo, options: ReadOptions) -> datetime:
-    """RFC 5545 settles a zoned time that daylight saving skips or repeats. It leaves a floating one to us."""
+    """Turn a calendar's time into an instant.
+
+    RFC 5545 says which instant is meant by a time with a zone that daylight saving skips or repeats. For a time with no
+    zone it does not, so the options decide.
+    """
     if not isinstance(when, datetime):
         return datetime.combine(when, time(), zone).astimezone(UTC)
     if when.tzinfo:
         return when.astimezone(UTC)
-    instants = passes(when, zone)
+    instants = instants_of(when, zone)
     if len(instants) == 2 and options.clock_change is None:
         raise InputError(f"{event['X-PLACE']}: {clock_change(when, zone)}, or pass --clock-change earlier or later")
     return instants[-1 if options.clock_change is Pass.LATER else 0]

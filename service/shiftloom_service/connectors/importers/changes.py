@@ -1,4 +1,4 @@
-"""What an importer found, and the events that say so."""
+"""The changes that an importer found in a file, and the events that carry them."""
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -30,7 +30,10 @@ class Change(NamedTuple):
 
 
 class Entities:
-    """A file may list an entity twice, but not in two ways: its events share one time, so neither would be later."""
+    """Collects a file's entities, and refuses one that is listed twice with different values.
+
+    All the events of an import have the same time, so neither row would clearly win.
+    """
 
     def __init__(self, kind: str) -> None:
         self._kind = kind
@@ -48,7 +51,7 @@ class Entities:
 
 
 def derived_id(employee: str, key: str) -> str:
-    """An id that a later import of the same thing gets too."""
+    """Make up an id that a later import of the same entry will get too."""
     return f"{employee[:80]}-{_digest(employee, key)[:16]}"
 
 
@@ -58,7 +61,7 @@ def withdrawals(earlier: Iterable[Change], current: Sequence[Change]) -> list[Ch
 
 
 def as_events(changes: Iterable[Change], site: str, time: datetime) -> Iterator[dict[str, Any]]:
-    """Ids depend on `time`, so that going back to an earlier file is not taken for a duplicate."""
+    """Make the events. Their ids depend on `time`, so that importing an earlier file again is no duplicate."""
     for kind, data, row in changes:
         name = _digest(site, kind, time.isoformat(), encode_event(data).decode())
         event = new_event(kind, site, data, source=SOURCE, time=time, id=name)

@@ -82,7 +82,7 @@ def _curves(
 
 
 def _without_blanks(pieces: Sequence[Piece], gaps: Gaps | None) -> list[Piece]:
-    """A blank is zero in the point forecast. A scenario falls back on the point forecast anyway."""
+    """Deal with blank cells. A blank in the point forecast is zero, and a scenario falls back on the point forecast."""
     shapes = {piece.entry.track: piece.entry.values for piece in pieces if piece.entry.values}
     kept = []
     for piece in pieces:

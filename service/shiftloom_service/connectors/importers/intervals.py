@@ -9,8 +9,8 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from shiftloom_schemas.times import DAY, HOUR, MINUTE, format_duration
-from shiftloom_service.connectors.reading.dates import Moment, clock_change, passes
-from shiftloom_service.connectors.reading.header import fold
+from shiftloom_service.connectors.reading.dates import Moment, clock_change, instants_of
+from shiftloom_service.connectors.reading.header import bare_name
 from shiftloom_service.connectors.reading.options import Stamp
 from shiftloom_service.connectors.reading.table import Row
 
@@ -20,7 +20,7 @@ SHARE_BEFORE = {Stamp.START: 0, Stamp.MIDDLE: 0.5, Stamp.END: 1}
 
 
 class Track(NamedTuple):
-    """What one run of values is about."""
+    """The activity and the scenario that a sequence of figures belongs to."""
 
     activity: str
     scenario: str | None
@@ -39,7 +39,7 @@ class Entry(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """An entry, laid on real time."""
+    """An entry with the instants at which it starts and ends."""
 
     start: datetime
     end: datetime
@@ -68,19 +68,19 @@ class _Clock:
 
     def spans(self, entry: Entry, length: timedelta, back: timedelta) -> Iterator[tuple[datetime, datetime]]:
         moment = entry.start
-        instants = passes(moment.wall, moment.zone)
+        instants = instants_of(moment.wall, moment.zone)
         if len(instants) == 2 and not (self.wall_clock or self.moved):
             raise entry.row.error(moment.field, f"{clock_change(moment.wall, moment.zone)}, or pass --wall-clock")
         key = entry.track, moment.wall
         turn, self.seen[key] = self.seen[key], self.seen[key] + 1
         if self.moved:
             local = instants[0].astimezone(self.zone)
-            if (local.fold or (len(instants) == 2 and turn)) and len(passes(_naive(local), self.zone)) == 2:
+            if (local.fold or (len(instants) == 2 and turn)) and len(instants_of(_naive(local), self.zone)) == 2:
                 entry.row.table.options.note(f"Skipped {entry.row.label}: its hour is not repeated on the new date.")
                 return
             wall = moment.wall if moment.zone == self.zone else _naive(local)
             moment = moment._replace(day=wall.date() + self.moved, clock=wall - _midnight(wall), zone=self.zone)
-            instants = passes(moment.wall, self.zone)
+            instants = instants_of(moment.wall, self.zone)
         if len(instants) == 2 and length <= HOUR:
             if _naive(instants[0].astimezone(moment.zone)) != moment.wall:
                 entry.row.table.options.note(f"Skipped {entry.row.label}: daylight saving skips {moment.wall}.")
@@ -134,7 +134,7 @@ def _stated_length(entry: Entry) -> timedelta | None:
 
 
 def _inferred_steps(entries: Sequence[Entry], timing: Timing) -> dict[str, timedelta]:
-    """The usual distance between an activity's rows, where all distances within a day are multiples of it."""
+    """Find how long each activity's rows last: their usual distance, if all others in a day are multiples of it."""
     starts: dict[str, dict[datetime, Entry]] = defaultdict(dict)
     for entry in entries:
         if _stated_length(entry) is None:
@@ -159,12 +159,12 @@ def _inferred_steps(entries: Sequence[Entry], timing: Timing) -> dict[str, timed
 
 
 def _comparable(moment: Moment) -> datetime:
-    """Rows with offsets are spaced in elapsed time, and the others on the wall clock."""
+    """Return a time for measuring distances: elapsed time for rows with offsets, and the wall clock for the others."""
     return _naive(_first_pass(moment.wall, moment)) if isinstance(moment.zone, timezone) else moment.wall
 
 
 def _check_stamp(entry: Entry, step: timedelta, timing: Timing) -> None:
-    heading = fold(entry.row.table.heading(entry.start.field))
+    heading = bare_name(entry.row.table.heading(entry.start.field))
     halfway = step <= HOUR and (entry.start.clock or NO_TIME) % step == step / 2
     if halfway and timing.stamp is None and "start" not in heading and heading != "from":
         cause = f"rows are {format_duration(step)} apart, and {entry.row[entry.start.field]!r} could be"

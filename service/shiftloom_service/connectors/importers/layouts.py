@@ -5,7 +5,7 @@ from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from shiftloom_service.connectors.reading.grids import Grid
-from shiftloom_service.connectors.reading.header import Field, Header, find_header, fold
+from shiftloom_service.connectors.reading.header import Field, Header, bare_name, find_header
 from shiftloom_service.connectors.reading.options import ReadOptions
 from shiftloom_service.connectors.reading.spellings import spell
 from shiftloom_service.connectors.reading.table import Table
@@ -45,7 +45,7 @@ def open_forecast(grids: list[Grid], options: ReadOptions, wide: bool) -> Table:
                 options.note("Read as Calabrio's layout.")
                 return Table(Header(grid, line - 1, CALABRIO), FIELDS, options)
     header = find_header(grids, FIELDS, options)
-    if {"queuename", "incomingcontactvolume"} <= set(map(fold, header.headings)):
+    if {"queuename", "incomingcontactvolume"} <= set(map(bare_name, header.headings)):
         options.note(f"Read as Amazon Connect's layout, with times in {options.file_zone or 'UTC'}.")
         options = replace(options, file_zone=options.file_zone or ZoneInfo("UTC"))
     measures = ("activity", "staff", "volume") if wide else ()
@@ -63,7 +63,8 @@ def activity_columns(table: Table, wide: bool, converts: bool) -> dict[str, str]
     found = {
         index: heading
         for index, heading in table.unused().items()
-        if not _NO_ACTIVITY.fullmatch(fold(heading)) and any(re.search(r"\d", row.cells[index]) for row in table.rows)
+        if not _NO_ACTIVITY.fullmatch(bare_name(heading))
+        and any(re.search(r"\d", row.cells[index]) for row in table.rows)
     }
     doubtful = len(found) == 1 or (
         not converts and bool(_NO_HEADCOUNT.search(" ".join(found.values()).replace("_", " ")))
@@ -74,7 +75,7 @@ def activity_columns(table: Table, wide: bool, converts: bool) -> dict[str, str]
             f"cannot tell what is counted under {listed}; pass --column staff=HEADING or --column volume=HEADING "
             "with --activity ID, or --wide if each heading is an activity"
         )
-    if len(set(map(fold, found.values()))) < len(found):
+    if len(set(map(bare_name, found.values()))) < len(found):
         raise table.error(f"two of the columns {', '.join(map(repr, found.values()))} are the same activity")
     table.columns.update({f"column {index + 1}": index for index in found})
     if found:

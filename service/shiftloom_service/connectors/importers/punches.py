@@ -11,7 +11,7 @@ from shiftloom_schemas.times import DAY
 from shiftloom_service.connectors.importers.changes import Change
 from shiftloom_service.connectors.importers.employees import EMPLOYEE_IDS
 from shiftloom_service.connectors.reading.dates import Dates, Moment, check_half_day
-from shiftloom_service.connectors.reading.header import Field, fold
+from shiftloom_service.connectors.reading.header import Field, bare_name
 from shiftloom_service.connectors.reading.options import ReadOptions
 from shiftloom_service.connectors.reading.table import Row, read_table
 
@@ -38,7 +38,7 @@ def import_punches(path: Path, zone: ZoneInfo, options: ReadOptions) -> list[Cha
     table = read_table(path, read_bytes(path), FIELDS, options)
     table.require("employee", flag="--default employee=ID")
     paired = "in" in table and ("out" in table or "kind" not in table)
-    if second := [own for own in table.unused().values() if re.fullmatch(r"(clock|time)?(in|out)\d", fold(own))]:
+    if second := [own for own in table.unused().values() if re.fullmatch(r"(clock|time)?(in|out)\d", bare_name(own))]:
         hint = "read the inner pair as a break, with --column in=, break_start=, break_end= and out="
         raise table.error(f"{second[0]!r} holds further punches; {hint}")
     if not paired:
@@ -62,7 +62,7 @@ def _punch(row: Row, dates: Dates) -> Iterator[tuple[str, datetime]]:
 
 
 def _shift(row: Row, dates: Dates) -> Iterator[tuple[str, datetime]]:
-    """A time of day that lies before the one to its left is on the next day."""
+    """Read a row that holds a whole shift. A time of day that is earlier than the one before it is on the next day."""
     kinds = [kind for kind in KINDS.values() if row[kind]]
     if not kinds:
         return

@@ -43,7 +43,11 @@ class Steps:
 
 
 def choose_steps(pieces: Sequence[Piece], zone: ZoneInfo, period: timedelta | None, whole_days: bool) -> Steps:
-    """Without `period`, the file's own step where quarters of an hour can carry it, and else quarters."""
+    """Choose the steps to resample to.
+
+    They are `period` long, if it is given. Otherwise the file's own step is kept if its rows start and end on quarters
+    of an hour, and if they do not, the steps are quarters of an hour.
+    """
     first = min(piece.start for piece in pieces)
     midnight = datetime.combine(first.astimezone(zone).date(), time(), zone).astimezone(UTC)
     edges = {edge for piece in pieces for edge in (piece.start, piece.end)} | ({midnight} if whole_days else set())
@@ -54,7 +58,7 @@ def choose_steps(pieces: Sequence[Piece], zone: ZoneInfo, period: timedelta | No
 
 
 def check_overlaps(pieces: Sequence[Piece]) -> None:
-    """`pieces` are one track's, in order."""
+    """Refuse rows that overlap. The `pieces` must be those of one track, in order."""
     for early, late in pairwise(pieces):
         if late.start < early.end:
             entry = late.entry
@@ -75,7 +79,10 @@ def resample(pieces: Sequence[Piece], steps: Steps, workload: Workload, volumes:
 
 
 def fill_gaps(cells: Cells, steps: Steps, gaps: Gaps) -> tuple[Cells, list[int]]:
-    """Zeros, shaped like their neighbours, for the steps that `gaps` claims. Also returns those steps."""
+    """Add cells of zeros for the missing steps that `gaps` says need nobody. Returns the cells, and those steps.
+
+    Each new cell has the same fields as its neighbours.
+    """
     filled, added = dict(cells), []
     for day, own in groupby(cells, steps.day) if gaps is not Gaps.KEEP else ():
         given = list(own)
@@ -108,7 +115,7 @@ def _cell(shares: Sequence[tuple[Piece, float]], step: timedelta, workload: Work
 
 
 def _weighted(rows: Sequence[tuple[Cell, float]], name: str) -> float:
-    """The mean of `name`, by each row's share of the work."""
+    """Return the mean of `name`, weighted by each row's share of the work."""
     weights = [own.get("staff", own.get("p50", 0)) * share for own, share in rows]
     weights = weights if any(weights) else [1] * len(rows)
     return sum(own[name] * weight for (own, _), weight in zip(rows, weights, strict=True)) / sum(weights)

@@ -18,7 +18,7 @@ class ServiceLevel:
 
 @dataclass(frozen=True)
 class Workload:
-    """With a `rate`, volume is spread over the hour. Without one it queues, by Erlang C."""
+    """How volume becomes staff. With a `rate` it is divided by that rate, and without one it queues, by Erlang C."""
 
     rate: float | None = None
     """Units that one person handles in an hour."""
@@ -40,7 +40,10 @@ class Workload:
 
 
 def agents_needed(erlangs: float, handle_seconds: float, target: ServiceLevel) -> int:
-    """The fewest agents who meet `target` in an M/M/n queue. Erlang B's recursion does not overflow."""
+    """Return the fewest agents who meet `target` in an M/M/n queue.
+
+    Erlang C is computed from the recursion for Erlang B, which does not overflow.
+    """
     if erlangs <= 0 or erlangs > limits.STAFF:
         return math.ceil(min(erlangs, 1e12))
     agents, blocked = 0, 1.0

@@ -17,7 +17,7 @@ _DASH = r"\s*(?:-|–|\bto\b)\s*"
 
 
 def parse_day(text: str) -> list[str]:
-    """`08:00-12:00, 14:00-18:00`, `9am-5pm`, `8-16`, `yes` or `off`."""
+    """Read one day's hours, such as `08:00-12:00, 14:00-18:00`, `9am-5pm`, `8-16`, `yes` or `off`."""
     text = text.lower().strip()
     if text in _ALWAYS or text in _NEVER:
         return [ALL_DAY] if text in _ALWAYS else []
@@ -25,7 +25,10 @@ def parse_day(text: str) -> list[str]:
 
 
 def parse_week(text: str) -> dict[str, list[str]]:
-    """`mon-fri 08:00-16:00; sat 09:00-13:00`. Days with no hours are whole days, and hours with no days are daily."""
+    """Read a week's hours, such as `mon-fri 08:00-16:00; sat 09:00-13:00`.
+
+    Days with no hours are whole days, and hours with no days apply to every day.
+    """
     before, *parts = _DAYS.split(text.lower())
     if not parts:
         return dict.fromkeys(WEEKDAYS, parse_day(before))

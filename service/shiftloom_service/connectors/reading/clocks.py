@@ -14,7 +14,10 @@ SMALL_HOURS = range(1, 6)
 
 
 def check_twelve_hours(table: Table, fields: Sequence[str]) -> None:
-    """`1:00` is one at night only in a file that shows the 24-hour clock somewhere, as `08:00` or `13:00` does."""
+    """Refuse times that may be on the 12-hour clock.
+
+    `1:00` is one at night only in a file that shows the 24-hour clock somewhere, as `08:00` or `13:00` does.
+    """
     doubtful = None
     for row, field in table.cells(fields):
         for hour in () if _HALF.search(row[field]) else _HOUR.findall(row[field]):
@@ -29,7 +32,7 @@ def check_twelve_hours(table: Table, fields: Sequence[str]) -> None:
 
 
 def check_zone_column(table: Table, fields: Sequence[str], zone: tzinfo) -> None:
-    """A column that names another zone is not passed over, unless every time has its own offset."""
+    """Refuse a file with a column that names another time zone, unless every time has its own offset."""
     spellings = (spell(row[field]) for row, field in table.cells(fields))
     if not table.options.file_zone and any(own and own.clock is not None and not own.offset for own in spellings):
         hint = "name the zone of the file's times with --file-timezone"

@@ -39,7 +39,7 @@ class Dates:
             check_zone_column(table, fields, zone)
 
     def day(self, row: Row, field: str) -> date | None:
-        """HR systems write the year 9999 for no date."""
+        """Read a date, or `None` for a blank or for the year 9999, which HR systems write for no date."""
         return self.moment(row, field).day if row[field] and not re.search(r"\b9999\b", row[field]) else None
 
     def moment(self, row: Row, *fields: str, on: date | None = None) -> Moment:
@@ -66,8 +66,8 @@ class Dates:
         return Moment(given[-1], found, clock, until, zone, dated=day is not None)
 
     def instant(self, row: Row, moment: Moment) -> datetime:
-        """In UTC."""
-        instants = passes(moment.wall, moment.zone)
+        """Return the moment as an instant in UTC."""
+        instants = instants_of(moment.wall, moment.zone)
         choice = self._table.options.clock_change
         if len(instants) == 2 and choice is None:
             raise row.error(
@@ -76,8 +76,8 @@ class Dates:
         return instants[-1 if choice is Pass.LATER else 0]
 
     def after(self, row: Row, moment: Moment, start: datetime) -> datetime:
-        """The same, but a time of day alone that lies before `start` is on the next day."""
-        if not moment.dated and passes(moment.wall, moment.zone)[-1] < start:
+        """Like `instant`, but a time with no date of its own that lies before `start` is on the next day."""
+        if not moment.dated and instants_of(moment.wall, moment.zone)[-1] < start:
             moment = moment._replace(day=moment.day + DAY)
         return self.instant(row, moment)
 
@@ -96,7 +96,7 @@ class Dates:
 
     def _check_offset(self, row: Row, field: str, midnight: datetime, spelling: Spelling) -> None:
         wall = midnight + (spelling.clock or timedelta(0))
-        if wall.replace(tzinfo=spelling.offset).astimezone(UTC) not in passes(wall, self._zone):
+        if wall.replace(tzinfo=spelling.offset).astimezone(UTC) not in instants_of(wall, self._zone):
             hint = "put spaces around the dash of a range, or name the offset's zone with --file-timezone"
             raise row.error(field, f"{row[field]!r} could be a range of times or a time with an offset; {hint}")
 
@@ -114,7 +114,7 @@ class Dates:
         return days[self._order]
 
     def _evident_order(self, fields: Iterable[str]) -> DateOrder | None:
-        """The one order that fits every date. With points between the parts, the day is first unless it cannot be."""
+        """Find the one order of day and month that fits every date. In dotted dates the day is first if it can be."""
         orders, witness, pointed = set(DateOrder), "", True
         for row, field in self._table.cells(fields):
             spelling = spell(row[field])
@@ -132,22 +132,22 @@ class Dates:
 
 
 def check_half_day(row: Row, first: Moment, later: Moment) -> None:
-    """From 9:00 to 5:00 could be eight hours or twenty."""
+    """Refuse a pair of times such as 9:00 and 5:00, which could be eight hours apart or twenty."""
     text = row[later.field]
     backwards = not later.dated and 0 < later.wall.hour < 10 and later.wall < first.wall and first.wall.hour < 13
     if backwards and text[0] != "0" and "m" not in text.lower():
         raise row.error(later.field, f"{text!r} could be that afternoon or the next morning; write 0{text} or add pm")
 
 
-def passes(wall: datetime, zone: tzinfo) -> list[datetime]:
-    """The instant that a wall clock shows, in UTC; or the two candidates, where daylight saving skips or repeats it."""
+def instants_of(wall: datetime, zone: tzinfo) -> list[datetime]:
+    """Return the instant, in UTC, that a wall time means, or both candidates if daylight saving skips or repeats it."""
     if isinstance(zone, timezone):
         return [wall.replace(tzinfo=zone).astimezone(UTC)]
     return sorted({wall.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)})
 
 
 def clock_change(wall: datetime, zone: tzinfo) -> str:
-    """Why the wall time is not one instant."""
+    """Explain that daylight saving skips or repeats a wall time."""
     try:
         resolve(wall, ZoneInfo(str(zone)))
     except ValueError as error:

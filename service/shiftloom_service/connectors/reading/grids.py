@@ -28,7 +28,7 @@ Line = tuple[int, list[str]]
 
 
 class Exact(str):
-    """A workbook's own number, which no locale has touched: its decimal mark is a point."""
+    """A number that a workbook stored as a number. Its decimal mark is a point, whatever the locale."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def tidy(text: str) -> str:
 
 
 def read_grids(name: str, data: bytes, options: ReadOptions) -> list[Grid]:
-    """The contents tell a workbook from text, whatever the file is called."""
+    """Return each way to read a file as rows. Its contents, and not its name, tell a workbook from text."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: an old .xls workbook, or one with a password; save it as plain .xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
@@ -110,7 +110,7 @@ def _sheets(name: str, data: bytes, wanted: str | None) -> list[Grid]:
 
 
 def _sheet_lines(values: Any, formulas: Any) -> Iterator[Line]:
-    """A formula that was never calculated shows as itself, so that it cannot pass for a blank."""
+    """Yield a sheet's rows. A formula that was never calculated is given as its text, so that it is not a blank."""
     values.reset_dimensions()  # some programs declare too small a range
     formulas.reset_dimensions()
     for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):

@@ -15,8 +15,8 @@ _UNIT = re.compile(r"[(\[]\s*(utc|gmt|local|s|secs?|seconds|mins?|minutes|%|[$â‚
 _DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}")
 
 
-def fold(text: str) -> str:
-    """What is left of a name without its case, spaces and punctuation."""
+def bare_name(text: str) -> str:
+    """Return a name without its case, spaces and punctuation, for comparing."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold())) or text
 
 
@@ -46,7 +46,7 @@ class Header(NamedTuple):
     def column(self, heading: str, flag: str) -> int:
         """The column that a flag names, by its heading or by its number from 1."""
         found = [n for n, own in enumerate(self.headings) if own == heading]
-        found = found or [n for n, own in enumerate(self.headings) if fold(own) == fold(heading)]
+        found = found or [n for n, own in enumerate(self.headings) if bare_name(own) == bare_name(heading)]
         if len(found) > 1:
             raise InputError(f"{self.place}: {flag}: several columns are called {heading!r}; give the column's number")
         if not found and heading.isdecimal() and 1 <= int(heading) <= len(self.headings):
@@ -57,7 +57,7 @@ class Header(NamedTuple):
 
 
 def find_header(grids: Sequence[Grid], fields: Fields, options: ReadOptions) -> Header:
-    """The first row that names the most fields, under whichever separator or on whichever sheet."""
+    """Find the first row that names the most fields, trying every separator or every sheet."""
     known = {name for key, field in fields.items() for name in _names(f"{key}, {field.headings}, {field.fallbacks}")}
     known |= {_name(heading) for heading in options.columns.values()}
 
@@ -65,13 +65,17 @@ def find_header(grids: Sequence[Grid], fields: Fields, options: ReadOptions) -> 
         named = len(known & set(map(_name, header.headings)))
         return not any(map(_DATE.search, header.headings)), named, 0 if named else -header.line
 
-    best = [
+    best_of_each_grid = [
         max(headers, key=merit) for grid in grids if (headers := [Header(grid, *line) for line in grid.top()])
-    ]  # one for each grid
-    if not best:
+    ]
+    if not best_of_each_grid:
         raise InputError(f"{grids[0].name}: the file is empty")
-    header = max(best, key=lambda own: (merit(own), len(own.headings)))
-    rivals = [own.grid.name for own in best if own.grid.sheet is not None and merit(own)[1] >= min(2, merit(header)[1])]
+    header = max(best_of_each_grid, key=lambda own: (merit(own), len(own.headings)))
+    rivals = [
+        own.grid.name
+        for own in best_of_each_grid
+        if own.grid.sheet is not None and merit(own)[1] >= min(2, merit(header)[1])
+    ]
     if len(rivals) > 1:
         raise InputError(f"several sheets could be meant ({'; '.join(rivals)}); choose one with --sheet")
     return header
@@ -97,8 +101,8 @@ def find_columns(header: Header, fields: Fields, options: ReadOptions) -> dict[s
 
 
 def _name(heading: str) -> str:
-    return fold(_UNIT.sub("", heading))
+    return bare_name(_UNIT.sub("", heading))
 
 
 def _names(listed: str) -> set[str]:
-    return {fold(name) for name in listed.split(",") if name.strip()}
+    return {bare_name(name) for name in listed.split(",") if name.strip()}

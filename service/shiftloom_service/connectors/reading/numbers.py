@@ -1,4 +1,4 @@
-"""Numbers with either decimal mark. One mark holds for a whole file."""
+"""Reading numbers whose decimal mark is a point or a comma. A file must use the same mark throughout."""
 
 import math
 import re

@@ -58,4 +58,4 @@ class ReadOptions:
     """The zone of times that have no offset, where that is not the site's."""
     clock_change: Pass | None = None
     note: Callable[[str], None] = lambda text: None
-    """Told of each thing that was skipped or taken for granted."""
+    """It is called with a sentence about each thing that was skipped or assumed."""

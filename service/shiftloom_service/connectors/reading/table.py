@@ -1,4 +1,4 @@
-"""A file's data rows, with each cell reached by the name of its field and able to say where it stands."""
+"""A file's data rows. A cell is reached by the name of its field, and an error names its row and column."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from shiftloom_schemas.loading import InputError, describe
 from shiftloom_service.connectors.reading.grids import Line, read_grids, tidy
-from shiftloom_service.connectors.reading.header import Fields, Header, find_columns, find_header, fold
+from shiftloom_service.connectors.reading.header import Fields, Header, bare_name, find_columns, find_header
 from shiftloom_service.connectors.reading.options import ReadOptions
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum|summe|gesamt", re.IGNORECASE)
@@ -52,10 +52,10 @@ class Row:
         return self.table.name(self.needed(field), self, field)
 
     def keyword(self, field: str, meanings: Mapping[str, T]) -> T:
-        """`meanings` is keyed by lists of words, of which the first is the usual one."""
+        """Look a cell up in `meanings`. Each key there lists synonyms with commas, the usual one first."""
         word = self.table.options.renames.get(self.needed(field), self[field])
         for words, meaning in meanings.items():
-            if fold(word) in map(fold, words.split(", ")):
+            if bare_name(word) in map(bare_name, words.split(", ")):
                 return meaning
         usual = [words.split(", ")[0] for words in meanings]
         hint = f"say which with --rename '{self[field]}={usual[0]}', or leave such rows out with --where"
@@ -108,12 +108,13 @@ class Table:
             self.options.note(f"Columns not read: {', '.join(map(repr, unused.values()))}.")
 
     def check_unused(self, matters: Callable[[str], object], hint: str, under: str = "", unless: str = "") -> None:
-        """Refuse to pass over a cell that would change what its row means.
+        """Refuse a file in which a column that is not read has a cell that `matters`.
 
-        `hint` has `{}` for the heading. `under` is a pattern for folded headings. Rows that fill `unless` are let be.
+        `under` is a pattern that the column's bare heading must match. Rows with a value in the field `unless` are not
+        checked. `hint` is added to the message, with the heading in place of `{}`.
         """
         for index, heading in self.unused().items():
-            rows = self.rows if re.search(under, fold(heading)) else ()
+            rows = self.rows if re.search(under, bare_name(heading)) else ()
             if row := next((row for row in rows if matters(row.cells[index]) and not row[unless]), None):
                 cause = f"{row.cells[index]!r:.60} is under {heading!r}, which is not read"
                 raise row.error(None, f"{cause}; {hint.format(heading)}")
@@ -124,12 +125,12 @@ class Table:
         return ((row, field) for row in self.rows for field in present if row.cells[self.columns[field]])
 
     def name(self, text: str, row: Row, field: str) -> str:
-        """Refuse `Till` beside `till`, which would otherwise become two things."""
+        """Check a name, and apply `--rename`. `Till` beside `till` is refused, as they would become two things."""
         if text in self.options.renames:
             return self.options.renames[text]
         if _SPREADSHEET_ERROR.fullmatch(text) or _CONTROL.search(text):
             raise row.error(field, f"{text!r:.60} is not a name; correct it, or replace it with --rename")
-        likeness = text if any(map(str.isdigit, text)) else fold(text)
+        likeness = text if any(map(str.isdigit, text)) else bare_name(text)
         first, label = self._spellings.setdefault((field, likeness.casefold()), (str(text), row.label))
         if first != text:
             hint = f"join them with --rename '{text}={first}', or keep both with --rename '{text}={text}'"
@@ -164,7 +165,7 @@ class Table:
                 yield row
 
     def _check_widths(self, lines: Sequence[Line]) -> None:
-        """A separator inside a value that has no quotes would move the cells after it into the wrong columns."""
+        """Refuse a row with too many cells. A separator in an unquoted value shifts cells into the wrong columns."""
         headings = self.header.headings
         named = max(n for n, heading in enumerate(headings, 1) if heading)
         usual = max(len(headings), min((len(cells) for _, cells in lines), default=0))
@@ -182,7 +183,7 @@ def read_table(path: Path, data: bytes, fields: Fields, options: ReadOptions) ->
 
 
 def _ends_in_footer(lines: Sequence[Line]) -> bool:
-    """A sentence by itself, below a blank row, such as "Generated on 1 March"."""
+    """Whether the last row is a sentence by itself below a blank row, such as "Generated on 1 March"."""
     if len(lines) < 2:
         return False
     (above, _), (number, cells) = lines[-2:]

@@ -32,7 +32,7 @@ def read_text(name: str, data: bytes, options: ReadOptions) -> str:
 
 
 def _agreed_text(data: bytes) -> str | None:
-    """Latin words with single accents such as ü and é, which each of Windows' Latin code pages spells alike."""
+    """Decode text whose only accents, such as ü and é, are the same in all of Windows' Latin code pages."""
     has_utf_8 = not data.decode("utf-8", "ignore").isascii()
     if has_utf_8 or b"\0" in data or not re.sub(_ACCENTS + b"|" + _SIGNS, b"", data).isascii():
         return None

@@ -1,7 +1,7 @@
 """Delivery to each receiver: at least once, and in order for each site.
 
 A receiver's cursor is the last version that it took whole. The cursor goes through the site's log, so it survives a
-restart and follows the site from worker to worker. What lies after it is read from the site's recent history.
+restart and follows the site from worker to worker. What lies after it is read from the site's recent updates.
 Nothing that schedules ever waits for this module.
 """
 
@@ -28,13 +28,14 @@ OWNER_SECONDS = 0.5
 
 
 class Dispatcher:
-    """One receiver's deliveries: a task for each site that it is behind on."""
+    """Delivers to one receiver. It runs a task for each site that has versions which the receiver has not taken."""
 
     def __init__(self, runtime: Runtime, endpoint: Endpoint, session: aiohttp.ClientSession) -> None:
         self._runtime, self._engine, self._endpoint, self._session = runtime, runtime.engine, endpoint, session
         self._replayed: WeakSet[SiteState] = WeakSet()
         self._tasks: dict[str, asyncio.Task[None]] = {}
-        self._delivered: dict[str, int] = {}  # ahead of the cursor, until that has come back through the log
+        self._delivered: dict[str, int] = {}
+        """Each site's last delivered version. The stored cursor lags until it has come back through the log."""
         self._stopped = False
 
     def wake(self, site_id: str) -> None:
@@ -65,7 +66,10 @@ class Dispatcher:
             del self._tasks[site_id]
 
     async def _await_replay(self, site: SiteState) -> None:
-        """A site that was just taken over may have later cursors in its log. Finding its owner waits for them."""
+        """Wait until a site that was just taken over has folded its whole log, which may hold later cursors.
+
+        Asking the runtime for the site's owner does that waiting.
+        """
         with suppress(UnavailableError):
             if await self._runtime.owner(site.id) is None:
                 self._replayed.add(site)
@@ -84,7 +88,10 @@ class Dispatcher:
             log.warning("webhook cursor not saved, so a restart may repeat this version", site=site.id)
 
     def _next(self, site: SiteState) -> tuple[int, list[bytes]]:
-        """A receiver that has missed more than the history holds is told to fetch the schedule afresh."""
+        """Return the next version to deliver, and its parts.
+
+        If the site no longer keeps that version, the receiver is told to fetch the whole schedule again.
+        """
         version = self._cursor(site) + 1
         if parts := site.history.parts(version):
             return version, parts
@@ -110,7 +117,7 @@ class Dispatcher:
 
 @asynccontextmanager
 async def delivering(runtime: Runtime) -> AsyncIterator[None]:
-    """Each receiver has connections of its own, so a dead one holds up no other."""
+    """Deliver webhooks while the block runs. Each receiver has its own connections, so a dead one delays no other."""
     engine = runtime.engine
     async with AsyncExitStack() as stack:
         for endpoint in engine.settings.webhooks:

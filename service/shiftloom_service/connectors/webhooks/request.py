@@ -24,7 +24,10 @@ def new_session() -> aiohttp.ClientSession:
 
 
 def signed_headers(endpoint: Endpoint, body: bytes) -> dict[str, str]:
-    """The id is the same on every try. The time is real even in a replay, as receivers compare it with theirs."""
+    """Sign a request. Its id is the same on every try.
+
+    The timestamp is the real time even in a replay, because receivers compare it with their own clocks.
+    """
     message, now = f"msg_{hashlib.sha256(body).hexdigest()[:32]}", datetime.now(UTC)
     secrets = [secret.get_secret_value() for secret in (endpoint.secret, endpoint.previous_secret) if secret]
     return {
@@ -37,7 +40,10 @@ def signed_headers(endpoint: Endpoint, body: bytes) -> dict[str, str]:
 
 
 async def post(session: aiohttp.ClientSession, endpoint: Endpoint, body: bytes) -> Failure | None:
-    """Only a 2xx answer is a success. A redirect is not followed: it would choose an address for the operator."""
+    """Send one request. Only a 2xx answer is a success.
+
+    A redirect is not followed, because only the operator may choose where updates go.
+    """
     headers = signed_headers(endpoint, body)
     try:
         async with session.post(str(endpoint.url), data=body, headers=headers, allow_redirects=False) as response:
@@ -50,6 +56,10 @@ async def post(session: aiohttp.ClientSession, endpoint: Endpoint, body: bytes) 
 
 
 def back_off(failures: int, first_wait: float, retry_after: float = 0) -> float:
-    """Seconds to wait: doubling, and spread so that a receiver that comes back is not met by every site at once."""
+    """Return the seconds to wait before the next try.
+
+    The wait doubles with each failure. It is partly random, so that a receiver that comes back is not met by every site
+    at once.
+    """
     doubled = min(first_wait * 2.0 ** min(failures - 1, 30), LONGEST_WAIT)
     return max(doubled * random.uniform(0.75, 1), min(retry_after, LONGEST_WAIT))

@@ -1,7 +1,7 @@
 """The runtime on SQLite.
 
-An entry is folded as it is appended, and the records that it changed are committed before anyone hears of it. So the
-log is never longer than one transaction, which the entries of one turn of the event loop share.
+An entry is folded as soon as it is appended, and the records that it changed are committed before anyone hears of it.
+The log itself therefore never needs to be stored. The entries of one turn of the event loop share a transaction.
 """
 
 import asyncio
@@ -60,7 +60,7 @@ class EmbeddedRuntime:
         return self.store.dead_letters(limit)
 
     async def probe(self) -> None:
-        """After a failed write, keep trying one: a worker that is not ready gets no traffic to try it with."""
+        """After a failed write, keep trying to write, since a worker that is not ready gets no request that would."""
         while True:
             await asyncio.sleep(PROBE_SECONDS)
             if self._fault:
@@ -83,13 +83,13 @@ class EmbeddedRuntime:
         entries, self._entries, self._committed = self._entries, [], None
         try:
             self._fault = self._fold(entries)
-        except Exception:  # memory may now be ahead of the disk, and only a restart can tell
+        except Exception:  # The sites in memory may now differ from those on disk, and only a restart mends that.
             log.exception("stopping, so that nothing is lost")
             raise SystemExit(1) from None
         committed.set_result(self._fault)
 
     def _fold(self, entries: list[tuple[str, Entry]]) -> str | None:
-        """Fold and store the entries, or undo them and say why."""
+        """Fold and store the entries. If they cannot be stored, undo them and return the reason."""
         engine, sites = self.engine, {site for site, _ in entries}
         effects = [engine.fold(site, entry) for site, entry in entries]
         letters = [letter for one in effects for letter in one.rejections]

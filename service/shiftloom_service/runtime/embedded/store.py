@@ -51,7 +51,7 @@ class Store:
         return dict(self.connection.execute("SELECT key, value FROM records WHERE site = ?", (site,)))
 
     def write(self, changes: Mapping[str, Mapping[str, bytes | None]], letters: Iterable[EventRejected]) -> None:
-        """One transaction, on disk when this returns. Raises `sqlite3.Error`, having stored nothing."""
+        """Write one transaction, which is on disk when this returns. On `sqlite3.Error`, nothing was stored."""
         rows = [(site, key, value) for site, records in changes.items() for key, value in records.items()]
         texts = [(letter.model_dump_json(),) for letter in letters]
         with self.connection as database:

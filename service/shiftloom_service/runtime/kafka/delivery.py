@@ -46,7 +46,7 @@ class Delivery:
         self._admitted: dict[TP, int] = {}
         """For each input partition, the offset after the last record queued for the log in this term."""
         self._committed: dict[TP, int] = {}
-        self._wanted: asyncio.Queue[asyncio.Event] = asyncio.Queue()
+        self._checkpoint_requests: asyncio.Queue[asyncio.Event] = asyncio.Queue()
         app.consume("admit", topics.inputs, self._admit)
         app.consume("fold", [topics.log], self._fold)
         app.consume("watch", [topics.shifts], self._watch)
@@ -58,7 +58,7 @@ class Delivery:
         """Take a checkpoint every second, and whenever `hand_over` wants one."""
         while True:
             try:
-                done = await asyncio.wait_for(self._wanted.get(), CHECKPOINT_SECONDS)
+                done = await asyncio.wait_for(self._checkpoint_requests.get(), CHECKPOINT_SECONDS)
             except TimeoutError:
                 done = asyncio.Event()
             await self.checkpoint()
@@ -68,7 +68,7 @@ class Delivery:
         changelog = self.app.table.outbox
         moved = [owned for owned in self.partitions.values() if owned.folded > owned.checkpoints.sealed]
         for owned in moved:
-            owned.write_state()  # it counts for nothing until it is sealed
+            owned.write_state()  # Recovery ignores these records until they are sealed.
         term, offsets = self.term, self._offsets()
         await self._publisher.outbox.flushed()
         await changelog.flushed()
@@ -79,10 +79,13 @@ class Delivery:
             self._committed = offsets
 
     async def hand_over(self, *_: object, **__: object) -> None:
-        """Stop reading, and save the next owner from repeating work. Nothing is lost if this does not finish."""
+        """Stop reading, and take a last checkpoint so that the next owner repeats less work.
+
+        Nothing is lost if this does not finish.
+        """
         if self.term:
             self.term.ended = True
-            self._wanted.put_nowait(done := asyncio.Event())
+            self._checkpoint_requests.put_nowait(done := asyncio.Event())
             try:
                 await asyncio.wait_for(done.wait(), HANDOVER_SECONDS)
             except TimeoutError:
@@ -92,21 +95,24 @@ class Delivery:
         for record in batch.records:
             admit(record, self._engine, self._publisher)
         self._admitted[batch.tp] = batch.records[-1].offset + 1
-        await self._ebb()
+        await self._wait_if_outbox_is_full()
 
     async def _fold(self, batch: Batch) -> None:
         self.partitions[batch.tp.partition].fold(batch.records)
-        await self._ebb()
+        await self._wait_if_outbox_is_full()
 
     async def _watch(self, batch: Batch) -> None:
         self.partitions[batch.tp.partition].watch.see(batch.records)
 
-    async def _ebb(self) -> None:
+    async def _wait_if_outbox_is_full(self) -> None:
         if len(self._publisher.outbox) > QUEUED_RECORDS:
             await self._publisher.outbox.flushed()
 
     def _offsets(self) -> dict[TP, int]:
-        """What may be committed once all that is queued now has been stored. It queues the repairs to `shifts`."""
+        """Return the offsets that may be committed once everything that is queued now has been stored.
+
+        It first queues the repairs to the `shifts` topic, so that the offset of that topic can be among them.
+        """
         offsets = dict(self._admitted)
         for number, owned in self.partitions.items():
             offsets[TP(self._topics.log, number)] = owned.folded + 1
@@ -126,7 +132,11 @@ class Delivery:
             self.partitions.pop(number).close()
 
     def _begin_term(self) -> None:
-        """Sites that stay with this worker stay in memory, and their solves go on, unless another owner got further."""
+        """Start reading the assigned partitions, now that their state is recovered.
+
+        A partition that this worker already held keeps its sites in memory, and their solves go on. It is restored from
+        its checkpoint only if another worker has folded further in the meantime.
+        """
         app, topics = self.app, self._topics
         starts: dict[TP, int | None] = {tp: None for tp in app.assignor.assigned_actives() if tp.topic in topics.inputs}
         for number in sorted(self._assigned()):

@@ -1,4 +1,7 @@
-"""How far a worker is behind the broker: for readiness, consumer lag, and reading one's own writes."""
+"""How far a worker is behind the broker.
+
+This decides whether it is ready, gives the consumer lag, and lets a read wait for the writes before it.
+"""
 
 import asyncio
 import time
@@ -17,7 +20,7 @@ SILENCE_SECONDS = 5
 
 
 class Progress:
-    """Asks for end offsets through `probe`, a consumer that fetches nothing and so is never held up by a poll."""
+    """It gets end offsets through `probe`, a consumer that fetches nothing and so never waits behind a poll."""
 
     def __init__(self, probe: AIOKafkaConsumer, topics: Topics, delivery: Delivery) -> None:
         self._probe, self._topics, self._delivery = probe, topics, delivery

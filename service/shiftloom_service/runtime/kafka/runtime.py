@@ -88,7 +88,7 @@ class KafkaRuntime:
             raise UnavailableError("Kafka does not answer") from error
 
     async def _append(self, site: str, entry: Entry) -> None:
-        """A result or a tick waits out any outage. Its sender waits too, so they cannot pile up."""
+        """Write a result or a tick, and wait out any outage. The caller waits too, so that entries cannot pile up."""
         if self.connection is None:
             raise UnavailableError("Kafka does not answer")
         self.connection.publisher.append(site, entry)
@@ -104,7 +104,7 @@ class KafkaRuntime:
         return bool(term and term.live)
 
     async def _after_rebalance(self) -> Connection:
-        """Most rebalances are short, so a request waits for a while before it is refused."""
+        """Wait for a rebalance to end. Most are short, so a request waits for a while before it is refused."""
         deadline = time.monotonic() + REBALANCE_SECONDS
         while not (self.connection and self._settled()):
             if self.stopping or self.connection is None or time.monotonic() > deadline:
@@ -113,7 +113,10 @@ class KafkaRuntime:
         return self.connection
 
     async def _catch_up(self, connection: Connection, numbers: Collection[int]) -> None:
-        """So that a read reflects every 202 before it, and a new owner serves no version below the old owner's."""
+        """Wait until these partitions have folded their logs, or raise `UnavailableError`.
+
+        A read then reflects every event accepted before it, and a new owner serves no version below the old owner's.
+        """
         if not await connection.progress.catch_up(numbers, CATCH_UP_SECONDS):
             raise UnavailableError(self.not_ready() or "this worker is catching up with the log")
 

@@ -1,4 +1,4 @@
-"""`shiftloom serve --broker`: starting a worker, and stopping it."""
+"""Starting a Kafka worker's parts, and stopping them."""
 
 import asyncio
 import gc
@@ -17,7 +17,7 @@ from yarl import URL
 
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.runtime.errors import trace_of
-from shiftloom_service.runtime.kafka.broker.client import BrokerAbsentError, client_options, connected
+from shiftloom_service.runtime.kafka.broker.client import BrokerUnreachableError, client_options, connected
 from shiftloom_service.runtime.kafka.broker.outbox import Producer, RefusedError
 from shiftloom_service.runtime.kafka.broker.topics import Topics, ensure_topics
 from shiftloom_service.runtime.kafka.consumer.faust_app import App
@@ -33,9 +33,9 @@ log = structlog.get_logger(__name__)
 RETRY_SECONDS = 2
 LEAVE_SECONDS = 5
 BATCH_BYTES = 2**18
-YOUNG_OBJECTS = 50_000  # at the default, collections would keep walking the sites' state, which has no garbage
+GC_THRESHOLD = 50_000  # At the default, the collector would keep walking the sites' state, which has no garbage.
 REPEAT_SECONDS = 30
-_OUR_PACKAGE = __name__.rpartition(".")[0]
+_OUR_PACKAGE = __name__.rpartition(".")[0]  # It must hold all of our subclasses of Faust's classes.
 
 
 def run_process(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]]) -> NoReturn:
@@ -43,7 +43,7 @@ def run_process(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]
     client_options(settings)
     for handler in logging.getLogger().handlers:
         handler.addFilter(LibraryNoise())
-    gc.set_threshold(YOUNG_OBJECTS)
+    gc.set_threshold(GC_THRESHOLD)
     status, loop = 0, asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
     try:
@@ -100,7 +100,7 @@ async def _wait_for_broker(settings: Settings) -> Topics:
     while True:
         try:
             return await asyncio.to_thread(prepare)
-        except BrokerAbsentError as error:
+        except BrokerUnreachableError as error:
             log.warning("waiting for Kafka", cause=str(error))
             await asyncio.sleep(RETRY_SECONDS)
 
@@ -125,7 +125,11 @@ def _advertised(settings: Settings, listening: str) -> str:
 
 
 class LibraryNoise(logging.Filter):
-    """While a broker is away, its clients complain a hundred times a second. Each complaint passes now and then."""
+    """Keeps Faust and the Kafka clients from flooding the log.
+
+    While a broker is down, the clients complain a hundred times a second. Each line of their code that logs is let
+    through once in `REPEAT_SECONDS`.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -133,7 +137,7 @@ class LibraryNoise(logging.Filter):
 
     def filter(self, record: logging.LogRecord) -> bool:
         if record.name.startswith(_OUR_PACKAGE) and not isinstance(record.msg, dict):
-            return record.levelno >= logging.WARNING  # Faust, logging in the name of one of our subclasses
+            return record.levelno >= logging.WARNING  # This is Faust, logging under one of our subclasses' names.
         if not record.name.startswith(("aiokafka", "kafka")):
             return True
         place, now = (record.pathname, record.lineno), time.monotonic()

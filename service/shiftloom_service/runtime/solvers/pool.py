@@ -1,4 +1,7 @@
-"""The solver processes. They start as they are needed, and a week goes back to the one that holds its warm start."""
+"""The pool of solver processes.
+
+Processes start as they are needed. A week is solved by the process that holds its warm start, if that one is idle.
+"""
 
 import asyncio
 from collections import OrderedDict
@@ -32,14 +35,14 @@ class SolverPool:
         self.processes: set[SolverProcess] = set()
         self._idle: list[SolverProcess] = []
         self._busy: dict[SolverProcess, str | None] = {}
-        self._homes: OrderedDict[tuple[str, date], SolverProcess] = OrderedDict()
+        self._warm_in: OrderedDict[tuple[str, date], SolverProcess] = OrderedDict()
         self._starting: asyncio.Task[None] | None = None
         self._freed = asyncio.Event()
-        self._guests = asyncio.Semaphore(1)  # questions share one process, so that planning goes on
+        self._question_slot = asyncio.Semaphore(1)  # Questions run one at a time, so that planning goes on.
         self._closed = False
         self.compiling = False
         self.started = False
-        """Whether a process has had its kernels ready."""
+        """Whether any process has finished loading the kernels."""
 
     @property
     def capacity(self) -> int:
@@ -62,8 +65,8 @@ class SolverPool:
 
     def interrupt(self, site: str) -> None:
         """Make the site's solve end at once."""
-        for process, user in self._busy.items():
-            if user == site:
+        for process, solved_site in self._busy.items():
+            if solved_site == site:
                 process.interrupt.value = True
 
     async def plan(self, job: Job) -> Solved | Failed:
@@ -71,14 +74,14 @@ class SolverPool:
         return await self._solve(job, keep=True)
 
     async def solve(self, job: Job) -> Solved | Failed:
-        """Solve a trial, which leaves no trace."""
-        async with self._guests:
+        """Solve a what-if question's job. It neither uses nor changes the week's warm start."""
+        async with self._question_slot:
             return await self._solve(job, keep=False)
 
     async def call(self, function: Callable[..., T], *arguments: Any) -> T:
         """Run a top-level function in a solver process."""
         try:
-            async with self._guests, self._borrow() as process:
+            async with self._question_slot, self._borrow() as process:
                 result: T = await self._in_thread(process.call, function, arguments, CALL_SECONDS)
         except ProcessLostError as error:
             raise UnavailableError(str(error)) from None
@@ -97,7 +100,7 @@ class SolverPool:
         return entry
 
     def _limits(self, job: Job) -> tuple[Stop, float]:
-        """When the solver should stop, and after how many seconds it is taken as hung."""
+        """Return when the solver should stop, and after how many seconds it is taken as hung."""
         settings, people = self._settings, len(job.problem.people)
         seconds = settings.replan_seconds + settings.replan_seconds_per_person * people
         if job.basis.afresh:
@@ -111,14 +114,14 @@ class SolverPool:
 
     @asynccontextmanager
     async def _borrow(self, key: tuple[str, date] | None = None) -> AsyncIterator[SolverProcess]:
-        process = await self._take(self._homes.get(key) if key else None)
+        process = await self._take(self._warm_in.get(key) if key else None)
         process.interrupt.value = False
         self._busy[process] = key[0] if key else None
         if key:
-            self._homes[key] = process
-            self._homes.move_to_end(key)
-            if len(self._homes) > WARM_WEEKS * self._settings.solver_processes:
-                self._homes.popitem(last=False)
+            self._warm_in[key] = process
+            self._warm_in.move_to_end(key)
+            if len(self._warm_in) > WARM_WEEKS * self._settings.solver_processes:
+                self._warm_in.popitem(last=False)
         self.grow()
         try:
             yield process
@@ -130,13 +133,13 @@ class SolverPool:
             if process in self.processes:
                 self._offer(process)
 
-    async def _take(self, home: SolverProcess | None) -> SolverProcess:
+    async def _take(self, preferred: SolverProcess | None) -> SolverProcess:
         while not self._closed:
             for process in [process for process in self._idle if not process.alive]:
                 self._idle.remove(process)
                 self._discard(process)
             if self._idle:
-                return self._idle.pop(self._idle.index(home) if home in self._idle else 0)
+                return self._idle.pop(self._idle.index(preferred) if preferred in self._idle else 0)
             self.grow()
             self._freed.clear()
             await self._freed.wait()
@@ -155,7 +158,7 @@ class SolverPool:
             self.grow()
 
     async def _add(self) -> None:
-        """Processes start one at a time, so that only the first compiles the kernels."""
+        """Start a process. They start one at a time, so that only the first compiles the kernels."""
         while True:
             process = None
             try:

@@ -14,7 +14,7 @@ from typing import Any
 
 COMPILING, READY, RETURNED, RAISED = range(4)
 START_SECONDS = 1_800  # time enough to compile the kernels on a crowded machine
-NICENESS = 2  # taking events comes before solving
+NICENESS = 2  # Solver processes run at a lower priority than the process that takes events.
 
 _interrupt: Any = None
 
@@ -24,7 +24,7 @@ class ProcessLostError(RuntimeError):
 
 
 class SolverProcess:
-    """The parent's handle. `wait_until_ready` and `call` block, and so are run in threads."""
+    """The parent's handle on a solver process. `wait_until_ready` and `call` block, so run them in threads."""
 
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
@@ -60,7 +60,7 @@ class SolverProcess:
 
     @contextmanager
     def _within(self, seconds: float) -> Iterator[None]:
-        """Kill the process after `seconds`. Nothing else ends a send or a receive that it has left half done."""
+        """Kill the process if the block takes over `seconds`. That is the only way to end a blocked pipe's wait."""
         deadline, watchdog = monotonic() + seconds, threading.Timer(seconds, self.kill)
         watchdog.daemon = True
         watchdog.start()
@@ -72,8 +72,11 @@ class SolverProcess:
             watchdog.cancel()
 
 
-def calm_collector() -> None:
-    """Nearly all garbage here is freed by counting, and a full collection stalls for a tenth of a second or more."""
+def tune_garbage_collector() -> None:
+    """Make Python's garbage collector run rarely.
+
+    Reference counting frees nearly all garbage here, and a full collection stalls for a tenth of a second or more.
+    """
     gc.freeze()
     gc.set_threshold(20_000, 10, 20)
 
@@ -92,9 +95,9 @@ def _main(pipe: Connection, interrupt: Any) -> None:
     from shiftloom_solver import warm_up
 
     warm_up(on_compile=lambda: pipe.send((COMPILING, None)))
-    import shiftloom_service.runtime.solvers.solving  # noqa: F401  # so that the first job does not wait for it
+    import shiftloom_service.runtime.solvers.solving  # noqa: F401  # The first job need not wait for this.
 
-    calm_collector()
+    tune_garbage_collector()
     try:
         pipe.send((READY, None))
         while True:

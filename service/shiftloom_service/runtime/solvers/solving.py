@@ -1,4 +1,4 @@
-"""One job, as a solver process does it."""
+"""What a solver process does with a job: it calls the solver, and turns the result into a log entry."""
 
 import time
 from collections import OrderedDict
@@ -23,24 +23,29 @@ CAUSE_LENGTH = 500
 
 
 @dataclass
-class Warm:
+class WarmWeek:
+    """What a process keeps of a week from one solve to the next."""
+
     people: int = 0
     start: WarmStart | None = None
     shifts: dict[bytes, Shift] = field(default_factory=dict)
-    """By their JSON, to save reading it again."""
+    """The last solve's shifts, keyed by their JSON, so that it need not be parsed again."""
 
 
 class AbandonedError(Exception):
     """A re-plan was interrupted. Its days stay on the agenda, so no time is spent on writing out what it has."""
 
 
-_warm: OrderedDict[tuple[str, date], Warm] = OrderedDict()
+_warm: OrderedDict[tuple[str, date], WarmWeek] = OrderedDict()
 
 
 def run_job(job: Job, stop: Stop, keep: bool, interrupt: Callable[[], bool]) -> tuple[Solved | Failed, str | None]:
-    """The job's log entry, and after a defect its trace. `keep` uses and renews this process's warm start."""
+    """Solve a job. Returns its log entry and, after a defect, the traceback.
+
+    With `keep`, the solve starts from this process's warm start for the week, and leaves a new one.
+    """
     key = job.problem.site.id, job.basis.week
-    warm = _warm.pop(key, Warm()) if keep else Warm()
+    warm = _warm.pop(key, WarmWeek()) if keep else WarmWeek()
     began = time.perf_counter()
     try:
         solved = _solve(job, stop, warm, interrupt)
@@ -59,7 +64,7 @@ def run_job(job: Job, stop: Stop, keep: bool, interrupt: Callable[[], bool]) -> 
     return solved, None
 
 
-def _solve(job: Job, stop: Stop, warm: Warm, interrupt: Callable[[], bool]) -> Solved:
+def _solve(job: Job, stop: Stop, warm: WarmWeek, interrupt: Callable[[], bool]) -> Solved:
     from shiftloom_solver import solve  # only solver processes load the kernels
 
     def should_stop() -> bool:
@@ -113,7 +118,7 @@ def _outline(job: Job, result: Result) -> Outline:
     schedule, figures = result.schedule, result.statistics
     return Outline(
         cost=float(schedule.cost),
-        bound=_plain(schedule.bound),
+        bound=_python_float(schedule.bound),
         change_cost=float(schedule.change_cost or 0),
         expected_shortfall=schedule.expected_shortfall,
         shortfalls=tuple(schedule.shortfalls),
@@ -123,11 +128,11 @@ def _outline(job: Job, result: Result) -> Outline:
         pool_size=int(figures.pool_size),
         cuts=int(figures.cuts),
         grid=grid_of(job.problem.site),
-        objective=None if job.basis.afresh else _plain(schedule.objective),
-        objective_bound=None if job.basis.afresh else _plain(schedule.objective_bound),
+        objective=None if job.basis.afresh else _python_float(schedule.objective),
+        objective_bound=None if job.basis.afresh else _python_float(schedule.objective_bound),
     )
 
 
-def _plain(figure: float | None) -> float | None:
-    """NumPy's floats cannot be written to the log."""
+def _python_float(figure: float | None) -> float | None:
+    """Convert a NumPy float, which could not be written to the log."""
     return None if figure is None else float(figure)

@@ -11,11 +11,11 @@ from shiftloom_service.web.board.view import Json
 VERSIONS = 30
 CHANGES = 100
 CAUSES = 10
-WEIGHTIEST_FIRST = ("cancelled", "added", "moved", "rearranged")
+KINDS_BY_IMPORTANCE = ("cancelled", "added", "moved", "rearranged")
 
 
 def feed(updates: list[bytes], week: date) -> list[Json]:
-    """One entry for each version, newest first, from the `schedule.updated` events of all their parts."""
+    """Turn `schedule.updated` events into one entry for each of the week's versions, newest first."""
     events = [event for event in map(from_json, updates) if event["data"]["week"] == week.isoformat()]
     return [_entry(list(parts)) for _, parts in groupby(events, lambda event: event["data"]["version"])][::-1]
 
@@ -26,7 +26,7 @@ def _entry(parts: list[Json]) -> Json:
 
     causes = joined("causes")
     spans = {shift["id"]: {"start": shift["start"], "end": shift["end"]} for shift in joined("upserted")}
-    changes = [change for kind in WEIGHTIEST_FIRST for change in joined("changes") if change["kind"] == kind]
+    changes = [change for kind in KINDS_BY_IMPORTANCE for change in joined("changes") if change["kind"] == kind]
     first = any(change["reason"] == FIRST_PLAN for change in changes)
     return {
         "version": parts[0]["data"]["version"],

@@ -19,7 +19,7 @@ SERVED_POLICY = (
 
 
 def board_page() -> str:
-    """Addresses are relative, so that the board also works under a proxy's path prefix."""
+    """The page as it is served. Its addresses are relative, so that it also works under a proxy's path prefix."""
     return _page(
         '<link rel="icon" href="board/static/icon.svg">',
         *(f'<link rel="stylesheet" href="board/static/{name}">' for name in STYLES),
@@ -28,7 +28,7 @@ def board_page() -> str:
 
 
 def standalone_page(problem: Problem, schedule: Schedule) -> str:
-    """The same modules, reached through an import map of data addresses, with the view beside them."""
+    """The page as one file. It embeds the schedule, and the same scripts as `data:` URLs in an import map."""
     style = "\n".join(_text(name) for name in STYLES)
     modules = json.dumps({"imports": _modules("standalone.js", {})})
     start = 'import "standalone.js";'
@@ -47,7 +47,10 @@ def standalone_page(problem: Problem, schedule: Schedule) -> str:
 
 
 def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
-    """Add a module and all that it imports. A data address has no neighbours, so `./dom.js` becomes `dom.js`."""
+    """Add a script and all that it imports to the import map `found`.
+
+    A `data:` URL cannot resolve a relative import, so `./dom.js` is rewritten as `dom.js`.
+    """
     if name not in found:
         source = _text(name)
         found[name] = _data_address("text/javascript", source.replace('from "./', 'from "'))

@@ -1,4 +1,4 @@
-"""The page and its files, which hold no data and need no token, and one week's data for it."""
+"""The board's routes. The page and its files hold no data, and so need no token. One more route gives a week's data."""
 
 import asyncio
 from datetime import date
@@ -38,7 +38,10 @@ async def get_file(request: web.Request) -> web.Response:
 
 
 async def get_week(request: web.Request) -> web.Response:
-    """For the page alone: its shape may change with any release. The state is read before anything is awaited."""
+    """Give the page one week's data. This route is private to the page, and may change with any release.
+
+    The site is read before anything is awaited, so that all of the data is of one version.
+    """
     site = site_of(request)
     week = week_of(request) or _usual_week(site)
     document: Json = {

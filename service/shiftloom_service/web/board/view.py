@@ -20,7 +20,7 @@ from shiftloom_solver.timeline import Timeline
 Json = dict[str, Any]
 Levels = NDArray[np.float64]
 SPREAD = {"low": 0.1, "high": 0.9}
-OFFSET_DAYS = 430  # to either side of the origin, which takes in the present for any week that a service plans
+OFFSET_DAYS = 430  # Offsets are listed this far to each side of the origin, which always includes the present.
 
 
 def board_view(problem: Problem, schedule: Schedule, observed: Sequence[ObservedDay] = ()) -> Json:
@@ -55,7 +55,7 @@ def _span(start: datetime, end: datetime, timeline: Timeline) -> Json:
 
 
 def _offsets(timeline: Timeline) -> Iterator[Json]:
-    """The site's minutes ahead of UTC, from each time on, since a browser's own zone data may be out of date."""
+    """Yield each change in the site's offset from UTC, in minutes. A browser's own zone data may be out of date."""
 
     def ahead(minutes: int) -> int:
         return ((timeline.origin + minutes * MINUTE).astimezone(timeline.zone).utcoffset() or 0 * MINUTE) // MINUTE
@@ -115,14 +115,17 @@ def _charts(problem: Problem, schedule: Schedule, timeline: Timeline, observed: 
 
 
 def _total_where_known(known: Levels, otherwise: Levels) -> list[float | None]:
-    """Sum [activity, period]. An activity that is NaN counts as `otherwise`, and a period where all are is `None`."""
+    """Sum `known[activity, period]` over the activities, taking a value from `otherwise` wherever it is NaN.
+
+    A period in which every activity is NaN gives `None`.
+    """
     unknown = np.isnan(known)
     totals = np.where(unknown, otherwise, known).sum(axis=0).round(2).tolist()
     return [None if gap else total for total, gap in zip(totals, np.ravel(unknown.all(axis=0)), strict=True)]
 
 
 def _quantile(demand: Levels, share: float, forecast: Forecast, timeline: Timeline) -> Levels:
-    """Of `demand[scenario, period]`, by each day's probabilities."""
+    """Return a quantile of `demand[scenario, period]` for each period, weighted by its day's probabilities."""
     weights = forecast.weight[:, timeline.day_of]
     levels: Levels = np.quantile(demand, share, axis=0, weights=weights, method="inverted_cdf")
     return levels

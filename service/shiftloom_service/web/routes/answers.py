@@ -25,8 +25,8 @@ from shiftloom_solver.answers.who import who_can_take
 from shiftloom_solver.answers.why import why_short
 from shiftloom_solver.errors import ProblemError
 
-TRIED_EVENTS = 1_000
-TRIED_SOLVES = 40
+WHAT_IF_EVENTS = 1_000
+WHAT_IF_SOLVES = 40
 
 
 def install(app: web.Application) -> None:
@@ -65,42 +65,42 @@ async def get_where(request: web.Request) -> web.Response:
 async def post_what_if(request: web.Request) -> web.Response:
     site_of(request)
     events = await events_of(request)
-    twin, engine = site_of(request).copy(), engine_of(request)
-    if len(events) > TRIED_EVENTS:
-        raise HttpError(413, f"the request has {len(events)} events, and the limit is {TRIED_EVENTS}")
-    if stranger := next((event for event in events if event.site != twin.id), None):
-        raise HttpError(422, f"subject: event {stranger.id} is for {stranger.site!r}, not {twin.id!r}")
+    trial, engine = site_of(request).copy(), engine_of(request)
+    if len(events) > WHAT_IF_EVENTS:
+        raise HttpError(413, f"the request has {len(events)} events, and the limit is {WHAT_IF_EVENTS}")
+    if misdirected := next((event for event in events if event.site != trial.id), None):
+        raise HttpError(422, f"subject: event {misdirected.id} is for {misdirected.site!r}, not {trial.id!r}")
     now = engine.clock.now()
-    await _settle(engine, twin, now)  # so that what was pending anyway is not put down to these events
-    before, idle = served(twin), _try(twin, events, now)
-    await _settle(engine, twin, now)
-    return _respond(compare(before, served(twin), idle))
+    await _solve_pending(engine, trial, now)  # so that what was pending anyway is not put down to these events
+    before, ineffective = served(trial), _try(trial, events, now)
+    await _solve_pending(engine, trial, now)
+    return _respond(compare(before, served(trial), ineffective))
 
 
-def _try(twin: SiteState, events: list[Event], now: datetime) -> list[str]:
-    """Fold the events, and say why any has no effect."""
-    idle, held = [], waiting(twin)
+def _try(trial: SiteState, events: list[Event], now: datetime) -> list[str]:
+    """Fold the events, and return a reason for each one that has no effect."""
+    ineffective, held = [], waiting(trial)
     for event in events:
-        effects = twin.apply(Arrival(now, event))
+        effects = trial.apply(Arrival(now, event))
         if effects.rejections:
             raise HttpError(422, f"event {event.id}: {effects.rejections[0].reason}")
         if (event.kind, "stale") in effects.outcomes[:1]:
-            idle.append(f"event {event.id}: the site has a later event about the same thing")
+            ineffective.append(f"event {event.id}: the site has a later event about the same thing")
         elif (event.kind, "duplicate") in effects.outcomes[:1]:
-            idle.append(f"event {event.id}: the site already has an event with this source and id")
-    return idle + [f"event {one.id}: {one.reason}" for one in waiting(twin) if one not in held]
+            ineffective.append(f"event {event.id}: the site already has an event with this source and id")
+    return ineffective + [f"event {one.id}: {one.reason}" for one in waiting(trial) if one not in held]
 
 
-async def _settle(engine: Engine, twin: SiteState, now: datetime) -> None:
-    twin.apply(Tick(now))  # warnings about punches are published by the clock, with no solve
-    for _ in range(TRIED_SOLVES):
-        if (job := next_job(twin, now)) is None:
+async def _solve_pending(engine: Engine, trial: SiteState, now: datetime) -> None:
+    trial.apply(Tick(now))  # warnings about punches are published by the clock, with no solve
+    for _ in range(WHAT_IF_SOLVES):
+        if (job := next_job(trial, now)) is None:
             return
         entry = await engine.pool.solve(job)
         if isinstance(entry, Failed) and not entry.lasting:
             raise UnavailableError(entry.cause)
-        twin.apply(entry)
-    raise HttpError(422, f"the answer would take more than the limit of {TRIED_SOLVES} solves")
+        trial.apply(entry)
+    raise HttpError(422, f"the answer would take more than the limit of {WHAT_IF_SOLVES} solves")
 
 
 def _required(request: web.Request, name: str) -> str:
@@ -110,7 +110,7 @@ def _required(request: web.Request, name: str) -> str:
 
 
 def _neighbour(request: web.Request, day: date, step: int) -> Planned | None:
-    """The week across Sunday midnight, if the date `step` days away lies in it and it is planned."""
+    """Return the adjacent week, if the date that is `step` days from `day` lies in it and it is planned."""
     if 0 <= day.weekday() + step < 7:
         return None
     week = next((week for week in site_of(request).plan.weeks if week - monday_of(day) == 7 * step * DAY), None)

@@ -1,4 +1,4 @@
-"""Events in, and the dead letters among them."""
+"""The routes that take events and list dead letters."""
 
 from collections.abc import Callable
 from functools import partial
@@ -38,7 +38,7 @@ async def get_dead_letters(request: web.Request) -> web.Response:
 
 
 async def events_of(request: web.Request) -> list[Event]:
-    """The request's one event or array of them, if none can be seen to be at fault."""
+    """Read the request's event or array of events. Raises `HttpError` if any is already known to be at fault."""
     attributes = {k[3:].lower(): unquote(v) for k, v in request.headers.items() if k.lower().startswith("ce-")}
     if not attributes and not request.content_type.endswith(("/json", "+json")):
         raise HttpError(415, "send events with `Content-Type: application/json`")

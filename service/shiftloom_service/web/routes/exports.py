@@ -51,7 +51,7 @@ async def _file(request: web.Request) -> web.Response:
 
 @unguarded
 async def _feed(request: web.Request) -> web.Response:
-    """Calendar programs send no token, so a key in the address opens this one feed."""
+    """Serve one person's calendar. Calendar programs send no token, so a key in the address opens this one feed."""
     settings, employee = engine_of(request).settings, request.match_info["employee"]
     key = _feed_key(settings, request.match_info["site"], employee)
     if key and not hmac.compare_digest(key.encode(), request.query.get("key", "").encode(errors="replace")):
@@ -88,7 +88,7 @@ def _choice(request: web.Request, employee: str | None = None) -> Choice:
 
 
 async def _export(request: web.Request, name: str, choice: Choice) -> web.Response:
-    """The site is read at one version, here. The slow part runs in a thread, so that events are still taken."""
+    """Read the site at one version, and then render the file in a thread, so that events are still taken."""
     site, now = site_of(request), engine_of(request).clock.now()
     names, punched = names_of(site.inputs.everybody()), site.inputs.punches.people if name.startswith("payroll") else []
     attendance = {(who, day): one for who in punched for day, one in site.timesheet.attendance(who, now).items()}
@@ -97,7 +97,7 @@ async def _export(request: web.Request, name: str, choice: Choice) -> web.Respon
     def rendered() -> bytes:
         schedule = ServedSchedule.model_validate_json(text)
         roster = Roster(schedule.site, schedule.shifts, names, attendance, schedule.version)
-        if cause := roster.stranger(choice.employee, suggest=name != FEED):
+        if cause := roster.why_unknown(choice.employee, suggest=name != FEED):
             raise HttpError(404, cause)
         return render(name, roster, choice, now)
 
@@ -106,7 +106,10 @@ async def _export(request: web.Request, name: str, choice: Choice) -> web.Respon
 
 
 def _download(body: bytes, media_type: str, filename: str) -> web.Response:
-    """RFC 6266: a name of safe ASCII for old clients, and the full one percent-encoded. Ids are users' text."""
+    """Answer with a file. Ids are users' text, so its name is made safe.
+
+    As RFC 6266 advises, old clients get an ASCII name, and the others get the full name percent-encoded.
+    """
     filename = re.sub(r"[^\w.-]+", "_", filename).lstrip(".-")
     plain = re.sub(r"[^A-Za-z0-9.-]+", "_", filename)
     disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(filename, safe='')}"

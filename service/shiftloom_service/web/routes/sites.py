@@ -31,7 +31,7 @@ def install(app: web.Application) -> None:
 
 
 async def get_sites(request: web.Request) -> web.Response:
-    """The list is complete, or the answer is 503."""
+    """List the sites of all workers. If the list might be incomplete, the answer is 503."""
     peers, engine, others = await request.app[RUNTIME].peers(), engine_of(request), []
     if peers and FORWARDED not in request.headers:
         others = await asyncio.gather(*(_sites_of(request, peer) for peer in peers))
@@ -77,6 +77,6 @@ async def get_updates(request: web.Request) -> web.Response:
 
 
 async def get_waiting(request: web.Request) -> web.Response:
-    """This answers for a site that is not configured yet, too."""
+    """List the held events. Unlike the other routes, this also answers for a site that is not configured yet."""
     site = engine_of(request).sites.get(request.match_info["site"]) or site_of(request)
     return json_response({"waiting": views.waiting(site), "waiting_count": len(site.held)})

@@ -1,4 +1,7 @@
-"""A site's updates as server-sent events. A reader that falls behind costs no memory: it reads from the history."""
+"""A site's updates as server-sent events.
+
+Nothing is queued for a reader that falls behind. It catches up from the site's recent updates.
+"""
 
 import asyncio
 from collections.abc import Iterator
@@ -23,7 +26,7 @@ def install(app: web.Application) -> None:
 
 @web.middleware
 async def track_streams(request: web.Request, handler: Handler) -> web.StreamResponse:
-    """Streams, forwarded ones too, never end by themselves, and must not hold up a shutdown."""
+    """Keep track of open streams, forwarded ones too, so that a shutdown can end them. They never end by themselves."""
     if request.match_info.handler is get_stream and (task := asyncio.current_task()):
         request.app[STREAMS].add(task)
         task.add_done_callback(request.app[STREAMS].discard)
@@ -67,7 +70,7 @@ def _updates(site: SiteState, version: int) -> Iterator[bytes]:
     parts = site.history.since(version) if version < site.version else None
     if parts is None:
         yield b'event: reset\nid: %d\ndata: {"version":%d}\n\n' % (site.version, site.version)
-    for part in parts or ():  # the id goes on the last alone, so that a reader never resumes inside a version
+    for part in parts or ():  # Only the last part has an id, so that a reader never resumes inside a version.
         yield b"event: update\n%bdata: %b\n\n" % (
             b"id: %d\n" % site.version if parts and part is parts[-1] else b"",
             part,

@@ -17,12 +17,12 @@ from shiftloom_service.settings import Settings
 HANDSHAKE_SECONDS = 10
 
 
-class BrokerAbsentError(InputError):
-    """Kafka did not answer, and may later."""
+class BrokerUnreachableError(InputError):
+    """Kafka did not answer, but it may do so later."""
 
 
 def client_options(settings: Settings) -> dict[str, Any]:
-    """Connection arguments, which kafka-python and aiokafka name alike."""
+    """Return the arguments for connecting, which have the same names in kafka-python and in aiokafka."""
     options = {
         "bootstrap_servers": _servers(settings.broker or ""),
         "client_id": "shiftloom",
@@ -40,9 +40,9 @@ def client_options(settings: Settings) -> dict[str, Any]:
 
 @contextmanager
 def connected(client_class: Any, settings: Settings, **options: Any) -> Iterator[Any]:
-    """A kafka-python client, outside any event loop. Its errors become `InputError`."""
+    """Open a kafka-python client, whose errors become `InputError`. Call it outside any event loop."""
     connection = client_options(settings)
-    asyncio.run(_knock(**connection))
+    asyncio.run(_try_handshake(**connection))
     try:
         client = client_class(**connection, **options)
         try:
@@ -50,12 +50,12 @@ def connected(client_class: Any, settings: Settings, **options: Any) -> Iterator
         finally:
             client.close()
     except KafkaError as error:
-        absent = error.retriable or isinstance(error, KafkaTimeoutError)
-        raise (BrokerAbsentError if absent else InputError)(f"Kafka at {settings.broker}: {error}") from error
+        unreachable = error.retriable or isinstance(error, KafkaTimeoutError)
+        raise (BrokerUnreachableError if unreachable else InputError)(f"Kafka at {settings.broker}: {error}") from error
 
 
-async def _knock(bootstrap_servers: list[str], **options: Any) -> None:
-    """Shake hands once, to learn why that fails. kafka-python would keep trying, and then only say that it gave up."""
+async def _try_handshake(bootstrap_servers: list[str], **options: Any) -> None:
+    """Connect once, to learn the cause of a failure. kafka-python would retry, and then only say that it gave up."""
     for server in bootstrap_servers:
         host, _, port = server.rpartition(":")
         try:
@@ -67,13 +67,13 @@ async def _knock(bootstrap_servers: list[str], **options: Any) -> None:
         except (SaslAuthenticationFailed, UnsupportedSaslMechanismError, IllegalSaslStateError) as error:
             raise InputError(f"Kafka at {server} refused the login: {error}") from None
         except ConnectionRefusedError:
-            absence = f"nothing listens at {server}"
+            cause = f"nothing listens at {server}"
         except (OSError, AsyncKafkaError) as error:
             hint = f"is it Kafka, and is its protocol {options['security_protocol']}?"
-            absence = f"no handshake with {server} ({str(error) or type(error).__name__}); {hint}"
+            cause = f"no handshake with {server} ({str(error) or type(error).__name__}); {hint}"
         else:
             return
-    raise BrokerAbsentError(f"cannot reach Kafka: {absence}")
+    raise BrokerUnreachableError(f"cannot reach Kafka: {cause}")
 
 
 def _servers(broker: str) -> list[str]:

@@ -17,7 +17,7 @@ STALL_SECONDS = 30
 
 
 def read_dead_letters(settings: Settings, limit: int) -> list[EventRejected]:
-    """The latest `limit` letters, newest first."""
+    """Read the latest `limit` letters, newest first."""
     topic = settings.topic("dead-letters")
     options: dict[str, Any] = {
         "auto_offset_reset": "earliest",
@@ -29,7 +29,7 @@ def read_dead_letters(settings: Settings, limit: int) -> list[EventRejected]:
         if topic not in consumer.topics():
             return []
         for record in _tails(consumer, topic, limit):
-            with suppress(ValueError, KeyError, TypeError):  # not one of ours
+            with suppress(ValueError, KeyError, TypeError):  # Skip a record that Shiftloom did not write.
                 letters.append(EventRejected.model_validate(from_json(record.value)["data"], extra="ignore"))
             if len(letters) > 2 * limit:
                 letters = _newest(letters, limit)
@@ -41,7 +41,7 @@ def _newest(letters: list[EventRejected], limit: int) -> list[EventRejected]:
 
 
 def _tails(consumer: KafkaConsumer, topic: str, count: int) -> Iterator[Any]:
-    """The last `count` records of each partition."""
+    """Yield the last `count` records of each partition."""
     partitions = [TopicPartition(topic, number) for number in consumer.partitions_for_topic(topic)]
     consumer.assign(partitions)
     starts, ends = consumer.beginning_offsets(partitions), consumer.end_offsets(partitions)

@@ -16,7 +16,7 @@ class RefusedError(RuntimeError):
 
 class Producer(AIOKafkaProducer):
     def _serialize(self, key: bytes | None, value: bytes | None, headers: object) -> tuple[bytes | None, bytes | None]:
-        """Skip the check on size, which takes longer than the rest of a send. The broker makes it too."""
+        """Skip the client's check on size, which takes longer than the rest of a send. The broker checks too."""
         return key, value
 
 

@@ -11,7 +11,7 @@ from shiftloom_service.runtime.kafka.broker.client import connected
 from shiftloom_service.runtime.kafka.broker.topics import create_inputs
 from shiftloom_service.settings import Settings
 
-UNCONFIRMED = 2_000
+MAX_UNCONFIRMED = 2_000
 
 
 def send(events: Iterable[Event], settings: Settings) -> None:
@@ -23,7 +23,7 @@ def send(events: Iterable[Event], settings: Settings) -> None:
         receipts: deque[Any] = deque()
         for event in events:
             receipts.append(producer.send(settings.topic(event.topic), event.raw, event.site.encode(), headers))
-            if len(receipts) > UNCONFIRMED:
+            if len(receipts) > MAX_UNCONFIRMED:
                 receipts.popleft().get()
         for receipt in receipts:
             receipt.get()

@@ -14,7 +14,7 @@ from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.served import OUTBOUND
 from shiftloom_service.settings import Settings
 
-_DAY = 86_400_000
+_DAY_MILLISECONDS = 86_400_000
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Topics:
     """The topics that workers read. `log`, `state` and `shifts` hold a site in the partition of the same number."""
 
     inputs: dict[str, Topic]
-    """From the real name to the short one."""
+    """Each input topic's short name, by its real name on the broker."""
     log: str
     state: str
     shifts: str
@@ -44,11 +44,11 @@ def ensure_topics(admin: Any, settings: Settings) -> Topics:
     if len(set(own) - set(inputs)) < len(own):
         raise InputError("SHIFTLOOM_TOPICS: only input topics may share a name")
     configs: dict[str, dict[str, object]] = {name: {} for name in (*inputs, *own)} | {
-        log: {"cleanup.policy": "delete", "retention.ms": 14 * _DAY},
-        # Small segments, as only closed ones are compacted and recovery reads them all.
+        log: {"cleanup.policy": "delete", "retention.ms": 14 * _DAY_MILLISECONDS},
+        # Segments are small, because only closed ones are compacted and recovery reads them all.
         state: {"cleanup.policy": "compact", "segment.bytes": 2**25, "min.compaction.lag.ms": 600_000},
         shifts: {"cleanup.policy": "compact"},
-        settings.topic("dead-letters"): {"retention.ms": 35 * _DAY},
+        settings.topic("dead-letters"): {"retention.ms": 35 * _DAY_MILLISECONDS},
     }
     existing = set(admin.list_topics())
     partitions = _shared_count(admin, existing & {log, state, shifts}) or settings.kafka_partitions
@@ -87,5 +87,5 @@ def _create(admin: Any, name: str, partitions: int, replication: int | None, con
 
 @lru_cache(maxsize=2**14)
 def _key_hash(site: str) -> int:
-    """As Java's default partitioner has it."""
+    """Hash a site's id as the default partitioner of Kafka's Java client does."""
     return int(murmur2(site.encode())) & 0x7FFFFFFF

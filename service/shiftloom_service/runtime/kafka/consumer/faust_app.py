@@ -20,7 +20,10 @@ QUEUED_BATCHES = 16
 
 class _Recovery(Recovery):
     async def on_recovery_completed(self, generation_id: int = 0) -> None:
-        """A table's own `on_recover` also fires for a recovery that a further rebalance has cut short."""
+        """Call the application's `on_recovered`, but only if recovery really is over.
+
+        A table's own `on_recover` will not do, as it also fires when a further rebalance has cut a recovery short.
+        """
         await super().on_recovery_completed(generation_id)
         if generation_id == self.app.consumer_generation_id and not self.need_recovery():
             try:
@@ -37,11 +40,11 @@ class _Tables(TableManager):
 
 
 class _Boot(faust.App.BootStrategy):
-    enable_kafka_producer = False  # Faust's is not idempotent, so its retries could reorder versions
+    enable_kafka_producer = False  # Faust's producer is not idempotent, so its retries could reorder versions.
 
 
 class App(faust.App):
-    """Runs inside the service's event loop. It has no web server, and so none of Faust's debug routes."""
+    """The Faust application. It runs in the service's event loop, without Faust's web server and debug routes."""
 
     BootStrategy = _Boot
     on_recovered: Callable[[], None]
@@ -72,7 +75,7 @@ class App(faust.App):
         self.table = self.tables.add(StateTable(self, self._batches([topics.state])))
 
     def consume(self, name: str, topics: Iterable[str], handle: Callable[[Batch], Awaitable[None]]) -> None:
-        """Add an agent. An error in it ends the worker, where Faust would go on without the batch."""
+        """Add an agent. An error in it ends the worker, whereas Faust would skip the batch and go on."""
 
         async def agent(batches: faust.Stream) -> None:
             async for batch in batches:
@@ -107,7 +110,7 @@ class App(faust.App):
 
 
 def _credentials(options: dict[str, Any]) -> Any:
-    """With SASL, Faust uses TLS only if the context is inside the credentials."""
+    """Build Faust's credentials. With SASL, Faust uses TLS only if the TLS context is inside them."""
     context = options["ssl_context"]
     if "sasl_mechanism" not in options:
         return context and faust.SSLCredentials(context)

@@ -1,7 +1,8 @@
-"""Faust's consumer, changed so that agents get whole fetches, none twice within a term and none missing.
+"""Faust's consumer, changed so that agents get whole batches of records, with none missing or repeated in a `Term`.
 
-Around a rebalance Faust empties its queues, and acknowledges some of what it has dropped. So it commits nothing here,
-and no record reaches an agent until recovery is over and each partition has been put at a known offset.
+Around a rebalance Faust empties its queues, and acknowledges some of the records that it has dropped. So Faust is not
+allowed to commit offsets, and no record reaches an agent until recovery is over and each partition has been put at a
+known offset.
 """
 
 import asyncio
@@ -58,7 +59,7 @@ class BatchSchema(faust.Schema):
 class _ConsumerThread(driver.AIOKafkaConsumerThread):
     def _create_consumer(self, loop: asyncio.AbstractEventLoop) -> AIOKafkaConsumer:
         consumer = super()._create_consumer(loop)
-        # Faust has no setting for either. Its 1.5 s poll would hold up any partition that the poll left out.
+        # Faust has no setting for these two. Its own poll lasts 1.5 s, and would delay any partition that it left out.
         consumer._fetch_max_wait_ms = POLL_MILLISECONDS
         consumer._isolation_level = "read_committed"
         return consumer
@@ -109,7 +110,10 @@ class Consumer(driver.Consumer):
             yield tp, self._message(tp, offset, None)
 
     async def commit_term(self, term: Term, offsets: Mapping[TP, int]) -> bool:
-        """A commit that fails costs only some repeated work, so unlike Faust's it does not end the worker."""
+        """Commit offsets, and return whether that worked.
+
+        A commit that fails costs only some repeated work, so unlike Faust's own it does not end the worker.
+        """
         try:
             await self._thread.call_thread(self._thread.store_offsets, term, offsets)
         except KafkaError:
@@ -131,13 +135,17 @@ class Consumer(driver.Consumer):
         return state._position if state else None
 
     async def verify_all_partitions_active(self) -> None:
-        """Faust would take partitions that it does not commit for stuck ones."""
+        """Do nothing. Faust's check would report each partition as stuck, since Faust itself never commits it."""
 
     def _new_consumer_thread(self) -> _ConsumerThread:
         return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
 
     async def _placed_term(self) -> Term | None:
-        """Seeks happen here, between two fetches, so that no fetch of an earlier term can swallow what follows them."""
+        """Return the live term, once its partitions have been moved to their starting offsets.
+
+        The seeks happen here, between two fetches, so that no fetch of an earlier term can consume the records after
+        them.
+        """
         term = self.term
         if term is None or not term.live:
             return None
@@ -154,7 +162,7 @@ class Consumer(driver.Consumer):
         return term
 
     def _recovery_progress(self) -> list[tuple[TP, int]]:
-        """How far each changelog has been read, for as long as Faust's recovery has not heard of it."""
+        """List how far each changelog partition has been read, where Faust's recovery does not know that yet."""
         recovery, store = self.app.tables.recovery, self.app.table.data
         if not (recovery.in_recovery and self.flow_active):
             return []

@@ -1,4 +1,4 @@
-"""From the input topics, however they are keyed and partitioned, to the site log or to dead letters."""
+"""Moving each record of the input topics, whatever its key and partition, to the site log or to dead letters."""
 
 from collections.abc import Mapping
 from itertools import islice

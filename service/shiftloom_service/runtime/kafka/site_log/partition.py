@@ -29,7 +29,7 @@ class Partition:
         self.folded = checkpoints.sealed
         """The offset of the last entry that the sites reflect."""
         self.caught_up = False
-        """Whether it has reached the end of the log since it was restored, and so every version served before."""
+        """Whether it has reached the end of the log, and so has every version that an earlier owner served."""
         self.closed = False
         self.watch = ShiftWatch({site: engine.sites[site].version for site in restored})
 

@@ -1,4 +1,4 @@
-"""Addressing what a worker writes: entries to the site log, and messages to the output topics."""
+"""Choosing the topic and partition of what a worker writes: entries for the site log, and output messages."""
 
 from collections import OrderedDict
 from collections.abc import Container, Iterable
@@ -34,7 +34,10 @@ class Publisher:
         return self._on_their_way.pop(value, None) or decode_entry(value)
 
     def publish(self, messages: Iterable[Message], partition: int | None = None) -> None:
-        """Shifts go to their site's `partition`, where its owner watches them. The rest go by key."""
+        """Queue output messages. Shifts go to their site's `partition`, and the rest are partitioned by key.
+
+        The worker that owns a site can then read its shifts back. `shift_watch.py` says why it does.
+        """
         for topic, key, value, headers in messages:
             chosen = partition if topic == "shifts" else None
             self.outbox.put(Record(self._settings.topic(topic), key, value, chosen, headers))

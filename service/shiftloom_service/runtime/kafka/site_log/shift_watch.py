@@ -1,4 +1,8 @@
-"""Keeping the compacted `shifts` topic right, where a paused worker's late record would otherwise win."""
+"""Keeping the compacted `shifts` topic right.
+
+A worker that wakes from a pause may write an old version of a shift, and compaction would keep that one. So a site's
+owner reads the topic back, and writes such a shift again.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -8,10 +12,10 @@ from shiftloom_service.site.state import SiteState
 
 
 class ShiftWatch:
-    """Reads back one partition. A record is stale if its site has, or had written before it, a higher version."""
+    """Reads back one partition. A record is stale if its version is below one that its site is known to have had."""
 
     def __init__(self, versions: Mapping[str, int]) -> None:
-        """`versions` are those of the partition's sites, which the records before the committed offset may reach."""
+        """Start from each site's present version, since the records that are not read again may reach that high."""
         self._highest = dict(versions)
         self.stale: set[str] = set()
         """The ids of shifts whose last record may be out of date."""
@@ -32,7 +36,7 @@ class ShiftWatch:
         self.position = records[-1].offset + 1
 
     def repairs(self, sites: Mapping[str, SiteState]) -> Iterator[Message]:
-        """The present record of each stale shift. A site that is still catching up with its log has to wait."""
+        """Yield the present record of each stale shift, unless its site is still catching up with its log."""
         for shift in sorted(self.stale):
             site = sites.get(shift.partition("/")[0])
             if site is not None and site.version >= self._highest[site.id]:

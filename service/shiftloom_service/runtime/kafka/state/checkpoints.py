@@ -34,7 +34,7 @@ def split_key(key: bytes) -> tuple[int, int, str]:
 
 
 class Replica:
-    """For each name, its value as of one or more offsets of the site log."""
+    """One partition of the state table in memory. It holds each name's value as of one or more log offsets."""
 
     def __init__(self, partition: int) -> None:
         self.partition = partition
@@ -60,7 +60,7 @@ class Replica:
                 self.unswept.discard(name)
 
     def as_of(self, offset: int) -> Iterator[tuple[str, bytes]]:
-        """Each name with its latest value no later than `offset`."""
+        """Yield each name with its latest value no later than `offset`."""
         for name, versions in self.versions.items():
             if (latest := max((version for version in versions if version <= offset), default=None)) is not None:
                 yield name, versions[latest]
@@ -80,7 +80,7 @@ class Checkpoints:
         """The log offset of the last checkpoint that this worker restored or sealed."""
 
     def restore(self) -> dict[str, dict[str, bytes]]:
-        """The records of each site as of `sealed`."""
+        """Return the records of each site as of the offset `sealed`."""
         values = dict(self._replica.as_of(self.sealed))
         if not values:
             return {}
@@ -101,10 +101,10 @@ class Checkpoints:
             self._changed[f"site/{site}/{entity}"] = value
 
     def write(self, offset: int) -> None:
-        """Put what has changed, as of `offset`.
+        """Put the records that have changed into the table, as of `offset`.
 
-        A record that changed and changed back is written too, as is its page: another worker may have recorded the
-        state in between, which would otherwise be the latest.
+        A record that changed and then changed back is written too, as is its index page. Another worker may have
+        written the state in between, and that would otherwise be the latest.
         """
         self._written, pages = offset, set()
         for name, value in self._changed.items():
@@ -121,6 +121,7 @@ class Checkpoints:
         self._changed.clear()
 
     def seal(self) -> None:
+        """Write the head, which makes the records of the last `write` count."""
         self._put(HEAD, tagged(PLAIN, json.dumps({"records": self._count(), "partitions": self._partitions}).encode()))
         self.sealed = self._written
 

@@ -48,7 +48,7 @@ class ReplicaStore(Store):
                     replica.read_to = record.offset
 
     def written(self, partition: int, offset: int) -> None:
-        """This worker's own write needs no reading back, unless someone else's came before it."""
+        """Count this worker's own write as read, unless another worker's record lies before it."""
         if (replica := self.replicas.get(partition)) and offset == replica.read_to + 1:
             replica.read_to = offset
 
@@ -60,7 +60,7 @@ class ReplicaStore(Store):
         self.replicas = {partition: self.replicas.get(partition) or Replica(partition) for partition in held}
 
     def apply_changelog_batch(self, *_: object, **__: object) -> None:
-        """`absorb` has seen these records already."""
+        """Do nothing, because `absorb` has applied these records already."""
 
 
 class StateTable(faust.Table):

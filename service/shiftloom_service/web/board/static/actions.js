@@ -117,7 +117,7 @@ export class Actions {
     });
   }
 
-  /** A no-show or a departure looks like an absence, but is no entry that an event could withdraw. */
+  /** A no-show or a departure looks like an absence, but no event can withdraw it. */
   canWithdraw = ({ id }) => this.page.live.reported.includes(id);
   withdrawAbsence = ({ id }) =>
     this.#withdraw("availability.changed", id, "Withdraw", "Shifts may be planned in this time again.");

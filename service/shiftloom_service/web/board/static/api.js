@@ -42,7 +42,7 @@ export const get = async (path, signal) => (await request(path, { signal })).jso
 
 let lastEventTime = 0;
 
-/** `now` is the service's clock, which a replay sets apart from the browser's. Later events must win, so time rises. */
+/** `now` is the service's clock, which a replay sets apart from the browser's. Each event gets a later time. */
 export function postEvent(site, kind, data, now) {
   lastEventTime = Math.max(now, lastEventTime + 1);
   const time = new Date(lastEventTime).toISOString();

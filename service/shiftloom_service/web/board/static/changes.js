@@ -14,7 +14,7 @@ export function changeList(plan, live) {
   };
 }
 
-const entries = new Map(); // by version, so that one that was unfolded stays so
+const entries = new Map(); // Entries are kept by version, so that one that was opened stays open.
 
 function entry(plan, update) {
   const key = `${plan.site.id}/${update.version}/${update.time}/${plan.today}`;

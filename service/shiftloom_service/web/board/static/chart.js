@@ -3,7 +3,7 @@
 import { el, svg } from "./dom.js";
 import { number } from "./format.js";
 
-/** Paths are in periods and heads, and the picture stretches to its box. */
+/** Paths are measured in periods and people, and the picture is stretched to fill its box. */
 export function chart(plan, series, span, top = peak(plan, series, span)) {
   const periods = (span.end - span.start) / plan.period;
   const levels = (name) => plan.during(series[name], span);

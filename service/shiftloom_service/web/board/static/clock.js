@@ -3,7 +3,7 @@
 
 import { mediumDate } from "./format.js";
 
-const A_DAY = 23 * 60; // the shortest
+const A_DAY = 23 * 60; // The shortest day, when the clocks go forward.
 
 export class Clock {
   #known = new Map();

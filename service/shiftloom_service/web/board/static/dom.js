@@ -51,7 +51,7 @@ export function arrange(node, children) {
   });
 }
 
-/** As `fill`, but an element that would look the same stays, so that an update spoils no click under way. */
+/** As `fill`, but an element that would look the same stays, so that an update does not lose a click. */
 export function patch(node, ...elements) {
   const old = Map.groupBy(node.children, (child) => child.outerHTML);
   arrange(

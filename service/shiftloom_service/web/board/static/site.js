@@ -25,7 +25,7 @@ export class SitePage {
     return Date.parse(this.live.now) + performance.now() - this.fetchedAt;
   }
 
-  /** The stream says when to fetch. A burst of updates causes one fetch, and the stream's first event a first one. */
+  /** Fetch the week when the stream opens, and again after updates. A burst of updates causes one fetch. */
   async follow(signal, show) {
     const stream = new AbortController();
     const either = AbortSignal.any([signal, stream.signal]);

@@ -1,4 +1,4 @@
-// People by days.
+// The week as a grid, with a row for each person and a column for each day.
 
 import { chart, peak } from "./chart.js";
 import { warningsOn } from "./details.js";

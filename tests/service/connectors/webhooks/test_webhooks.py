@@ -25,7 +25,7 @@ from tests.support.shop import Shop
 from tests.support.waiting import wait_until
 
 FIRST_WAIT = 0.05
-SCHEMAS = Path(__file__).parents[3] / "schemas"
+SCHEMAS = Path(__file__).parents[4] / "schemas"
 
 
 def hooks(*entries):

@@ -15,7 +15,7 @@ from shiftloom_solver.answers.why import why_short
 from tests.support.board import service
 from tests.support.kiosk import at, document, entry, need, person
 
-CASE = Path(__file__).parents[2] / "cases/why-after-sunday.yaml"
+CASE = Path(__file__).parents[3] / "cases/why-after-sunday.yaml"
 SUNDAY, MONDAY = 6, 7
 
 

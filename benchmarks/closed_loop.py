@@ -24,10 +24,10 @@ from shiftloom_schemas.site import ChangePrices
 from shiftloom_schemas.times import DAY, HOUR
 from shiftloom_service.client.problem_events import problem_events
 from shiftloom_service.runtime.solvers.solving import run_job
-from shiftloom_service.site import views
-from shiftloom_service.site.entries import Arrival, Failed, Tick
-from shiftloom_service.site.jobs import next_job
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output import views
+from shiftloom_service.site.planning.jobs import next_job
+from shiftloom_service.site.storage.entries import Arrival, Failed, Tick
 from shiftloom_solver import Stop
 
 Json = dict[str, Any]

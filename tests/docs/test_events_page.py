@@ -9,7 +9,7 @@ from pathlib import Path
 
 from shiftloom_schemas.events import INBOUND
 from shiftloom_schemas.served import OUTBOUND, ScheduleUpdate
-from shiftloom_service.site.problems import OWN_WARNINGS
+from shiftloom_service.site.planning.problems import OWN_WARNINGS
 from tests.support.broker import free_ports
 from tests.support.cluster import SHIFTLOOM
 from tests.support.embedded import environment

@@ -18,9 +18,9 @@ from shiftloom_schemas.envelope import EventError, encode_event, new_event, pars
 from shiftloom_schemas.events import INBOUND, Cancellation
 from shiftloom_schemas.generate import generated
 from shiftloom_schemas.served import EventRejected
-from shiftloom_service.site import views
-from shiftloom_service.site.entries import Arrival
-from shiftloom_service.site.jobs import next_job
+from shiftloom_service.site.output import views
+from shiftloom_service.site.planning.jobs import next_job
+from shiftloom_service.site.storage.entries import Arrival
 from tests.support.desk import SITE, Desk, absence, at, person, series
 
 FOLDER = Path(__file__).parents[2] / "schemas"

@@ -17,9 +17,9 @@ from aiohttp.test_utils import make_mocked_request
 
 from shiftloom_schemas.envelope import new_event, parse_event
 from shiftloom_service.runtime.solvers.solving import run_job
-from shiftloom_service.site.entries import Arrival, Tick
-from shiftloom_service.site.jobs import next_job
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.planning.jobs import next_job
+from shiftloom_service.site.storage.entries import Arrival, Tick
 from shiftloom_service.web.context import RUNTIME
 from shiftloom_service.web.routes import exports
 from shiftloom_solver import Stop

@@ -7,10 +7,10 @@ from itertools import count
 from shiftloom_schemas.envelope import new_event, parse_event
 from shiftloom_schemas.served import ScheduleUpdate
 from shiftloom_service.runtime.solvers.solving import run_job
-from shiftloom_service.site import views
-from shiftloom_service.site.entries import Arrival, Tick, decode_entry, encode_entry
-from shiftloom_service.site.jobs import next_job
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output import views
+from shiftloom_service.site.planning.jobs import next_job
+from shiftloom_service.site.storage.entries import Arrival, Tick, decode_entry, encode_entry
 from shiftloom_solver import Stop
 from shiftloom_solver.audit import audit
 

@@ -9,7 +9,7 @@ from base64 import b64encode
 from pathlib import Path
 
 from shiftloom_service.runtime.embedded.store import Store
-from shiftloom_service.site import views
+from shiftloom_service.site.output import views
 from tests.support import stored
 from tests.support.broker import Broker
 from tests.support.cluster import QUICK, Cluster

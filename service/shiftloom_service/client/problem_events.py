@@ -12,8 +12,8 @@ from shiftloom_schemas.envelope import new_event
 from shiftloom_schemas.events import Punch
 from shiftloom_schemas.people import Worked
 from shiftloom_schemas.times import DAY, monday_of
-from shiftloom_service.site.facts import local, midnight
-from shiftloom_service.site.forecasts import clip_series, dates_of, end_of
+from shiftloom_service.site.inputs.demand.forecasts import clip_series, dates_of, end_of
+from shiftloom_service.site.times import local, midnight
 
 SOURCE = "shiftloom/send"
 FORECAST_BYTES = limits.EVENT_BYTES // 2

@@ -12,7 +12,7 @@ import yaml
 from shiftloom_schemas import Problem
 from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.times import DAY, monday_of
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
 
 Happening = tuple[str, dict[str, Any]]
 

@@ -22,8 +22,8 @@ from shiftloom_service.display import columns, schedule_lines
 from shiftloom_service.logs import configure_logs
 from shiftloom_service.runtime.embedded.runtime import EmbeddedRuntime
 from shiftloom_service.settings import Settings
-from shiftloom_service.site import views
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output import views
 
 SOURCE = "shiftloom/demo"
 USUAL_PORT = 8080
@@ -113,7 +113,7 @@ class Demo:
         effort = self._effort()
         await self._settle([self._event(happening)])
         seconds = time.monotonic() - began
-        updates = [ScheduleUpdate.model_validate(from_json(p)["data"]) for p in self._site.history.since(version) or ()]
+        updates = [ScheduleUpdate.model_validate(from_json(p)["data"]) for p in self._site.updates.since(version) or ()]
         changes = [change for update in updates for change in update.changes]
         count = f"{len(changes)} shift{'s' * (len(changes) != 1)} changed"
         money = f"cost {cost:,.2f} -> {updates[-1].cost:,.2f}"

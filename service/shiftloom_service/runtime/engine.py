@@ -19,11 +19,11 @@ from shiftloom_service.runtime.planner import Append, Planner
 from shiftloom_service.runtime.solvers.pool import SolverPool
 from shiftloom_service.runtime.solvers.process import tune_garbage_collector
 from shiftloom_service.settings import Settings
-from shiftloom_service.site import bounds
-from shiftloom_service.site.effects import Effects
-from shiftloom_service.site.entries import Arrival, Logged, Mark, Tick, unwrapped
-from shiftloom_service.site.records import FormatError
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site import quotas
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output.effects import Effects
+from shiftloom_service.site.storage.entries import Arrival, Logged, Mark, Tick, unwrapped
+from shiftloom_service.site.storage.records import FormatError
 
 log = structlog.get_logger(__name__)
 
@@ -86,9 +86,9 @@ class Engine:
         if isinstance(entry, Tick):
             self._ticks_under_way.pop(name, None)
         if name not in self.sites:
-            if isinstance(entry, Arrival) and len(self.sites) >= bounds.SITES:
+            if isinstance(entry, Arrival) and len(self.sites) >= quotas.SITES:
                 effects = Effects(name, entry.at)
-                effects.reject(entry, f"a worker holds {bounds.SITES} sites at most")
+                effects.reject(entry, f"a worker holds {quotas.SITES} sites at most")
                 return effects
             self.sites[name] = SiteState(name)
         site = self.sites[name]

@@ -13,7 +13,7 @@ from prometheus_client.registry import Collector
 
 from shiftloom_schemas.events import INBOUND
 from shiftloom_schemas.served import SolveFinished
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
 
 SECONDS = (0.025, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 30, 60, 300)
 OUTCOMES = ("applied", "unchanged", "duplicate", "stale", "held", "rejected")

@@ -15,10 +15,10 @@ import structlog
 from shiftloom_service.runtime.clock import Clock
 from shiftloom_service.runtime.errors import UnavailableError, trace_of
 from shiftloom_service.runtime.solvers.pool import SolverPool
-from shiftloom_service.site.effects import defect_reason
-from shiftloom_service.site.entries import Basis, Entry, Failed
-from shiftloom_service.site.jobs import Job, Want, basis_of, build_job, should_yield, wanted
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output.effects import defect_reason
+from shiftloom_service.site.planning.jobs import Job, Want, basis_of, build_job, should_yield, wanted
+from shiftloom_service.site.storage.entries import Basis, Entry, Failed
 
 log = structlog.get_logger(__name__)
 Append = Callable[[str, Entry], Awaitable[None]]

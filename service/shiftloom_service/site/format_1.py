@@ -2,7 +2,7 @@
 
 A worker of that release may have published versions beyond its last checkpoint. The next worker folds the same log
 entries again, and must give those versions the same contents. So a site keeps to the rules of format 1 until its log
-holds an entry of format 2, which no older worker can have read past. `SiteState.upgraded` tells the two apart.
+holds an entry of format 2, which no older worker can have read past. `SiteTables.upgraded` tells the two apart.
 
 Nothing here may be corrected, although it is wrong in the ways that `attendance.py` is right.
 """
@@ -19,11 +19,11 @@ from shiftloom_schemas.events import Punch, full_type
 from shiftloom_schemas.people import Worked
 from shiftloom_schemas.served import ScheduleUpdate
 from shiftloom_schemas.times import DAY, HOUR, MINUTE
-from shiftloom_service.site.displaced import Displaced, Loss
-from shiftloom_service.site.facts import Span, local, midnight
-from shiftloom_service.site.history import History
-from shiftloom_service.site.inputs import Inputs
-from shiftloom_service.site.plan import Plan, Planned, shift_text
+from shiftloom_service.site.inputs.inputs import Inputs
+from shiftloom_service.site.schedule.displaced import Displaced, Loss
+from shiftloom_service.site.schedule.plan import Plan, Planned, shift_text
+from shiftloom_service.site.schedule.recent_updates import RecentUpdates
+from shiftloom_service.site.times import Span, local, midnight
 
 ORDER = {"break_end": 0, "out": 1, "in": 2, "break_start": 3}
 REPEAT = 4 * HOUR
@@ -99,7 +99,7 @@ def history(inputs: Inputs, plan: Plan, person: str, first: date, last: date) ->
             yield Worked(employee=person, start=start, end=end, paid=paid)
 
 
-def recover_displaced(updates: History, displaced: Displaced, weeks: Iterable[date]) -> None:
+def recover_displaced(updates: RecentUpdates, displaced: Displaced, weeks: Iterable[date]) -> None:
     """Format 1 kept no note of the shifts that absences took, but the updates that the site still has show them."""
     events = map(from_json, updates.since(updates.oldest - 1) or [])
     open_weeks, shifts = {str(week) for week in weeks}, dict[str, Planned]()

@@ -12,7 +12,7 @@ from pydantic_core import to_json
 from shiftloom_schemas.times import YEARS, monday_of
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.protocol import Runtime
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
 
 RUNTIME = web.AppKey("runtime", Runtime)
 SITE = "/v1/sites/{site:[^/]+}"

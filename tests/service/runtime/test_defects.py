@@ -7,8 +7,8 @@ import pytest
 
 from shiftloom_service.runtime.solvers import process
 from shiftloom_service.runtime.solvers.process import ProcessLostError, SolverProcess
-from shiftloom_service.site import admission
-from shiftloom_service.site.entries import Arrival
+from shiftloom_service.site.steps import admission
+from shiftloom_service.site.storage.entries import Arrival
 from tests.support.desk import SITE, Desk, person, series
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from shiftloom_service.runtime import planner
 from shiftloom_service.runtime.clock import Clock
-from shiftloom_service.site import results
-from shiftloom_service.site.entries import Effort, Outline, Solved
+from shiftloom_service.site.steps import results
+from shiftloom_service.site.storage.entries import Effort, Outline, Solved
 from tests.support.desk import SITE, Desk, absence, at
 
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from shiftloom_schemas import Problem
-from shiftloom_service.site import views
+from shiftloom_service.site.output import views
 from tests.support.desk import MONDAY, SITE, Desk, absence, at, person, series
 
 NAMES = [f"p{n}" for n in range(6)]

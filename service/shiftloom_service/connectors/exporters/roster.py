@@ -7,7 +7,7 @@ from typing import Self
 
 from shiftloom_schemas.base import unknown
 from shiftloom_schemas.schedule import Segment, Shift, Status
-from shiftloom_service.site.attendance import Attendance
+from shiftloom_service.site.attendance.punches_to_hours import Attendance
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.served import ServedSchedule
 from shiftloom_schemas.site import PunchRules, Site
 from shiftloom_service.connectors.exporters.roster import Roster
-from shiftloom_service.site.attendance import Attendance, Setting, longest_shift, read_attendance
-from shiftloom_service.site.plan import Planned, shift_text
-from shiftloom_service.site.punches import punch_key
+from shiftloom_service.site.attendance.punches_to_hours import Attendance, Setting, longest_shift, read_attendance
+from shiftloom_service.site.inputs.punches import punch_key
+from shiftloom_service.site.schedule.plan import Planned, shift_text
 
 
 def roster_from_files(schedule_file: Path, problem_file: Path | None, punches_file: Path | None) -> Roster:

@@ -17,7 +17,7 @@ from shiftloom_service.connectors.exporters.roster import (
     segment_lines,
 )
 from shiftloom_service.connectors.exporters.sheets import Sheet, Value
-from shiftloom_service.site.attendance import Attendance
+from shiftloom_service.site.attendance.punches_to_hours import Attendance
 
 HOURS = ["planned_hours", "actual_hours", "difference_hours"]
 DECIMALS = 4

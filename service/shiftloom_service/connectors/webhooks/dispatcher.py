@@ -19,8 +19,8 @@ from shiftloom_service.connectors.webhooks.request import back_off, new_session,
 from shiftloom_service.runtime.errors import UnavailableError
 from shiftloom_service.runtime.protocol import Runtime
 from shiftloom_service.settings import Endpoint
-from shiftloom_service.site.effects import cloud_event
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output.effects import cloud_event
 
 log = structlog.get_logger(__name__)
 
@@ -93,7 +93,7 @@ class Dispatcher:
         If the site no longer keeps that version, the receiver is told to fetch the whole schedule again.
         """
         version = self._cursor(site) + 1
-        if parts := site.history.parts(version):
+        if parts := site.updates.parts(version):
             return version, parts
         name, data = f"{site.id}/{site.version}/reset", ScheduleReset(version=site.version).model_dump_json().encode()
         return site.version, [cloud_event("schedule.reset", name, site.id, site.now, data)]

@@ -17,8 +17,8 @@ from shiftloom_service.runtime.embedded.store import Store
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.errors import UnavailableError
 from shiftloom_service.settings import Settings
-from shiftloom_service.site.entries import Arrival, Entry, Tick
-from shiftloom_service.site.records import FormatError
+from shiftloom_service.site.storage.entries import Arrival, Entry, Tick
+from shiftloom_service.site.storage.records import FormatError
 
 log = structlog.get_logger(__name__)
 

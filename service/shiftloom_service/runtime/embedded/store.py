@@ -7,7 +7,7 @@ from pathlib import Path
 
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.served import EventRejected
-from shiftloom_service.site.records import FORMAT
+from shiftloom_service.site.storage.records import FORMAT
 
 FILE = "shiftloom.sqlite"
 APPLICATION = 0x53484C4D

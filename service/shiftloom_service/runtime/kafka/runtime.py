@@ -17,7 +17,7 @@ from shiftloom_service.runtime.kafka.delivery import Delivery
 from shiftloom_service.runtime.kafka.progress import Progress
 from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
 from shiftloom_service.settings import Settings
-from shiftloom_service.site.entries import Arrival, Entry
+from shiftloom_service.site.storage.entries import Arrival, Entry
 
 WRITE_SECONDS = 15
 REBALANCE_SECONDS = 5

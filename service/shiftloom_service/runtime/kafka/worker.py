@@ -26,7 +26,7 @@ from shiftloom_service.runtime.kafka.progress import Progress
 from shiftloom_service.runtime.kafka.runtime import Connection, KafkaRuntime
 from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
 from shiftloom_service.settings import Settings
-from shiftloom_service.site.records import FormatError
+from shiftloom_service.site.storage.records import FormatError
 
 log = structlog.get_logger(__name__)
 

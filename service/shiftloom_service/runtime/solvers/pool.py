@@ -17,8 +17,8 @@ from shiftloom_service.runtime.errors import UnavailableError
 from shiftloom_service.runtime.solvers.process import ProcessLostError, SolverProcess, interrupted
 from shiftloom_service.runtime.solvers.solving import WARM_WEEKS, run_job
 from shiftloom_service.settings import Settings
-from shiftloom_service.site.entries import Failed, Solved
-from shiftloom_service.site.jobs import Job
+from shiftloom_service.site.planning.jobs import Job
+from shiftloom_service.site.storage.entries import Failed, Solved
 from shiftloom_solver.options import Stop
 
 log = structlog.get_logger(__name__)

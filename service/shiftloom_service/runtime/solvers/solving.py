@@ -9,11 +9,11 @@ from datetime import date
 from shiftloom_schemas import Schedule
 from shiftloom_schemas.schedule import Shift
 from shiftloom_service.runtime.errors import trace_of
-from shiftloom_service.site.entries import Effort, Failed, Outline, Solved
-from shiftloom_service.site.grid import fits, grid_of
-from shiftloom_service.site.jobs import Job
-from shiftloom_service.site.plan import shift_text
-from shiftloom_service.site.problems import OWN_WARNINGS
+from shiftloom_service.site.planning.jobs import Job
+from shiftloom_service.site.planning.problems import OWN_WARNINGS
+from shiftloom_service.site.schedule.grid import fits, grid_of
+from shiftloom_service.site.schedule.plan import shift_text
+from shiftloom_service.site.storage.entries import Effort, Failed, Outline, Solved
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.options import Replan, Result, Stop, WarmStart
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from pydantic_core import from_json
 
-from shiftloom_service.site.reasons import FIRST_PLAN
+from shiftloom_service.site.output.reasons import FIRST_PLAN
 from shiftloom_service.web.board.view import Json
 
 VERSIONS = 30

@@ -8,9 +8,9 @@ from pydantic_core import to_json
 
 from shiftloom_schemas.served import ServedSchedule
 from shiftloom_schemas.times import DAY
-from shiftloom_service.site import views
-from shiftloom_service.site.publishing import totals, warnings_of
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output import views
+from shiftloom_service.site.output.publishing import totals, warnings_of
 from shiftloom_service.web.board.feed import VERSIONS, feed
 from shiftloom_service.web.board.page import SERVED_POLICY, STATIC, board_page
 from shiftloom_service.web.board.view import Json, board_view
@@ -59,7 +59,7 @@ async def get_week(request: web.Request) -> web.Response:
         return json_response(document | {"view": None, "failures": failures, "warnings": warnings})
     problem, schedule = views.week_problem(site, week), views.served_json(site, week)
     document["reported"] = [entry.id for entry in problem.availability if entry.id in site.inputs.availability]
-    updates = site.history.since(max(site.history.oldest - 1, site.version - VERSIONS)) or []
+    updates = site.updates.since(max(site.updates.oldest - 1, site.version - VERSIONS)) or []
     observed = [one for n in range(7) for one in site.inputs.demand_on(week + n * DAY).observed_activities()]
 
     def draw() -> bytes:

@@ -13,7 +13,7 @@ from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.people import Employee, Pin
 from shiftloom_schemas.schedule import Segment, Shift
 from shiftloom_schemas.times import HOUR, MINUTE, MINUTES_A_DAY, resolve
-from shiftloom_service.site.demand_day import ObservedDay
+from shiftloom_service.site.inputs.demand.demand_day import ObservedDay
 from shiftloom_solver.forecast import Forecast, build_forecast
 from shiftloom_solver.timeline import Timeline
 

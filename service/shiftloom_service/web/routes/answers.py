@@ -12,10 +12,10 @@ from shiftloom_schemas.envelope import Event
 from shiftloom_schemas.times import DAY, monday_of, resolve
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.errors import UnavailableError
-from shiftloom_service.site.entries import Arrival, Failed, Tick
-from shiftloom_service.site.jobs import next_job
-from shiftloom_service.site.state import SiteState
-from shiftloom_service.site.views import served, waiting, week_problem, week_schedule
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output.views import served, waiting, week_problem, week_schedule
+from shiftloom_service.site.planning.jobs import next_job
+from shiftloom_service.site.storage.entries import Arrival, Failed, Tick
 from shiftloom_service.web.context import SITE, HttpError, engine_of, json_response, planned_week_of, site_of
 from shiftloom_service.web.routes.events import events_of
 from shiftloom_solver.answers.question import QuestionError, read_time

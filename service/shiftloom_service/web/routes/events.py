@@ -8,7 +8,7 @@ from aiohttp import web
 
 from shiftloom_schemas import limits
 from shiftloom_schemas.envelope import Event, EventError, parse_event, read_event, read_json
-from shiftloom_service.site.preview import Preview
+from shiftloom_service.site.steps.preview import Preview
 from shiftloom_service.web.context import RUNTIME, HttpError, engine_of, json_response, number_of
 from shiftloom_service.web.guards import EVENTS
 

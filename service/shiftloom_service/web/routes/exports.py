@@ -20,7 +20,7 @@ from shiftloom_service.connectors.exporters.roster import Roster
 from shiftloom_service.connectors.exporters.sheets import Sheet, to_csv
 from shiftloom_service.connectors.exporters.sources import names_of
 from shiftloom_service.settings import Settings
-from shiftloom_service.site.views import served_json
+from shiftloom_service.site.output.views import served_json
 from shiftloom_service.web.context import SITE, HttpError, engine_of, site_of
 from shiftloom_service.web.guards import check_token, unguarded
 

@@ -6,8 +6,8 @@ from aiohttp import web
 
 from shiftloom_schemas.served import SiteList
 from shiftloom_service.runtime.errors import UnavailableError
-from shiftloom_service.site import views
-from shiftloom_service.site.publishing import joined
+from shiftloom_service.site.output import views
+from shiftloom_service.site.output.publishing import joined
 from shiftloom_service.web.context import (
     RUNTIME,
     SITE,
@@ -69,9 +69,9 @@ async def get_inputs(request: web.Request) -> web.Response:
 
 async def get_updates(request: web.Request) -> web.Response:
     site, since = site_of(request), number_of("since", request.query.get("since"))
-    updates = site.history.since(site.history.oldest - 1 if since is None else since)
+    updates = site.updates.since(site.updates.oldest - 1 if since is None else since)
     if updates is None or (since or 0) > site.version:
-        kept = f"versions {site.history.oldest} to {site.version} are kept"
+        kept = f"versions {site.updates.oldest} to {site.version} are kept"
         raise HttpError(410, f"cannot go on from version {since}: {kept}; read the schedule again")
     return json_response(joined({"version": site.version}, {"updates": updates}))
 

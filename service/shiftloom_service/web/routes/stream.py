@@ -10,7 +10,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 from pydantic_core import to_json
 
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
 from shiftloom_service.web.context import SITE, engine_of, number_of, site_of
 
 HEARTBEAT_SECONDS = 15
@@ -67,7 +67,7 @@ async def get_stream(request: web.Request) -> web.StreamResponse:
 def _updates(site: SiteState, version: int) -> Iterator[bytes]:
     if version == site.version:
         return
-    parts = site.history.since(version) if version < site.version else None
+    parts = site.updates.since(version) if version < site.version else None
     if parts is None:
         yield b'event: reset\nid: %d\ndata: {"version":%d}\n\n' % (site.version, site.version)
     for part in parts or ():  # Only the last part has an id, so that a reader never resumes inside a version.

@@ -17,7 +17,7 @@ from shiftloom_schemas.loading import InputError
 from shiftloom_service.app import running
 from shiftloom_service.connectors.webhooks.request import LONGEST_WAIT, back_off, signed_headers
 from shiftloom_service.settings import Endpoint, Settings, load_settings
-from shiftloom_service.site import bounds
+from shiftloom_service.site import quotas
 from tests.support.cluster import Cluster, Worker
 from tests.support.importing import STEADY
 from tests.support.receiver import Receiver, secret_from
@@ -125,7 +125,7 @@ def test_under_kafka_an_imported_forecast_is_delivered_by_whichever_worker_holds
 
 
 async def test_a_receiver_that_is_further_behind_than_the_history_is_told_to_start_afresh(monkeypatch, tmp_path):
-    monkeypatch.setattr(bounds, "UPDATES", 1)
+    monkeypatch.setattr(quotas, "UPDATES", 1)
     shop = Shop("north")
 
     async def until(condition, what):

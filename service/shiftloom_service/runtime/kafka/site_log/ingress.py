@@ -10,8 +10,8 @@ from shiftloom_schemas.envelope import EventError, read_event
 from shiftloom_schemas.served import EventRejected
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
-from shiftloom_service.site.effects import dead_letter_message
-from shiftloom_service.site.entries import Arrival
+from shiftloom_service.site.output.effects import dead_letter_message
+from shiftloom_service.site.storage.entries import Arrival
 
 log = structlog.get_logger(__name__)
 

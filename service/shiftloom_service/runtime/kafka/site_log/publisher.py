@@ -6,8 +6,8 @@ from collections.abc import Container, Iterable
 from shiftloom_service.runtime.kafka.broker.outbox import Outbox, Record
 from shiftloom_service.runtime.kafka.broker.topics import Topics
 from shiftloom_service.settings import Settings
-from shiftloom_service.site.effects import Message
-from shiftloom_service.site.entries import Arrival, Entry, Logged, decode_entry, encode_entry
+from shiftloom_service.site.output.effects import Message
+from shiftloom_service.site.storage.entries import Arrival, Entry, Logged, decode_entry, encode_entry
 
 REMEMBERED_EVENTS, REMEMBERED_BYTES = 10_000, 2_000
 

@@ -7,8 +7,8 @@ owner reads the topic back, and writes such a shift again.
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from shiftloom_service.site.effects import VERSION_HEADER, Message
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output.effects import VERSION_HEADER, Message
 
 
 class ShiftWatch:

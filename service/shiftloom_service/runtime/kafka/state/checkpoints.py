@@ -17,7 +17,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, MutableMapping
 from hashlib import blake2b
 
-from shiftloom_service.site.records import PLAIN, FormatError, tagged, untagged
+from shiftloom_service.site.storage.records import PLAIN, FormatError, tagged, untagged
 
 HEAD = "head"
 _DIGEST_BYTES = 8

@@ -6,7 +6,7 @@ from collections import deque
 import pytest
 
 from shiftloom_service.runtime.kafka.state.checkpoints import Checkpoints, Replica, split_key
-from shiftloom_service.site.records import FormatError
+from shiftloom_service.site.storage.records import FormatError
 
 LENGTH = 60
 

@@ -1,0 +1,44 @@
+"""Last-writer-wins values, and what changing one means for the schedule."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Generic, TypeVar
+
+from shiftloom_schemas.envelope import Event
+from shiftloom_service.site.times import Span
+
+T = TypeVar("T")
+
+Stamp = tuple[datetime, str, str]
+
+
+def stamp_of(event: Event) -> Stamp:
+    return event.time, event.source, event.id
+
+
+@dataclass(slots=True)
+class Fact(Generic[T]):
+    stamp: Stamp
+    at: datetime
+    """When it arrived."""
+    value: T | None = None
+    """`None` records a removal."""
+
+
+@dataclass(slots=True)
+class Impact:
+    """What a change to the inputs touches."""
+
+    summary: str
+    spans: list[Span] = field(default_factory=list)
+    everything: bool = False
+    rules: bool = False
+    """Whether a result from before the change may be illegal for anyone."""
+    people: list[str] = field(default_factory=list)
+    """Those whose shifts may have become illegal."""
+    task: str | None = None
+    absence: Span | None = None
+    withdrawal: bool = False
+    """Whether it takes back some of an absence of `people`, or of the hours that they punched."""
+    weight: float = 0
+    """The share of a week's inputs that changed. With `spans`, it counts for each."""

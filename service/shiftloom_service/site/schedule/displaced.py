@@ -1,0 +1,99 @@
+"""Released shifts that people lost to news about themselves, and the shifts of those who stood in for them.
+
+Each is kept as it was before, so that the change can be undone if the news is withdrawn. `giving_back.py` does that.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from shiftloom_schemas.times import monday_of
+from shiftloom_service.site.schedule.plan import Pair, Planned, overlap
+from shiftloom_service.site.storage.records import Records, Table
+
+Loss = Literal["absence", "no_show", "punches", "left"]
+
+
+@dataclass(frozen=True, slots=True)
+class Former:
+    """What one person's date held before a change."""
+
+    employee: str
+    day: date
+    text: bytes
+    """The shift as JSON. It is empty for a day off."""
+    version: int
+    """The version that changed it."""
+    lost: Loss | None = None
+    """Why the person lost it. With `None`, it changed to make up for someone else's loss."""
+    stood_in: bool = False
+    """Whether the shift that they lost was itself one in which they stood in."""
+
+    @property
+    def shift(self) -> Planned | None:
+        return Planned.read(self.text) if self.text else None
+
+
+class Displaced:
+    """The keys are the ids of shifts."""
+
+    def __init__(self, records: Records) -> None:
+        self._formers: Table[Former] = records.table("displaced", Former)
+
+    def in_week(self, week: date) -> dict[str, Former]:
+        return {name: former for name, former in sorted(self._formers.items()) if monday_of(former.day) == week}
+
+    def lost_in(self, week: date) -> list[Planned]:
+        return [shift for former in self.in_week(week).values() if former.lost and (shift := former.shift)]
+
+    def lost(self, name: str, *, but_to: Loss | None = None) -> Planned | None:
+        former = self._formers.get(name)
+        return former.shift if former and former.lost not in (None, but_to) else None
+
+    def lost_to_no_show(self, name: str) -> Planned | None:
+        former = self._formers.get(name)
+        return former.shift if former and former.lost == "no_show" else None
+
+    def remember(self, week: date, version: int, pairs: Iterable[Pair], lost: Mapping[str, Loss]) -> None:
+        """Take note of one version's changes, in which the shifts whose ids are in `lost` gave way to news."""
+        gaps = self.lost_in(week)
+        for before, after in pairs:
+            shift = after or before
+            assert shift
+            known, text = self._formers.get(shift.id), before.text if before else b""
+            if shift.id in lost and not (known and known.lost == lost[shift.id]):
+                stood_in = known is not None and (known.stood_in or not known.text)
+                self._formers[shift.id] = Former(shift.employee, shift.day, text, version, lost[shift.id], stood_in)
+            elif known is None and (lost or any(_fills(before, after, gap) for gap in gaps)):
+                self._formers[shift.id] = Former(shift.employee, shift.day, text, version)
+
+    def settle(self, week: date, undone: Collection[str], restored: Collection[bytes]) -> None:
+        """Forget the changes that were undone, and those that only made sense beside them.
+
+        A shift that came back only in part is still lost, since an earlier punch may yet bring back the rest.
+        """
+        returned = [shift for name in undone if (shift := self.lost(name))]
+        for name, former in self.in_week(week).items():
+            shift = former.shift
+            if name in undone and former.lost and former.text not in restored:
+                continue
+            if name in undone or (former.stood_in and shift and any(overlap(shift, one) for one in returned)):
+                self._formers.discard(name)
+        if not self.lost_in(week):
+            self.forget(week)
+
+    def write_off(self, week: date, names: Collection[str]) -> None:
+        """Forget lost shifts that will not come back, since their people were given other hours on those dates."""
+        for name in names:
+            self._formers.discard(name)
+        if names and not self.lost_in(week):
+            self.forget(week)
+
+    def forget(self, week: date) -> None:
+        self._formers.drop(lambda _, former: monday_of(former.day) == week)
+
+
+def _fills(before: Planned | None, after: Planned | None, gap: Planned) -> bool:
+    """Whether a change puts someone on shift for more of a lost shift's time."""
+    return after is not None and (overlap(after, gap) > overlap(before, gap) if before else bool(overlap(after, gap)))

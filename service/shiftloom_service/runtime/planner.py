@@ -17,7 +17,7 @@ from shiftloom_service.runtime.errors import UnavailableError, trace_of
 from shiftloom_service.runtime.solvers.pool import SolverPool
 from shiftloom_service.site.fold import SiteState
 from shiftloom_service.site.output.effects import defect_reason
-from shiftloom_service.site.planning.jobs import Job, Want, basis_of, build_job, should_yield, wanted
+from shiftloom_service.site.planning.jobs import Job, WantedSolve, basis_of, build_job, should_yield, wanted
 from shiftloom_service.site.storage.entries import Basis, Entry, Failed
 
 log = structlog.get_logger(__name__)
@@ -116,7 +116,7 @@ class Planner:
                 self._start(pool, self._sites[name], want, now)
                 free, long_solves = free - 1, long_solves + want.afresh
 
-    def _queue(self, now: float) -> list[tuple[tuple[int, float], str, Want]]:
+    def _queue(self, now: float) -> list[tuple[tuple[int, float], str, WantedSolve]]:
         """List the weeks that may be solved now. They sort by rank, and then with the longest wait first."""
         queue = []
         for name in self._places.keys() - self._active.keys():
@@ -131,14 +131,14 @@ class Planner:
                 del self._places[name], self._last_change[name]
         return queue
 
-    def _start(self, pool: SolverPool, site: SiteState, want: Want, now: float) -> None:
+    def _start(self, pool: SolverPool, site: SiteState, want: WantedSolve, now: float) -> None:
         place, job = self._places[site.id][want.week], self._prepare(site, want)
         active = self._active[site.id] = ActiveSolve(
             job.basis, now + PROTECTED_SECONDS if now - place.since >= OVERDUE_SECONDS else now
         )
         active.task = asyncio.create_task(self._solve(pool, site, job, active, place))
 
-    def _prepare(self, site: SiteState, want: Want) -> Job | Failed:
+    def _prepare(self, site: SiteState, want: WantedSolve) -> Job | Failed:
         now = self._clock.now()
         try:
             return build_job(site, want, now)
@@ -173,7 +173,7 @@ class Planner:
             self.wake()
 
 
-def _rank(want: Want, seconds_waited: float) -> int:
+def _rank(want: WantedSolve, seconds_waited: float) -> int:
     """Overdue weeks come first, then urgent ones, then other re-plans, and last follow-ups and solves from nothing."""
     if seconds_waited >= OVERDUE_SECONDS:
         return 0

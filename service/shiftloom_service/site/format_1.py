@@ -4,7 +4,7 @@ A worker of that release may have published versions beyond its last checkpoint.
 entries again, and must give those versions the same contents. So a site keeps to the rules of format 1 until its log
 holds an entry of format 2, which no older worker can have read past. `SiteTables.upgraded` tells the two apart.
 
-Nothing here may be corrected, although it is wrong in the ways that `attendance.py` is right.
+Nothing here may be corrected, although it is wrong in the ways that `attendance/punches_to_hours.py` is right.
 """
 
 from collections import defaultdict
@@ -21,7 +21,7 @@ from shiftloom_schemas.served import ScheduleUpdate
 from shiftloom_schemas.times import DAY, HOUR, MINUTE
 from shiftloom_service.site.inputs.inputs import Inputs
 from shiftloom_service.site.schedule.displaced import Displaced, Loss
-from shiftloom_service.site.schedule.plan import Plan, Planned, shift_text
+from shiftloom_service.site.schedule.plan import Plan, PlannedShift, shift_text
 from shiftloom_service.site.schedule.recent_updates import RecentUpdates
 from shiftloom_service.site.times import Span, local, midnight
 
@@ -58,7 +58,10 @@ def stints(punches: Iterable[Punch]) -> Iterator[Stint]:
 
 
 def punch_spans(inputs: Inputs, punch: Punch, before: Iterable[Punch]) -> list[Span]:
-    """What a punch touched, given the person's punches before it. It also ends or withdraws their no-show."""
+    """Return the spans of time that a punch touched, given the person's punches `before` it.
+
+    It also ends or withdraws their no-show.
+    """
     changed = set(stints(before)).symmetric_difference(stints(inputs.punches.of(punch.employee)))
     spans = sorted((stint.start, stint.end + DAY) for stint in changed)
     day, wait = inputs.date_of(punch.at), inputs.site.replanning.no_show_after or NO_TIME
@@ -71,7 +74,7 @@ def punch_spans(inputs: Inputs, punch: Punch, before: Iterable[Punch]) -> list[S
     return spans
 
 
-def has_come(inputs: Inputs, shift: Planned) -> bool:
+def has_come(inputs: Inputs, shift: PlannedShift) -> bool:
     recent = [punch for punch in inputs.punches.of(shift.employee) if shift.start - EARLY <= punch.at < shift.end]
     return any(punch.kind != "out" for punch in recent)
 
@@ -100,14 +103,14 @@ def history(inputs: Inputs, plan: Plan, person: str, first: date, last: date) ->
 
 
 def recover_displaced(updates: RecentUpdates, displaced: Displaced, weeks: Iterable[date]) -> None:
-    """Format 1 kept no note of the shifts that absences took, but the updates that the site still has show them."""
+    """Work out the displaced shifts from the site's recent updates, since format 1 did not record them."""
     events = map(from_json, updates.since(updates.oldest - 1) or [])
-    open_weeks, shifts = {str(week) for week in weeks}, dict[str, Planned]()
+    open_weeks, shifts = {str(week) for week in weeks}, dict[str, PlannedShift]()
     parts = (ScheduleUpdate.model_validate(event["data"]) for event in events if event["data"]["week"] in open_weeks)
     for version, grouped in groupby(parts, lambda part: part.version):
         own = list(grouped)
         week, changes = own[0].week, [change for part in own for change in part.changes]
-        after = {shift.id: Planned.read(shift_text(shift)) for part in own for shift in part.upserted}
+        after = {shift.id: PlannedShift.read(shift_text(shift)) for part in own for shift in part.upserted}
         known = [one for one in changes if one.kind == "added" or (one.kind != "released" and one.shift in shifts)]
         types = {cause.type for part in own for cause in part.causes}
         loss = next((loss for kind, loss in LOSSES.items() if kind in types), None)

@@ -143,7 +143,7 @@ class SiteTables:
         The impact's weight counts `times` over.
         """
         self.amend(revision=self.head.revision + 1)
-        urgent = impact.absence is not None and self._is_hit(week, days or (), impact.people, impact.absence)
+        urgent = impact.absence is not None and self._meets_a_shift(week, days or (), impact.people, impact.absence)
         reason = Reason(self.head.revision, cause, tuple(impact.people[:PEOPLE_NAMED]), days)
         self.agenda.add(week, reason, impact, impact.weight * times, urgent=urgent)
 
@@ -168,7 +168,7 @@ class SiteTables:
                 if week >= self.first_week():
                     yield person, week - 2 * DAY, week + 8 * DAY
 
-    def _is_hit(self, week: date, days: tuple[date, ...], people: list[str], absence: Span) -> bool:
+    def _meets_a_shift(self, week: date, days: tuple[date, ...], people: list[str], absence: Span) -> bool:
         """Whether an absence meets a published shift, or may meet one of a week that has none yet."""
         shifts = (self.plan.shift_of(person, day) for person in people for day in days)
         start, end = max(absence[0], self.now), absence[1]

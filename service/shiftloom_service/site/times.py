@@ -10,7 +10,7 @@ Span = tuple[datetime, datetime]
 
 
 def local(when: datetime, zone: ZoneInfo) -> datetime:
-    """The instant with the site's offset. The offset is fixed, so arithmetic counts elapsed time."""
+    """Return the instant with the site's offset. The offset is fixed, so arithmetic on it counts elapsed time."""
     instant = when if when.tzinfo else resolve(when, zone)
     offset = instant.astimezone(zone).utcoffset() or timedelta(0)
     if offset == when.utcoffset() and not isinstance(when.tzinfo, ZoneInfo):
@@ -28,7 +28,7 @@ def period_start(when: datetime, zone: ZoneInfo, period: timedelta) -> datetime:
 
 
 def period_end(when: datetime, zone: ZoneInfo, period: timedelta) -> datetime:
-    """The first boundary at or after `when`."""
+    """Return the first boundary between periods at or after `when`."""
     return period_start(when + period - timedelta.resolution, zone, period)
 
 

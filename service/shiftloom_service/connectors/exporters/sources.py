@@ -15,9 +15,9 @@ from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.served import ServedSchedule
 from shiftloom_schemas.site import PunchRules, Site
 from shiftloom_service.connectors.exporters.roster import Roster
-from shiftloom_service.site.attendance.punches_to_hours import Attendance, Setting, longest_shift, read_attendance
+from shiftloom_service.site.attendance.punches_to_hours import Attendance, PunchContext, longest_shift, read_attendance
 from shiftloom_service.site.inputs.punches import punch_key
-from shiftloom_service.site.schedule.plan import Planned, shift_text
+from shiftloom_service.site.schedule.plan import PlannedShift, shift_text
 
 
 def roster_from_files(schedule_file: Path, problem_file: Path | None, punches_file: Path | None) -> Roster:
@@ -61,9 +61,9 @@ def _attendance(
     by_person: dict[str, list[Punch]] = defaultdict(list)
     for punch in punches:
         by_person[punch.employee].append(punch)
-    plans: dict[str, dict[date, Planned]] = defaultdict(dict)
+    plans: dict[str, dict[date, PlannedShift]] = defaultdict(dict)
     for shift in (shift for shift in shifts if shift.employee in by_person):
-        plans[shift.employee][shift.start.date()] = Planned(
+        plans[shift.employee][shift.start.date()] = PlannedShift(
             shift.id, shift.employee, shift.start.date(), shift.start, shift.end, shift_text(shift)
         )
     planned = max((shift.end - shift.start for shift in shifts), default=timedelta(0))
@@ -73,6 +73,6 @@ def _attendance(
         (person, day): attendance
         for person, own in by_person.items()
         for day, attendance in read_attendance(
-            own, Setting(rules, longest, datetime.date, plans[person].get, long_after)
+            own, PunchContext(rules, longest, datetime.date, plans[person].get, long_after)
         ).items()
     }

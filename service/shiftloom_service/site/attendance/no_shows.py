@@ -9,11 +9,13 @@ from shiftloom_schemas.times import DAY, monday_of
 from shiftloom_service.site.attendance.punches_to_hours import arrival
 from shiftloom_service.site.inputs.facts import Impact
 from shiftloom_service.site.inputs.inputs import Inputs
-from shiftloom_service.site.schedule.plan import Plan, Planned
+from shiftloom_service.site.schedule.plan import Plan, PlannedShift
 from shiftloom_service.site.times import Span
 
 
-def no_show_deadlines(inputs: Inputs, plan: Plan, after: datetime, now: datetime) -> Iterator[tuple[datetime, Planned]]:
+def no_show_deadlines(
+    inputs: Inputs, plan: Plan, after: datetime, now: datetime
+) -> Iterator[tuple[datetime, PlannedShift]]:
     """When each shift around `now` becomes a no-show, if that is later than `after`."""
     if (wait := inputs.site.replanning.no_show_after) is not None:
         today = inputs.date_of(now)
@@ -23,12 +25,12 @@ def no_show_deadlines(inputs: Inputs, plan: Plan, after: datetime, now: datetime
                     yield shift.start + wait, shift
 
 
-def has_come(inputs: Inputs, shift: Planned) -> bool:
+def has_come(inputs: Inputs, shift: PlannedShift) -> bool:
     return arrival(inputs.punches.of(shift.employee), shift.start, shift.end) is not None
 
 
 def find_no_shows(
-    inputs: Inputs, plan: Plan, since: datetime, now: datetime, came: Callable[[Inputs, Planned], bool]
+    inputs: Inputs, plan: Plan, since: datetime, now: datetime, came: Callable[[Inputs, PlannedShift], bool]
 ) -> Iterator[tuple[str, Impact]]:
     """Record an absence for each shift whose deadline passed after `since`, and give its id and impact."""
     for deadline, shift in sorted(no_show_deadlines(inputs, plan, since, now)):

@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple
 from shiftloom_schemas.events import Actual, Punch
 from shiftloom_schemas.site import PunchRules, Site
 from shiftloom_schemas.times import DAY, HOUR, MINUTE
-from shiftloom_service.site.schedule.plan import Planned
+from shiftloom_service.site.schedule.plan import PlannedShift
 from shiftloom_service.site.times import Span
 
 NO_TIME = timedelta(0)
@@ -34,20 +34,20 @@ LEAVING, RETURNING = ("out", "break_start"), ("in", "break_end")
 Doubt = Literal["missed_punch", "long_shift", "future_punch"]
 
 
-class Setting(NamedTuple):
+class PunchContext(NamedTuple):
     """All that one person's punches are read against."""
 
     rules: PunchRules
     longest_shift: timedelta
     date_of: Callable[[datetime], date]
-    shift_on: Callable[[date], Planned | None]
+    shift_on: Callable[[date], PlannedShift | None]
     now: datetime
 
     @property
     def usual(self) -> timedelta:
         return max(self.longest_shift, USUAL_SHIFT)
 
-    def shifts_around(self, when: datetime) -> list[Planned]:
+    def shifts_around(self, when: datetime) -> list[PlannedShift]:
         day = self.date_of(when)
         return [shift for n in (-1, 0, 1) if (shift := self.shift_on(day + n * DAY))]
 
@@ -61,7 +61,7 @@ class Hours:
     paid: timedelta
 
     @classmethod
-    def of(cls, shift: Planned) -> "Hours":
+    def of(cls, shift: PlannedShift) -> "Hours":
         return cls(shift.start, shift.end, shift.paid())
 
 
@@ -85,11 +85,11 @@ class Attendance:
         return ", ".join(listed) + (", and more" if len(self.punches) > PUNCHES_LISTED else "")
 
 
-def read_attendance(punches: Iterable[Punch], setting: Setting) -> dict[date, Attendance]:
-    """One person's punches, in any order and with repeats, by the date of the shift that they belong to."""
-    stints = _credible(_pair(_without_repeats(punches)), setting)
-    _mark_stray_taps(stints, setting)
-    return {day: _read_date(day, own, setting) for day, own in _by_date(stints, setting).items()}
+def read_attendance(punches: Iterable[Punch], context: PunchContext) -> dict[date, Attendance]:
+    """Turn one person's punches, in any order and with repeats, into their attendance on each shift's date."""
+    stints = _credible(_pair(_without_repeats(punches)), context)
+    _mark_stray_taps(stints, context)
+    return {day: _read_date(day, own, context) for day, own in _by_date(stints, context).items()}
 
 
 def longest_shift(site: Site) -> timedelta:
@@ -122,6 +122,8 @@ def arrival(punches: Iterable[Punch], start: datetime, end: datetime) -> datetim
 
 @dataclass
 class _Stint:
+    """A sequence of punches that should go from an `in` to an `out`."""
+
     punches: list[Punch] = field(default_factory=list)
     muddled: bool = False
     """Whether its breaks do not pair up, or it is a stray tap."""
@@ -151,8 +153,8 @@ class _Stint:
             self.muddled = True
         self.punches.append(punch)
 
-    def overlap(self, shift: Planned) -> timedelta:
-        """It is negative, by the distance between the two, if they do not meet."""
+    def overlap(self, shift: PlannedShift) -> timedelta:
+        """How long the stint and a shift overlap. If they do not meet, it is minus the distance between them."""
         return min(self.end, shift.end) - max(self.start, shift.start)
 
 
@@ -165,7 +167,7 @@ def _without_repeats(punches: Iterable[Punch]) -> list[Punch]:
 
 
 def _pair(punches: list[Punch]) -> list[_Stint]:
-    """An `in` opens a stint and an `out` closes it. Some clocks end a break with `in`, which opens nothing."""
+    """Cut punches into stints. An `in` opens one and an `out` closes it, but an `in` that ends a break opens none."""
     stints: list[_Stint] = []
     last: Punch | None = None
     for punch in punches:
@@ -177,16 +179,16 @@ def _pair(punches: list[Punch]) -> list[_Stint]:
     return stints
 
 
-def _credible(stints: list[_Stint], setting: Setting) -> list[_Stint]:
-    """The stints, with each that nobody can have worked cut in two at its longest silence."""
+def _credible(stints: list[_Stint], context: PunchContext) -> list[_Stint]:
+    """Return the stints, with any that nobody could have worked cut in two at its longest gap between punches."""
     found: list[_Stint] = []
     waiting = stints[::-1]
     while waiting:
         stint = waiting.pop()
         if not found or stint.start - found[-1].end > NEARBY:
             began = stint.start  # The stints that follow after a meal, or on another job, go on from here.
-        is_long = stint.end - stint.start > setting.usual
-        if _is_credible(stint.start, stint.end, setting) and (not is_long or _is_credible(began, stint.end, setting)):
+        is_long = stint.end - stint.start > context.usual
+        if _is_credible(stint.start, stint.end, context) and (not is_long or _is_credible(began, stint.end, context)):
             found.append(stint)
             continue
         punches = stint.punches
@@ -195,23 +197,26 @@ def _credible(stints: list[_Stint], setting: Setting) -> list[_Stint]:
     return found
 
 
-def _is_credible(start: datetime, end: datetime, setting: Setting) -> bool:
-    """A missed `out` joins two days' punches. A clock that alternates in and out then records the nights as work."""
+def _is_credible(start: datetime, end: datetime, context: PunchContext) -> bool:
+    """Whether somebody could really have worked from `start` to `end`.
+
+    A missed `out` joins two days' punches, and a clock that alternates in and out then records the nights as work.
+    """
     if end - start <= NEARBY:
         return True
-    shifts = setting.shifts_around(start)
+    shifts = context.shifts_around(start)
     for earlier, later in pairwise(shifts):
         fills_time_off = start <= earlier.end + HOUR and end >= later.start - HOUR
         if fills_time_off and later.start - earlier.end > NEARBY + 2 * HOUR:
             return False
-    if end - start <= setting.usual + UNUSUAL:
+    if end - start <= context.usual + UNUSUAL:
         return True
-    overnight = setting.date_of(start) != setting.date_of(end)
+    overnight = context.date_of(start) != context.date_of(end)
     planned = any(min(end, shift.end) - max(start, shift.start) > HOUR for shift in shifts)
     return end - start <= INCREDIBLE and (planned or not overnight)
 
 
-def _mark_stray_taps(stints: list[_Stint], setting: Setting) -> None:
+def _mark_stray_taps(stints: list[_Stint], context: PunchContext) -> None:
     """Mark the stints that pair up, but whose `out` may be a stray tap.
 
     One kind lasts only moments, and no work follows it. The other ends in mid-shift, and the next punch is not an `in`.
@@ -223,77 +228,83 @@ def _mark_stray_taps(stints: list[_Stint], setting: Setting) -> None:
         if stint.end - stint.start < DOUBLE_TAP:
             stint.muddled = silence > HOUR
         elif following and not following.has_in and silence <= DAY:
-            shifts = setting.shifts_around(stint.end)
-            stint.muddled = any(shift.start < stint.end < shift.end - setting.rules.grace for shift in shifts)
+            shifts = context.shifts_around(stint.end)
+            stint.muddled = any(shift.start < stint.end < shift.end - context.rules.grace for shift in shifts)
 
 
 # Step 2: from stints to the dates of shifts.
 
 
-def _by_date(stints: list[_Stint], setting: Setting) -> dict[date, list[_Stint]]:
+def _by_date(stints: list[_Stint], context: PunchContext) -> dict[date, list[_Stint]]:
     found: dict[date, list[_Stint]] = {}
     day: date | None = None
     for stint in stints:
-        shift = max(setting.shifts_around(stint.start), key=stint.overlap, default=None)
+        shift = max(context.shifts_around(stint.start), key=stint.overlap, default=None)
         to_shift = -stint.overlap(shift) if shift else timedelta.max
-        if day is None or not _continues(stint, found[day], to_shift, setting):
-            day = shift.day if shift and to_shift <= NEARBY else setting.date_of(stint.start)
+        if day is None or not _continues(stint, found[day], to_shift, context):
+            day = shift.day if shift and to_shift <= NEARBY else context.date_of(stint.start)
         found.setdefault(day, []).append(stint)
     return found
 
 
-def _continues(stint: _Stint, earlier: list[_Stint], to_shift: timedelta, setting: Setting) -> bool:
+def _continues(stint: _Stint, earlier: list[_Stint], to_shift: timedelta, context: PunchContext) -> bool:
     """Whether a stint belongs with the work before it, given how far it is from the nearest planned shift."""
     gap, together = stint.start - earlier[-1].end, stint.end - earlier[0].start
     if gap <= NEARBY:
         return gap < to_shift and together <= DAY
     lacks_partner = not (stint.has_in and earlier[-1].has_out)
-    return lacks_partner and to_shift > NEARBY and together <= setting.usual + NEARBY
+    return lacks_partner and to_shift > NEARBY and together <= context.usual + NEARBY
 
 
 # Step 3: what a date's stints mean for payroll and for the rules.
 
 
-def _read_date(day: date, stints: list[_Stint], setting: Setting) -> Attendance:
-    punches, last, shift = tuple(punch for one in stints for punch in one.punches), stints[-1], setting.shift_on(day)
-    if _would_close_open_dates(day, punches[0], setting):
+def _read_date(day: date, stints: list[_Stint], context: PunchContext) -> Attendance:
+    punches, last, shift = tuple(punch for one in stints for punch in one.punches), stints[-1], context.shift_on(day)
+    if _would_close_open_dates(day, punches[0], context):
         return Attendance(punches, None, None, "future_punch", punches[0].at - HOUR)
-    open_until = _expects_more_until(last, shift, setting)
+    open_until = _expects_more_until(last, shift, context)
     still_in = open_until is not None and last.has_in and not last.has_out and not last.muddled
     missed = not all(stint.whole for stint in (stints[:-1] if still_in else stints))
     work = _work(punches)
-    if missed and not all(_is_credible(first.at, last.at, setting) for first, last in work):
+    if missed and not all(_is_credible(first.at, last.at, context) for first, last in work):
         work = []
     actual = _actual(work, shift) if work else None
     doubt: Doubt | None = "missed_punch" if missed else None
     if actual is None or missed or open_until:
         certain = [pair for stint in stints if stint.whole for pair in _work(stint.punches)]
-        return Attendance(punches, actual, _plan_and_more(certain, shift, setting), doubt, open_until)
-    if actual.paid_minutes * MINUTE > setting.usual + UNUSUAL:
+        return Attendance(punches, actual, _plan_and_more(certain, shift, context), doubt, open_until)
+    if actual.paid_minutes * MINUTE > context.usual + UNUSUAL:
         doubt = "long_shift"
-    counted, unpunched = _with_grace(work, shift, setting.rules.grace) if shift else (_unplanned(work), NO_TIME)
+    counted, unpunched = _with_grace(work, shift, context.rules.grace) if shift else (_unplanned(work), NO_TIME)
     return Attendance(punches, actual, counted, doubt, None, unpunched)
 
 
-def _would_close_open_dates(day: date, first: Punch, setting: Setting) -> bool:
-    """Work on a date makes the week's earlier dates past. A clock with the wrong date must not cancel their shifts."""
-    if first.at - HOUR <= setting.now:
+def _would_close_open_dates(day: date, first: Punch, context: PunchContext) -> bool:
+    """Whether a punch from the future would make shifts that are still ahead count as past.
+
+    Work on a date makes the week's earlier dates past, so a clock with the wrong date could cancel their shifts.
+    """
+    if first.at - HOUR <= context.now:
         return False
-    earlier = (setting.shift_on(day - n * DAY) for n in range(1, day.weekday() + 1))
-    return any(shift and shift.start > setting.now for shift in earlier)
+    earlier = (context.shift_on(day - n * DAY) for n in range(1, day.weekday() + 1))
+    return any(shift and shift.start > context.now for shift in earlier)
 
 
-def _expects_more_until(last: _Stint, shift: Planned | None, setting: Setting) -> datetime | None:
-    """Someone who is punched in is expected to punch out, and someone who is out in mid-shift to come back."""
-    grace = setting.rules.grace
-    patience = max(setting.rules.overrun, grace)
+def _expects_more_until(last: _Stint, shift: PlannedShift | None, context: PunchContext) -> datetime | None:
+    """Return how long to wait for more punches, or `None` if the wait is over.
+
+    Someone who is punched in is expected to punch out, and someone who is out in mid-shift to come back.
+    """
+    grace = context.rules.grace
+    patience = max(context.rules.overrun, grace)
     if last.has_out:
         until = shift.end + grace if shift and last.end < shift.end - grace else None
     elif shift and last.start < shift.end:
         until = max(shift.end, last.end) + patience
     else:
-        until = last.start + setting.usual + patience
-    return until if until and setting.now < until else None
+        until = last.start + context.usual + patience
+    return until if until and context.now < until else None
 
 
 def _work(punches: Iterable[Punch]) -> list[tuple[Punch, Punch]]:
@@ -319,7 +330,7 @@ def _gaps(work: list[tuple[Punch, Punch]]) -> list[Span]:
     return [(left.at, back.at) for (_, left), (back, _) in pairwise(work) if left.at < back.at]
 
 
-def _actual(work: list[tuple[Punch, Punch]], shift: Planned | None) -> Actual:
+def _actual(work: list[tuple[Punch, Punch]], shift: PlannedShift | None) -> Actual:
     first, last, breaks = work[0][0], work[-1][1], _total(_gaps(work))
     unpaid = max(breaks - shift.paid_breaks(), NO_TIME) if shift else breaks
     paid = last.at - first.at - unpaid
@@ -332,11 +343,11 @@ def _unplanned(work: list[tuple[Punch, Punch]]) -> Hours:
     return Hours(work[0][0].at, work[-1][1].at, _total((first.at, last.at) for first, last in work))
 
 
-def _plan_and_more(work: list[tuple[Punch, Punch]], shift: Planned | None, setting: Setting) -> Hours | None:
+def _plan_and_more(work: list[tuple[Punch, Punch]], shift: PlannedShift | None, context: PunchContext) -> Hours | None:
     """The whole planned shift, with the work that was certainly done before or after it."""
     if not work or shift is None:
         return _unplanned(work) if work else None
-    punched, grace = _unplanned(work), setting.rules.grace
+    punched, grace = _unplanned(work), context.rules.grace
     start = punched.start if punched.start < shift.start - grace else shift.start
     end = punched.end if punched.end > shift.end + grace else shift.end
     if (start, end) == (shift.start, shift.end):
@@ -346,8 +357,11 @@ def _plan_and_more(work: list[tuple[Punch, Punch]], shift: Planned | None, setti
     return Hours(start, end, before + shift.paid() + after)
 
 
-def _with_grace(work: list[tuple[Punch, Punch]], shift: Planned, grace: timedelta) -> tuple[Hours, timedelta]:
-    """A finished shift with each punch that was near enough on time, and the unpaid breaks that were not punched."""
+def _with_grace(work: list[tuple[Punch, Punch]], shift: PlannedShift, grace: timedelta) -> tuple[Hours, timedelta]:
+    """Count a finished shift, taking each punch within `grace` of its planned time as on time.
+
+    Returns the hours, and the length of the planned unpaid breaks that were not punched.
+    """
 
     def on_time(punched: datetime, planned: datetime) -> datetime:
         return planned if abs(punched - planned) <= grace else punched

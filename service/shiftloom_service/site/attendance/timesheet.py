@@ -19,18 +19,18 @@ from shiftloom_service.site.attendance.punches_to_hours import (
     Attendance,
     Doubt,
     Hours,
-    Setting,
+    PunchContext,
     longest_shift,
     read_attendance,
 )
 from shiftloom_service.site.inputs.inputs import Inputs
 from shiftloom_service.site.schedule.displaced import Displaced
-from shiftloom_service.site.schedule.plan import Plan, Planned
+from shiftloom_service.site.schedule.plan import Plan, PlannedShift
 from shiftloom_service.site.storage.records import Records, Table
 from shiftloom_service.site.times import local, midnight
 
 WEEK = 7 * DAY
-CONTEXT = 3 * DAY  # A date is read with the punches that are this near to it, so that a punch costs little.
+NEARBY_DAYS = 3 * DAY  # A date is read with the punches that are this near to it, so that a punch costs little.
 
 DOUBTS: dict[Doubt, str] = {
     "missed_punch": "show a missed or stray punch; the plan stands in for them",
@@ -38,7 +38,7 @@ DOUBTS: dict[Doubt, str] = {
     "future_punch": "came before their time; the plan stands in for them until then",
 }
 
-ShiftOn = Callable[[date], Planned | None]
+ShiftOn = Callable[[date], PlannedShift | None]
 
 
 @dataclass
@@ -59,11 +59,11 @@ class Line:
     as_planned: bool = True
     doubt: Doubt | None = None
     punches: str = ""
-    """Spelled out, if they are in doubt."""
+    """The punches as text for a warning, if they are in doubt."""
     unpunched_breaks: timedelta = NO_TIME
 
     @classmethod
-    def of(cls, attendance: Attendance, shift: Planned | None) -> "Line":
+    def of(cls, attendance: Attendance, shift: PlannedShift | None) -> "Line":
         as_planned = attendance.counted is None or (shift is not None and attendance.counted == Hours.of(shift))
         punches = attendance.spell_punches() if attendance.doubt else ""
         return cls(attendance.counted, as_planned, attendance.doubt, punches, attendance.unpunched_breaks)
@@ -82,7 +82,10 @@ NO_NEWS = Line()
 
 
 class Timesheet:
-    """The keys of lines and deadlines are `DATE/PERSON`, and those of warnings and reviews are `MONDAY/PERSON`."""
+    """Each person's counted hours by date, the deadlines for their missing punches, and the warnings about them.
+
+    Lines and deadlines have the key `DATE/PERSON`. Warnings, and the reviews that are due, have `MONDAY/PERSON`.
+    """
 
     def __init__(self, records: Records, inputs: Inputs, plan: Plan, displaced: Displaced) -> None:
         self._inputs, self._plan, self._displaced = inputs, plan, displaced
@@ -104,11 +107,11 @@ class Timesheet:
         """
         published = self._published(person)
 
-        def shift_on(day: date) -> Planned | None:
+        def shift_on(day: date) -> PlannedShift | None:
             shift, whole = published(day), self._displaced.lost_to_no_show(self._plan.id_of(person, day))
             return whole if whole and shift and shift.start == whole.start else shift
 
-        return read_attendance(self._inputs.punches.of(person), self._setting(shift_on, now))
+        return read_attendance(self._inputs.punches.of(person), self._context(shift_on, now))
 
     def update(self, person: str, first: date, last: date, cause: Cause, now: datetime) -> Touched:
         """Read a person's punches from `first` to `last` again, after they, the plan or the time changed."""
@@ -140,7 +143,7 @@ class Timesheet:
         return sorted(_split(key) for key, deadline in self._deadlines.items() if deadline <= now)
 
     def history(
-        self, person: str, week: date, first: date, last: date, shifts: Mapping[str, Planned] | None, now: datetime
+        self, person: str, week: date, first: date, last: date, shifts: Mapping[str, PlannedShift] | None, now: datetime
     ) -> Iterator[Worked]:
         """The hours that count from `first` to `last`, for a week that has `shifts` or else the published ones.
 
@@ -149,7 +152,7 @@ class Timesheet:
         """
         published = self._published(person)
 
-        def shift_on(day: date) -> Planned | None:
+        def shift_on(day: date) -> PlannedShift | None:
             if shifts is None or monday_of(day) != week:
                 return published(day)
             return shifts.get(self._plan.id_of(person, day))
@@ -202,7 +205,7 @@ class Timesheet:
         return {_split(key)[0] for key in self._warnings}
 
     def warnings(self, week: date) -> list[Notice]:
-        """As they were last published."""
+        """A week's warnings, as they were last published."""
         return [notice for key in self._warnings.under(f"{week}/") for notice in self._warnings[key]]
 
     def forces_a_change(self, person: str, week: date) -> bool:
@@ -227,19 +230,19 @@ class Timesheet:
         return had_warnings
 
     def _published(self, person: str) -> ShiftOn:
-        known: dict[date, Planned | None] = {}  # Reading punches asks for the same few dates many times.
+        known: dict[date, PlannedShift | None] = {}  # Reading punches asks for the same few dates many times.
         return lambda day: known[day] if day in known else known.setdefault(day, self._plan.shift_of(person, day))
 
-    def _setting(self, shift_on: ShiftOn, now: datetime) -> Setting:
+    def _context(self, shift_on: ShiftOn, now: datetime) -> PunchContext:
         inputs = self._inputs
-        return Setting(inputs.site.punches, longest_shift(inputs.site), inputs.date_of, shift_on, now)
+        return PunchContext(inputs.site.punches, longest_shift(inputs.site), inputs.date_of, shift_on, now)
 
     def _read(self, person: str, first: date, last: date, shift_on: ShiftOn, now: datetime) -> dict[date, Attendance]:
-        """Only the dates from `first` to `last` can be relied on."""
+        """Read the punches from `first` to `last`. Other dates may be in the answer too, but cannot be relied on."""
         zone = self._inputs.site.zone
-        opens, closes = midnight(first, zone) - CONTEXT, midnight(last + DAY, zone) + CONTEXT
+        opens, closes = midnight(first, zone) - NEARBY_DAYS, midnight(last + DAY, zone) + NEARBY_DAYS
         punches = (punch for punch in self._inputs.punches.of(person) if opens <= punch.at < closes)
-        return read_attendance(punches, self._setting(shift_on, now))
+        return read_attendance(punches, self._context(shift_on, now))
 
     def _contract(self, person: str) -> Contract | None:
         employee = self._inputs.people.get(person)
@@ -247,7 +250,10 @@ class Timesheet:
         return terms.contract if terms else None
 
     def _touch(self, touched: Touched, person: str, day: date, before: Hours | None, after: Hours | None) -> None:
-        """A few minutes more or less free no date. They only have the week checked, and repaired if need be."""
+        """Add to `touched` the weeks and the dates that a change in one date's hours may affect.
+
+        A change of a few minutes opens no date to re-planning. It only has the week checked, and repaired if need be.
+        """
         shift, contract = self._plan.shift_of(person, day), self._contract(person)
         old, new = (hours or (Hours.of(shift) if shift else None) for hours in (before, after))
         week, site = monday_of(day), self._inputs.site
@@ -271,7 +277,7 @@ class Timesheet:
         return contract.week.max or contract.total.max if contract else None
 
     def _excess(self, person: str, week: date, hours: Mapping[date, Hours], shift_on: ShiftOn) -> timedelta:
-        """By how much punches take a week past its maximum. What is over even without them is not their doing."""
+        """By how much punches take a week past its maximum. An excess that the plan itself has does not count."""
         days, maximum = _dates(week, week + 6 * DAY), self._maximum(person)
         if maximum is None or hours.keys().isdisjoint(days):
             return NO_TIME
@@ -285,7 +291,7 @@ class Timesheet:
         return local(min(max(when, midnight(day, zone)), midnight(day + DAY, zone) - MINUTE), zone)
 
     def _lines_for(self, person: str, week: date) -> dict[date, Line]:
-        """Those of the week, and of the weekend before it, whose rest may reach into it."""
+        """A person's lines for a week, and for the weekend before it, whose rest may reach into the week."""
         return {day: self._lines.get(f"{day}/{person}", NO_NEWS) for day in _dates(week - 2 * DAY, week + 6 * DAY)}
 
     def _warn(self, person: str, week: date) -> Iterator[Notice]:
@@ -337,5 +343,5 @@ def _dates(first: date, last: date) -> list[date]:
 
 
 def _minutes(time: timedelta) -> timedelta:
-    """Clocks punch seconds, and a problem's durations are whole minutes."""
+    """Round to whole minutes. Clocks punch seconds, but a problem's durations are whole minutes."""
     return round(time / MINUTE) * MINUTE

@@ -1,4 +1,4 @@
-"""Last-writer-wins values, and what changing one means for the schedule."""
+"""The values that events set, of which the latest wins, and what changing one means for the schedule."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -10,6 +10,7 @@ from shiftloom_service.site.times import Span
 T = TypeVar("T")
 
 Stamp = tuple[datetime, str, str]
+"""An event's time, source and id. Of two events about the same thing, the one with the greater stamp wins."""
 
 
 def stamp_of(event: Event) -> Stamp:
@@ -18,6 +19,8 @@ def stamp_of(event: Event) -> Stamp:
 
 @dataclass(slots=True)
 class Fact(Generic[T]):
+    """One entity's value, with the stamp of the event that set it."""
+
     stamp: Stamp
     at: datetime
     """When it arrived."""

@@ -1,4 +1,4 @@
-"""Events that wait for a name, and the ids of events already taken. Both are bounded."""
+"""The events that are held until a name in them is known, and the ids of events already taken. Both have quotas."""
 
 import hashlib
 import heapq
@@ -87,7 +87,7 @@ class Held:
 
 
 class Seen:
-    """The digests of the latest events. An older repeat is harmless too, as its stamp no longer wins."""
+    """Digests of the latest events' ids, to detect duplicates. An older duplicate is harmless, as it is stale."""
 
     def __init__(self, records: Records) -> None:
         self._pages: Table[str] = records.table("seen", str)

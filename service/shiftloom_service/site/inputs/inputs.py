@@ -1,7 +1,7 @@
-"""What a site knows: for each entity, the event with the greatest stamp.
+"""What a site knows. For each entity it keeps the value from the event with the greatest stamp.
 
-Names only ever become known. A contract or an activity that a later configuration drops is remembered, as is a removed
-employee, so whether an event is held does not depend on the order in which events arrive.
+A name that has become known stays known. A contract or an activity that a later configuration drops is remembered, as
+is a removed employee, so whether an event is held does not depend on the order in which events arrive.
 """
 
 from dataclasses import dataclass
@@ -26,6 +26,8 @@ CURRENT = "current"
 
 @dataclass(frozen=True, slots=True)
 class Terms:
+    """A contract with its shift rules, kept together in case the site drops either."""
+
     contract: Contract
     rules: ShiftRules
 
@@ -138,7 +140,7 @@ class Inputs:
             self.departures.discard(name)
 
     def expire(self, now: datetime, first_week: date) -> None:
-        """Forget old removals, and whatever ended before the first week that is kept, but for punches."""
+        """Forget old removals, and whatever ended before the first week that is kept. The timesheet expires punches."""
         long_ago, first = now - quotas.MEMORY, midnight(first_week, self.site.zone)
         tables: list[Table[Fact[Any]]] = [self.availability, self.tasks, self.pins]
         for table in tables:
@@ -159,7 +161,7 @@ class Inputs:
         skills = {skill for employee in employees for skill in employee.skills}
         skills.update(self.site.skills, (activity.id for activity in self.site.activities))
         self.terms.drop(lambda name, fact: name not in contracts and fact.at < long_ago)
-        if self.configuration[CURRENT].at < long_ago - quotas.MEMORY:  # until then, kept shifts may name them
+        if self.configuration[CURRENT].at < long_ago - quotas.MEMORY:  # Until then, kept shifts may use old names.
             for table in (self.activities, self.skills):
                 table.drop(lambda name, at: name not in skills and at < long_ago)
 

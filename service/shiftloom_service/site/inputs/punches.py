@@ -1,4 +1,4 @@
-"""The punches that a site keeps. `attendance.py` says what they mean."""
+"""The punches that a site keeps. `attendance/punches_to_hours.py` works out what they mean."""
 
 from collections import defaultdict
 from collections.abc import Iterable

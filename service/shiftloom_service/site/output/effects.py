@@ -1,4 +1,4 @@
-"""What folding an entry gives out, and the CloudEvents that carry it. Ids and contents repeat on a replay."""
+"""What folding an entry gives out, and the CloudEvents that carry it. A replay gives the same ids and contents."""
 
 import hashlib
 from collections.abc import Iterator

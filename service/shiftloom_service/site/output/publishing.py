@@ -11,11 +11,11 @@ from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.served import Cause, Change, Week
 from shiftloom_service.site import quotas
 from shiftloom_service.site.output.effects import Effects, Update, cloud_event
-from shiftloom_service.site.schedule.plan import Planned
+from shiftloom_service.site.schedule.plan import PlannedShift
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import local, midnight
 
-SPREAD = ("causes", "upserted", "removed", "changes", "shortfalls", "warnings")
+SPLIT_LISTS = ("causes", "upserted", "removed", "changes", "shortfalls", "warnings")
 
 
 def publish(
@@ -23,7 +23,7 @@ def publish(
     effects: Effects,
     week: date | None = None,
     causes: Sequence[Cause] = (),
-    upserted: Sequence[Planned] = (),
+    upserted: Sequence[PlannedShift] = (),
     removed: Sequence[str] = (),
     changes: Sequence[Change] = (),
     widened: Sequence[date] = (),
@@ -104,13 +104,13 @@ def joined(fields: dict[str, Any], lists: dict[str, list[bytes]]) -> bytes:
 
 
 def _split(lists: dict[str, Iterable[bytes]]) -> Iterator[dict[str, list[bytes]]]:
-    part: dict[str, list[bytes]] = {name: [] for name in SPREAD}
+    part: dict[str, list[bytes]] = {name: [] for name in SPLIT_LISTS}
     size = 0
     for name, items in lists.items():
         for item in items:
             if size and size + len(item) > quotas.PART_BYTES:
                 yield part
-                part, size = {name: [] for name in SPREAD}, 0
+                part, size = {name: [] for name in SPLIT_LISTS}, 0
             part[name].append(item)
             size += len(item) + 1
     yield part

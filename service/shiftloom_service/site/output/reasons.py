@@ -5,7 +5,7 @@ from datetime import date
 
 from shiftloom_schemas.served import Change
 from shiftloom_service.site.schedule.agenda import Reason
-from shiftloom_service.site.schedule.plan import Pair, Planned
+from shiftloom_service.site.schedule.plan import Pair, PlannedShift
 
 FIRST_PLAN = "The week's first plan."
 KNOCK_ON = {
@@ -17,7 +17,7 @@ KNOCK_ON = {
 
 
 def explain(pairs: Iterable[Pair], reasons: list[Reason], *, first: bool) -> list[Change]:
-    """One change for each pair of a shift as it was and as it is."""
+    """Describe each changed shift, given as a pair of what it was and what it is."""
     changes = []
     for before, after in pairs:
         shift = after or before
@@ -38,14 +38,14 @@ def explain(pairs: Iterable[Pair], reasons: list[Reason], *, first: bool) -> lis
     return changes
 
 
-def _kind(before: Planned | None, after: Planned | None) -> str:
+def _kind(before: PlannedShift | None, after: PlannedShift | None) -> str:
     if before is None or after is None:
         return "added" if after else "cancelled"
     return "rearranged" if (before.start, before.end) == (after.start, after.end) else "moved"
 
 
 def _why(kind: str, person: str, day: date, reasons: list[Reason]) -> str:
-    """The nearest cause: one that names the person on that day, then the day, then the person, then any."""
+    """Give the closest cause: one that names the person on that day, or else the day, or the person, or any."""
     if not reasons:
         return "A better plan was found for the draft."
     that_day = [reason for reason in reasons if reason.days is None or day in reason.days]

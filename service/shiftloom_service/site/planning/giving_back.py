@@ -17,8 +17,8 @@ from shiftloom_schemas.times import DAY, HOUR
 from shiftloom_service.site.attendance.punches_to_hours import arrival, last_punch
 from shiftloom_service.site.planning.legality import MINIMUM_UNMET
 from shiftloom_service.site.planning.problems import build_problem
-from shiftloom_service.site.schedule.displaced import Former
-from shiftloom_service.site.schedule.plan import Planned, overlap, shift_text
+from shiftloom_service.site.schedule.displaced import FormerShift
+from shiftloom_service.site.schedule.plan import PlannedShift, overlap, shift_text
 from shiftloom_service.site.storage.entries import Undo
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import midnight, period_end, period_start
@@ -29,12 +29,12 @@ from shiftloom_solver.audit.workplace import Excuses, Workplace
 SINGLE_TRIES = 20  # Each prices the whole week. The solver deals with the substitutes that are left.
 CENT = 0.01
 
-Changes = Mapping[str, Planned | None]
+Changes = Mapping[str, PlannedShift | None]
 """Shifts by id, where `None` is a day off."""
 
 
 def give_back(site: SiteTables, week: date, now: datetime) -> Undo | None:
-    """What to undo in a week, for the people of whom there is news since its last solve."""
+    """Work out what to undo in a week, for the people about whom there is news since its last solve."""
     people = site.agenda.touched_since(week, "person", 0) & site.inputs.people.keys()
     corrected = site.agenda.touched_since(week, "withdrawal", 0) & people
     formers = (
@@ -48,16 +48,16 @@ def give_back(site: SiteTables, week: date, now: datetime) -> Undo | None:
 
 @dataclass(frozen=True)
 class _Offer:
-    whole: Planned
-    shift: Planned
+    whole: PlannedShift
+    shift: PlannedShift
     """What is given back. For someone who came late, it is only the rest of `whole`."""
     at_work: bool = False
     was_no_show: bool = False
 
 
-def _offer(site: SiteTables, former: Former, now: datetime) -> _Offer | None:
+def _offer(site: SiteTables, former: FormerShift, now: datetime) -> _Offer | None:
     """The part of a lost shift that the person is free to work again, if there is one."""
-    inputs, rules, person, lost = site.inputs, site.inputs.site, former.employee, Planned.read(former.text)
+    inputs, rules, person, lost = site.inputs, site.inputs.site, former.employee, PlannedShift.read(former.text)
     if inputs.is_away(person, lost.start, lost.end):
         return None
     current, no_show = site.plan.shift_of(person, lost.day), inputs.no_shows.get(f"{person}/{lost.day}")
@@ -75,7 +75,7 @@ def _offer(site: SiteTables, former: Former, now: datetime) -> _Offer | None:
     return None
 
 
-def _works_it_anyway(site: SiteTables, former: Former, lost: Planned, now: datetime) -> bool:
+def _works_it_anyway(site: SiteTables, former: FormerShift, lost: PlannedShift, now: datetime) -> bool:
     """Whether punches show someone at a shift that they had lost, rather than at what was published in its place."""
     current = site.plan.shift_of(lost.employee, lost.day)
     last = last_punch(site.inputs.punches.of(lost.employee), lost.start, lost.end)
@@ -86,7 +86,7 @@ def _works_it_anyway(site: SiteTables, former: Former, lost: Planned, now: datet
     return current is None or last.at > current.end + site.inputs.site.punches.grace
 
 
-def _from(shift: Planned, start: datetime) -> Planned:
+def _from(shift: PlannedShift, start: datetime) -> PlannedShift:
     """The rest of a shift, for someone who came late."""
     if start <= shift.start:
         return shift
@@ -94,7 +94,7 @@ def _from(shift: Planned, start: datetime) -> Planned:
     segments = [
         part.model_copy(update={"start": max(part.start, start)}) for part in whole.segments if part.end > start
     ]
-    return Planned.read(shift_text(whole.model_copy(update={"start": start, "segments": segments})))
+    return PlannedShift.read(shift_text(whole.model_copy(update={"start": start, "segments": segments})))
 
 
 @dataclass
@@ -103,7 +103,7 @@ class _Undoing:
     week: date
     now: datetime
     offers: list[_Offer]
-    changes: dict[str, Planned | None] = field(default_factory=dict)
+    changes: dict[str, PlannedShift | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         site = self.site
@@ -127,12 +127,15 @@ class _Undoing:
             price=sum(self._price(self.published.get(name), shift) for name, shift in self.changes.items()),
         )
 
-    def _shifts(self, more: Changes) -> dict[str, Planned]:
+    def _shifts(self, more: Changes) -> dict[str, PlannedShift]:
         shifts = {**self.published, **self.changes, **more}
         return {name: shift for name, shift in sorted(shifts.items()) if shift}
 
     def _take(self, offer: _Offer) -> None:
-        """If the person was given other hours in place of the shift, those may have to go for it."""
+        """Give a shift back if that is legal.
+
+        Other hours that the person got in its place may have to be taken away.
+        """
         whole = offer.whole
         own = self._reversals(name for name, former in self.formers.items() if former.employee == whole.employee)
         fixed_until = min(self.fixed_until, whole.start)  # The shift is held to the rules even if it has begun.
@@ -143,45 +146,49 @@ class _Undoing:
         if offer.was_no_show:  # They are working it, so it is the rest of their week that has to give way.
             self.changes[whole.id] = offer.shift
 
-    def _is_owed_hours(self, shift: Planned) -> bool:
+    def _is_owed_hours(self, shift: PlannedShift) -> bool:
         warned = any(one.code == MINIMUM_UNMET and one.employee == shift.employee for one in self.warnings)
         return warned and shift.start >= self.fixed_until
 
-    def _substitute_stays(self, lost: Planned) -> bool:
+    def _substitute_stays(self, lost: PlannedShift) -> bool:
         for name, former in self.formers.items():
             shift, before = self.published.get(name), former.shift
             if former.lost or shift is None or former.employee == lost.employee:
                 continue
             if overlap(shift, lost) > (overlap(before, lost) if before else timedelta(0)):
                 own = (other for other in self.formers if self.formers[other].employee == former.employee)
-                if not self._fair([name]) and name not in self._fair(own):
+                if not self._legal_reversals([name]) and name not in self._legal_reversals(own):
                     return True
         return False
 
     def _released_substitutes(self) -> Changes:
-        """Undo all that the loss set off, or else as much of it as leaves the week no dearer."""
+        """Undo all the changes that the loss set off, or else as many of them as leave the week no dearer."""
         returned = [shift for shift in self.changes.values() if shift and self.formers[shift.id].lost]
         versions, days = {self.formers[shift.id].version for shift in returned}, {shift.day for shift in returned}
 
-        def is_near(name: str, former: Former) -> bool:
+        def is_near(name: str, former: FormerShift) -> bool:
             shift = self.published.get(name)
             return former.day in days or any(shift and overlap(shift, one) for one in returned)
 
         near = [name for name, former in self.formers.items() if is_near(name, former)]
-        everything = self._fair(name for name, one in self.formers.items() if name in near or one.version in versions)
+        everything = self._legal_reversals(
+            name for name, one in self.formers.items() if name in near or one.version in versions
+        )
         cost = self._cost({})
         others_lost = any(former.lost and name not in self.changes for name, former in self.formers.items())
         if not others_lost and self._cost(everything) <= cost + CENT:
             return everything
-        singly: dict[str, Planned | None] = {}
+        singly: dict[str, PlannedShift | None] = {}
         for name in list(self._reversals(near))[:SINGLE_TRIES]:
             own = [one for one in singly if self.formers[one].employee == self.formers[name].employee]
-            if (more := self._fair([*own, name])) and (lower := self._cost({**singly, **more})) < cost - CENT:
+            if (more := self._legal_reversals([*own, name])) and (
+                lower := self._cost({**singly, **more})
+            ) < cost - CENT:
                 singly, cost = {**singly, **more}, lower
-        return min(everything, self._fair(near), singly, key=lambda changes: round(self._cost(changes), 2))
+        return min(everything, self._legal_reversals(near), singly, key=lambda changes: round(self._cost(changes), 2))
 
-    def _reversals(self, names: Iterable[str]) -> dict[str, Planned | None]:
-        """Those of the knock-on changes `names` that lie wholly in time that is not fixed, each as it was before."""
+    def _reversals(self, names: Iterable[str]) -> dict[str, PlannedShift | None]:
+        """Map each knock-on change among `names` to its earlier shift, if both lie wholly in time that is not fixed."""
         found = {}
         for name in names:
             former, current = self.formers[name], self.published.get(name)
@@ -190,9 +197,9 @@ class _Undoing:
                 found[name] = former.shift
         return found
 
-    def _fair(self, names: Iterable[str]) -> dict[str, Planned | None]:
-        """The reversals among `names` of the people whom they leave with a legal week."""
-        by_person: dict[str, dict[str, Planned | None]] = {}
+    def _legal_reversals(self, names: Iterable[str]) -> dict[str, PlannedShift | None]:
+        """Return the reversals among `names`, but only for the people whom they leave with a legal week."""
+        by_person: dict[str, dict[str, PlannedShift | None]] = {}
         for name, shift in self._reversals(names).items():
             by_person.setdefault(self.formers[name].employee, {})[name] = shift
         legal = (own for person, own in by_person.items() if self._is_legal(person, own, self.fixed_until))
@@ -218,7 +225,7 @@ class _Undoing:
         shifts = [shift.shift() for shift in self._shifts(more).values()]
         return assess(place.problem, shifts, timeline=place.timeline, forecast=place.forecast).cost
 
-    def _price(self, before: Planned | None, after: Planned | None) -> float:
+    def _price(self, before: PlannedShift | None, after: PlannedShift | None) -> float:
         """What the site's prices ask for this change, as the solver would count it. A corrected record is free."""
         shift, timeline = after or before, self.place.timeline
         assert shift
@@ -228,7 +235,7 @@ class _Undoing:
         opening = timeline.day_start[day] + timeline.open[timeline.day_start[day] :].argmax()
         notice = float(opening - timeline.floor(self.now)) * timeline.step
         urgency = min(max(1 - notice / prices.notice, 0), 1) if prices.notice else 0
-        old, new = (self._doings(one.shift().segments) if one else {} for one in (before, after))
+        old, new = (self._contents_by_period(one.shift().segments) if one else {} for one in (before, after))
         hours = (
             prices.hour_cut * len(old.keys() - new.keys())
             + prices.hour_added * len(new.keys() - old.keys())
@@ -237,7 +244,7 @@ class _Undoing:
         hours += prices.add if not old else prices.cancel if not new else prices.move * (old.keys() != new.keys())
         return hours * self.place.people[shift.employee].hourly_cost * (1 + (prices.short_notice_factor - 1) * urgency)
 
-    def _doings(self, segments: list[Segment]) -> dict[int, tuple[object, ...]]:
+    def _contents_by_period(self, segments: list[Segment]) -> dict[int, tuple[object, ...]]:
         """What is done in each period of a shift."""
         floor = self.place.timeline.floor
         return {

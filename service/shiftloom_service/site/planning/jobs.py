@@ -1,4 +1,4 @@
-"""Which weeks want solving, and all that a solver process needs to solve one."""
+"""Which weeks need solving, and the job that gives a solver process all it needs to solve one."""
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -9,22 +9,22 @@ from shiftloom_schemas.schedule import Notice
 from shiftloom_service.site.planning.giving_back import give_back
 from shiftloom_service.site.planning.problems import build_problem
 from shiftloom_service.site.schedule.agenda import AFRESH_WEIGHT, MAX_DISCARDS, Todo
-from shiftloom_service.site.schedule.plan import Planned
+from shiftloom_service.site.schedule.plan import PlannedShift
 from shiftloom_service.site.storage.entries import Basis, Outline, Undo
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import midnight
 
 
-class Want(NamedTuple):
-    """A week that wants solving."""
+class WantedSolve(NamedTuple):
+    """A week that needs solving, and the kind of solve that it needs."""
 
     week: date
     afresh: bool
-    """From nothing, which is slow, rather than from the published schedule."""
+    """Whether to solve from nothing, which is slow, rather than from the published schedule."""
     urgent: bool
-    """An absence has made a published shift impossible."""
+    """Whether an absence has made a published shift impossible."""
     follow_up: bool = False
-    """The master is to run after a quick repair."""
+    """Whether the solve is only to run the master after a quick repair."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,8 +40,8 @@ class Job:
     """Whether some of the week is fixed."""
 
 
-def wanted(site: SiteTables) -> list[Want]:
-    """Urgent weeks first, then other news, then follow-ups, then solves from nothing."""
+def wanted(site: SiteTables) -> list[WantedSolve]:
+    """List the weeks to solve: urgent ones first, then other re-plans, then follow-ups, then solves from nothing."""
     found = [
         _want(site, date.fromisoformat(week), todo)
         for week, todo in site.agenda.weeks.items()
@@ -50,18 +50,18 @@ def wanted(site: SiteTables) -> list[Want]:
     return sorted(found, key=lambda want: (not want.urgent, want.afresh, want.follow_up, want.week))
 
 
-def _want(site: SiteTables, week: date, todo: Todo) -> Want:
+def _want(site: SiteTables, week: date, todo: Todo) -> WantedSolve:
     if not site.plan.shifts_in(week) and not site.displaced.lost_in(week):
-        return Want(week, afresh=True, urgent=False)
+        return WantedSolve(week, afresh=True, urgent=False)
     afresh = todo.weight >= AFRESH_WEIGHT and not todo.urgent and not site.is_released(week)
-    return Want(week, afresh, bool(todo.urgent), todo.follow_up and not afresh)
+    return WantedSolve(week, afresh, bool(todo.urgent), todo.follow_up and not afresh)
 
 
 def next_job(site: SiteTables, now: datetime) -> Job | None:
     return next((build_job(site, want, now) for want in wanted(site)), None)
 
 
-def basis_of(site: SiteTables, want: Want, now: datetime) -> Basis:
+def basis_of(site: SiteTables, want: WantedSolve, now: datetime) -> Basis:
     week, todo, head = want.week, site.agenda.weeks[str(want.week)], site.head
     return Basis(
         week=week,
@@ -79,21 +79,21 @@ def basis_of(site: SiteTables, want: Want, now: datetime) -> Basis:
     )
 
 
-def build_job(site: SiteTables, want: Want, now: datetime) -> Job:
+def build_job(site: SiteTables, want: WantedSolve, now: datetime) -> Job:
     week, now = want.week, max(now, site.now)
     row, undo = site.plan.week(week), give_back(site, week, now)
     basis, shifts = replace(basis_of(site, want, now), undo=undo), site.plan.shifts_after(week, undo)
     problem, notices = build_problem(site, week, now=now, shifts=shifts if undo else None)
     outline = row.outline if row else None
     if outline and undo:
-        outline = _without_cuts(outline, undo)
+        outline = _without_cut_short_warnings(outline, undo)
     begun = basis.fixed_until > midnight(week, site.inputs.site.zone)
     return Job(now, basis, problem, notices, outline, [shift.text for _, shift in sorted(shifts.items())], begun)
 
 
-def _without_cuts(outline: Outline, undo: Undo) -> Outline:
-    """The solver carries `shift_cut_short` on from one version to the next, so it must go with the cut."""
-    restored = [Planned.read(text) for text in undo.restored]
+def _without_cut_short_warnings(outline: Outline, undo: Undo) -> Outline:
+    """Drop the `shift_cut_short` warnings of restored shifts, which the solver would otherwise carry on."""
+    restored = [PlannedShift.read(text) for text in undo.restored]
 
     def is_undone(notice: Notice) -> bool:
         own = (shift for shift in restored if shift.employee == notice.employee)
@@ -103,7 +103,7 @@ def _without_cuts(outline: Outline, undo: Undo) -> Outline:
 
 
 def should_yield(site: SiteTables, basis: Basis) -> bool:
-    """Whether a solve should stop: an absence cannot wait, or too much has changed under it."""
+    """Whether a running solve should stop, because an absence cannot wait or too many of its inputs have changed."""
     if basis.repair_only:
         return False
     others = (site.agenda.weeks[str(want.week)] for want in wanted(site) if want.urgent and want.week != basis.week)

@@ -9,23 +9,23 @@ from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.schedule import Notice, Segment
 from shiftloom_service.site.planning.problems import build_problem
 from shiftloom_service.site.schedule.grid import grid_of
-from shiftloom_service.site.schedule.plan import Planned, shift_text
+from shiftloom_service.site.schedule.plan import PlannedShift, shift_text
 from shiftloom_service.site.storage.entries import Basis, Outline
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import period_end, period_start
 from shiftloom_solver.audit import Violation, assess, audit
 from shiftloom_solver.errors import ProblemError
 
-Shifts = dict[str, Planned]
+Shifts = dict[str, PlannedShift]
 MINIMUM_UNMET = "contract_minimum_unmet"
-PROMISES = ("pins", "piece")  # rules that no withdrawal of a shift can restore
+PROMISES = ("pins", "piece")  # Withdrawing shifts cannot mend a breach of these rules.
 
 
 def rewrites_past(site: SiteTables, basis: Basis, shifts: Shifts) -> bool:
     """Whether the clock overtook the solve, which then changed time that has since gone by."""
     if site.now <= basis.fixed_until:
         return False
-    restored = map(Planned.read, basis.undo.restored if basis.undo else ())
+    restored = map(PlannedShift.read, basis.undo.restored if basis.undo else ())
     corrected = {shift.id: shift for shift in restored if shift.start < basis.fixed_until}  # These may change the past.
     published = {**site.plan.shifts_in(basis.week), **corrected}
     changed = (name for name in published.keys() | shifts.keys() if published.get(name) != shifts.get(name))
@@ -33,7 +33,7 @@ def rewrites_past(site: SiteTables, basis: Basis, shifts: Shifts) -> bool:
 
 
 def broken_people(site: SiteTables, basis: Basis, shifts: Shifts, outline: Outline) -> dict[str, set[str]]:
-    """For each person whose shifts newer events have made illegal, the rules broken. Minima can wait."""
+    """Map each person whose shifts newer events have made illegal to the rules broken. Minima are not checked."""
     suspects = site.agenda.touched_since(basis.week, "person", basis.revision)
     tasks = [b'"task":' + to_json(task) for task in site.agenda.touched_since(basis.week, "task", basis.revision)]
     broken = {s.employee: {"task"} for s in shifts.values() if tasks and any(task in s.text for task in tasks)}
@@ -85,7 +85,7 @@ def repair(site: SiteTables, basis: Basis, shifts: Shifts, outline: Outline) -> 
     return shifts, _repriced(problem, shifts, replace(outline, warnings=tuple(warnings)))
 
 
-def _violations(problem: Problem, basis: Basis, shifts: list[Planned], warnings: list[Notice]) -> list[Violation]:
+def _violations(problem: Problem, basis: Basis, shifts: list[PlannedShift], warnings: list[Notice]) -> list[Violation]:
     schedule = Schedule(
         site=problem.site.id,
         cost=0,
@@ -124,11 +124,11 @@ def _without_absences(site: SiteTables, problem: Problem, shifts: Shifts, people
                 del kept[shift.id]
                 if shift.start < site.now and (segments := _until(shift, start)):
                     cut = shift.shift().model_copy(update={"end": start, "segments": segments})
-                    kept[shift.id] = Planned.read(shift_text(cut))
+                    kept[shift.id] = PlannedShift.read(shift_text(cut))
     return kept
 
 
-def _until(shift: Planned | None, when: datetime) -> list[Segment]:
+def _until(shift: PlannedShift | None, when: datetime) -> list[Segment]:
     if shift is None or shift.start >= when:
         return []
     begun = (segment for segment in shift.shift().segments if segment.start < when)

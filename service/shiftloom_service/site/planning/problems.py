@@ -24,7 +24,7 @@ from shiftloom_service.site.inputs.inputs import present
 from shiftloom_service.site.planning import late_start
 from shiftloom_service.site.planning.task_order import in_order
 from shiftloom_service.site.schedule.grid import common_period, grid_of
-from shiftloom_service.site.schedule.plan import Planned
+from shiftloom_service.site.schedule.plan import PlannedShift
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import local, midnight, period_end
 from shiftloom_solver.errors import ProblemError
@@ -48,21 +48,27 @@ def build_problem(
     week: date,
     only: set[str] | None = None,
     now: datetime | None = None,
-    shifts: Mapping[str, Planned] | None = None,
+    shifts: Mapping[str, PlannedShift] | None = None,
 ) -> WeekProblem:
-    """The week from the Monday `week`. With `only`, just those people's part of it, and no demand.
+    """Build the problem for the week from the Monday `week`. With `only`, it has just those people, and no demand.
 
-    Punches are read against `shifts`, where the week is about to have others than those that are published.
+    If the week is about to have other shifts than the published ones, give them as `shifts`, and punches are read
+    against those.
     """
     builder = _Builder if site.upgraded else _Format1Builder
     return builder(site, week, only, now or site.now, shifts).build()
 
 
 class _Builder:
-    """Every entry was checked on arrival, so the problem is put together without checking it all again."""
+    """Puts a week's problem together. It skips validation, because every input was checked when it arrived."""
 
     def __init__(
-        self, state: SiteTables, week: date, only: set[str] | None, now: datetime, shifts: Mapping[str, Planned] | None
+        self,
+        state: SiteTables,
+        week: date,
+        only: set[str] | None,
+        now: datetime,
+        shifts: Mapping[str, PlannedShift] | None,
     ) -> None:
         self.inputs, self.plan, self.week, self.only = state.inputs, state.plan, week, only
         self.site, self.notices = state.inputs.site, list[Notice]()
@@ -108,7 +114,7 @@ class _Builder:
         names = {s.employee for s in shifts if s.employee in departures and s.start < departures[s.employee].at}
         return sorted(names if self.only is None else names & self.only)
 
-    def _shifts_inside(self) -> list[Planned]:
+    def _shifts_inside(self) -> list[PlannedShift]:
         night_before = (shift for shift in self.plan.shifts_in(self.week - WEEK).values() if shift.end > self.start)
         return [*night_before, *self.plan.shifts_in(self.week).values()]
 
@@ -195,7 +201,10 @@ class _Builder:
                 yield Availability(id=f"left {name}"[:128], employee=name, kind="unavailable", start=start, end=end)
 
     def _weekly_rests(self, site: Site) -> Iterator[Availability]:
-        """Where the next week's only weekly rest comes before its first shift, Sunday's night must leave it whole."""
+        """Yield absences that keep a Sunday night's shift from cutting into the next week's weekly rest.
+
+        One is needed where a person's only weekly rest in the next week comes before their first shift of it.
+        """
         monday = self.week + WEEK
         if not (self.inputs.overnight and self.plan.shifts_in(monday)):
             return
@@ -247,7 +256,7 @@ class _Builder:
         owed = [task for task in tasks if self.planned_from is None or task.end > self.planned_from]
         return in_order(self.inputs, self.plan, self.week, owed, self.now)
 
-    def _reach(self) -> int:
+    def _days_of_history(self) -> int:
         """How many days to either side of the week can bear on it."""
         if self.site.fairness.weekends:
             return quotas.MEMORY.days
@@ -256,7 +265,7 @@ class _Builder:
 
     def _history(self) -> Iterator[Worked]:
         """The neighbouring weeks' shifts, and in place of any planned shift the hours that were punched."""
-        first, last = self.week - self._reach() * DAY, self.week + WEEK + self._reach() * DAY
+        first, last = self.week - self._days_of_history() * DAY, self.week + WEEK + self._days_of_history() * DAY
         worked: dict[tuple[str, date], dict[str, object]] = defaultdict(dict)
         for week in self.plan.weeks.keys() - {self.week}:
             for shift in self.plan.shifts_in(week).values() if first - WEEK < week < last else ():
@@ -274,9 +283,9 @@ class _Builder:
 
 
 class _Format1Builder(_Builder):
-    """The problem as the release before built it, which its log entries are judged by. See `format_1.py`."""
+    """Builds the problem as the release of format 1 did, to judge that release's log entries. See `format_1.py`."""
 
-    def _shifts_inside(self) -> list[Planned]:
+    def _shifts_inside(self) -> list[PlannedShift]:
         return list(self.plan.shifts_in(self.week).values())
 
     def _weekly_rests(self, site: Site) -> Iterator[Availability]:

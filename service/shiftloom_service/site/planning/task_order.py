@@ -8,7 +8,7 @@ from pydantic_core import to_json
 from shiftloom_schemas.demand import Task
 from shiftloom_schemas.times import DAY
 from shiftloom_service.site.inputs.inputs import Inputs, present
-from shiftloom_service.site.schedule.plan import Plan, Planned
+from shiftloom_service.site.schedule.plan import Plan, PlannedShift
 from shiftloom_service.site.times import local, midnight
 
 
@@ -24,7 +24,7 @@ def in_order(inputs: Inputs, plan: Plan, week: date, tasks: list[Task], now: dat
         for name in task.after:
             fact = inputs.tasks.get(name)
             earlier = fact.value if fact and name not in names else None
-            if earlier is None or inputs.week_of(earlier) == week or _was_never_ours(inputs, plan, earlier, now):
+            if earlier is None or inputs.week_of(earlier) == week or _predates_first_plan(inputs, plan, earlier, now):
                 continue
             end = _end_of(inputs, plan, earlier)
             if end is not None and end + task.length <= task.end:
@@ -46,7 +46,7 @@ def followers(inputs: Inputs, names: Collection[str]) -> list[Task]:
     return [task for task in present(inputs.tasks) if any(name in names for name in task.after)] if names else []
 
 
-def tasks_in(shifts: Iterable[Planned]) -> set[tuple[str, str, datetime, datetime]]:
+def tasks_in(shifts: Iterable[PlannedShift]) -> set[tuple[str, str, datetime, datetime]]:
     """Each task that these shifts work on, with who does it from when to when."""
     return {
         (segment.task, shift.employee, segment.start, segment.end)
@@ -57,8 +57,8 @@ def tasks_in(shifts: Iterable[Planned]) -> set[tuple[str, str, datetime, datetim
     }
 
 
-def _was_never_ours(inputs: Inputs, plan: Plan, task: Task, now: datetime) -> bool:
-    """Whether a task's window had closed before the service planned its week. It is then taken as done."""
+def _predates_first_plan(inputs: Inputs, plan: Plan, task: Task, now: datetime) -> bool:
+    """Whether a task's window had closed before the service first planned its week. It is then taken as done."""
     row = plan.week(inputs.week_of(task))
     planned_from = row.planned_from if row else now
     return planned_from is not None and task.end <= planned_from

@@ -1,7 +1,7 @@
-"""What needs solving, and why. It is part of the state, so it outlives a crash.
+"""The agenda: which weeks need solving, and why. It is part of the state, so it outlives a crash.
 
-Each change to the inputs takes the next revision. A result names the revision that it started from, and settles
-everything up to that.
+Each change to the inputs takes the next revision number. A result names the revision that it started from, and settles
+every change up to that.
 """
 
 from collections.abc import Iterable
@@ -13,14 +13,19 @@ from shiftloom_service.site import quotas
 from shiftloom_service.site.inputs.facts import Impact
 from shiftloom_service.site.storage.records import Records, Table
 
-AFRESH_WEIGHT = 0.5  # a draft is planned from nothing again once this share of its inputs has changed
-MAX_DISCARDS = 2  # results of one week discarded in a row, after which the next is repaired instead
+AFRESH_WEIGHT = 0.5  # A draft is planned from nothing again once this share of its inputs has changed.
+MAX_DISCARDS = 2  # After this many of a week's results are discarded in a row, the next is repaired instead.
 PEOPLE_NAMED = 20
 
 
 @dataclass(slots=True)
 class Todo:
-    """One week's unsettled changes. Each number is the revision of the latest change of its kind, or 0."""
+    """One week's unsettled changes.
+
+    `revision` is that of the latest. `days` gives the latest revision that touched each date. `everything`, `rules` and
+    `urgent` give the latest that touched all dates, changed the site's rules, or was an absence from a shift, or else
+    0.
+    """
 
     since: datetime
     revision: int = 0
@@ -29,18 +34,22 @@ class Todo:
     rules: int = 0
     urgent: int = 0
     weight: float = 0
+    """The share of the week's inputs that has changed."""
     discards: int = 0
+    """How many results in a row were discarded."""
     first_reason: int = 0
     next_reason: int = 0
     failure: str | None = None
     given_up: int = 0
-    """The revision whose inputs cannot be solved."""
+    """The last revision whose inputs could not be solved. The week is tried again only after a newer one."""
     follow_up: bool = False
     """Whether every event is answered, and only the master is still to run after a quick repair."""
 
 
 @dataclass(slots=True)
 class Reason:
+    """One change on the agenda: its cause, and the people and the dates that it touched."""
+
     revision: int
     cause: Cause
     people: tuple[str, ...] = ()

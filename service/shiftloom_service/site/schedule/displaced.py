@@ -1,6 +1,6 @@
 """Released shifts that people lost to news about themselves, and the shifts of those who stood in for them.
 
-Each is kept as it was before, so that the change can be undone if the news is withdrawn. `giving_back.py` does that.
+Each is kept as it was before, so that `planning/giving_back.py` can undo the change if the news is withdrawn.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -9,14 +9,14 @@ from datetime import date
 from typing import Literal
 
 from shiftloom_schemas.times import monday_of
-from shiftloom_service.site.schedule.plan import Pair, Planned, overlap
+from shiftloom_service.site.schedule.plan import Pair, PlannedShift, overlap
 from shiftloom_service.site.storage.records import Records, Table
 
 Loss = Literal["absence", "no_show", "punches", "left"]
 
 
 @dataclass(frozen=True, slots=True)
-class Former:
+class FormerShift:
     """What one person's date held before a change."""
 
     employee: str
@@ -31,27 +31,27 @@ class Former:
     """Whether the shift that they lost was itself one in which they stood in."""
 
     @property
-    def shift(self) -> Planned | None:
-        return Planned.read(self.text) if self.text else None
+    def shift(self) -> PlannedShift | None:
+        return PlannedShift.read(self.text) if self.text else None
 
 
 class Displaced:
-    """The keys are the ids of shifts."""
+    """What each displaced shift was before, by the shift's id."""
 
     def __init__(self, records: Records) -> None:
-        self._formers: Table[Former] = records.table("displaced", Former)
+        self._formers: Table[FormerShift] = records.table("displaced", FormerShift)
 
-    def in_week(self, week: date) -> dict[str, Former]:
+    def in_week(self, week: date) -> dict[str, FormerShift]:
         return {name: former for name, former in sorted(self._formers.items()) if monday_of(former.day) == week}
 
-    def lost_in(self, week: date) -> list[Planned]:
+    def lost_in(self, week: date) -> list[PlannedShift]:
         return [shift for former in self.in_week(week).values() if former.lost and (shift := former.shift)]
 
-    def lost(self, name: str, *, but_to: Loss | None = None) -> Planned | None:
+    def lost(self, name: str, *, but_to: Loss | None = None) -> PlannedShift | None:
         former = self._formers.get(name)
         return former.shift if former and former.lost not in (None, but_to) else None
 
-    def lost_to_no_show(self, name: str) -> Planned | None:
+    def lost_to_no_show(self, name: str) -> PlannedShift | None:
         former = self._formers.get(name)
         return former.shift if former and former.lost == "no_show" else None
 
@@ -64,9 +64,11 @@ class Displaced:
             known, text = self._formers.get(shift.id), before.text if before else b""
             if shift.id in lost and not (known and known.lost == lost[shift.id]):
                 stood_in = known is not None and (known.stood_in or not known.text)
-                self._formers[shift.id] = Former(shift.employee, shift.day, text, version, lost[shift.id], stood_in)
+                self._formers[shift.id] = FormerShift(
+                    shift.employee, shift.day, text, version, lost[shift.id], stood_in
+                )
             elif known is None and (lost or any(_fills(before, after, gap) for gap in gaps)):
-                self._formers[shift.id] = Former(shift.employee, shift.day, text, version)
+                self._formers[shift.id] = FormerShift(shift.employee, shift.day, text, version)
 
     def settle(self, week: date, undone: Collection[str], restored: Collection[bytes]) -> None:
         """Forget the changes that were undone, and those that only made sense beside them.
@@ -94,6 +96,6 @@ class Displaced:
         self._formers.drop(lambda _, former: monday_of(former.day) == week)
 
 
-def _fills(before: Planned | None, after: Planned | None, gap: Planned) -> bool:
+def _fills(before: PlannedShift | None, after: PlannedShift | None, gap: PlannedShift) -> bool:
     """Whether a change puts someone on shift for more of a lost shift's time."""
     return after is not None and (overlap(after, gap) > overlap(before, gap) if before else bool(overlap(after, gap)))

@@ -1,4 +1,4 @@
-"""Published shifts under a period or a time zone that has changed since they were planned."""
+"""Whether published shifts still fit a site's grid, which is its time zone and period, after that has changed."""
 
 from collections.abc import Iterable
 from datetime import timedelta

@@ -1,4 +1,4 @@
-"""The published schedule. Shifts are kept as JSON, which is how they leave again."""
+"""The published schedule. Shifts are kept as JSON, since that is the form in which they are served."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,9 @@ from shiftloom_service.site.storage.entries import Outline, Undo
 from shiftloom_service.site.storage.records import Records, Table
 
 
-class Planned(NamedTuple):
+class PlannedShift(NamedTuple):
+    """A published shift: its JSON, and the few fields that are needed without parsing that."""
+
     id: str
     employee: str
     day: date
@@ -46,7 +48,7 @@ class Planned(NamedTuple):
         return self.end - self.start - unpaid
 
 
-Pair = tuple[Planned | None, Planned | None]
+Pair = tuple[PlannedShift | None, PlannedShift | None]
 """A shift as it was and as it is."""
 
 
@@ -55,7 +57,7 @@ def _breaks(text: bytes) -> tuple[Segment, ...]:
     return tuple(segment for segment in Shift.model_validate_json(text).segments if segment.kind == "break")
 
 
-def overlap(one: Planned, other: Planned) -> timedelta:
+def overlap(one: PlannedShift, other: PlannedShift) -> timedelta:
     return max(min(one.end, other.end) - max(one.start, other.start), timedelta(0))
 
 
@@ -76,8 +78,8 @@ class Plan:
         self._site = site
         self._weeks: Table[WeekPlan] = records.table("week", WeekPlan)
         self._texts: Table[bytes] = records.table("shift", bytes)
-        self._shifts: dict[date, dict[str, Planned]] = {}
-        for shift in map(Planned.read, self._texts.values()):
+        self._shifts: dict[date, dict[str, PlannedShift]] = {}
+        for shift in map(PlannedShift.read, self._texts.values()):
             self._shifts.setdefault(monday_of(shift.day), {})[shift.id] = shift
 
     @property
@@ -87,24 +89,24 @@ class Plan:
     def week(self, week: date) -> WeekPlan | None:
         return self._weeks.get(str(week))
 
-    def shifts_in(self, week: date) -> Mapping[str, Planned]:
-        """By id, in no set order."""
+    def shifts_in(self, week: date) -> Mapping[str, PlannedShift]:
+        """A week's shifts by their ids, in no set order."""
         return self._shifts.get(week, {})
 
-    def shifts_after(self, week: date, undo: Undo | None) -> dict[str, Planned]:
+    def shifts_after(self, week: date, undo: Undo | None) -> dict[str, PlannedShift]:
         """The shifts that a solve starts from: those that are published, with `undo` applied to them."""
         shifts = dict(self.shifts_in(week))
         for name in undo.cancelled if undo else ():
             shifts.pop(name, None)
-        return shifts | {shift.id: shift for shift in map(Planned.read, undo.restored if undo else ())}
+        return shifts | {shift.id: shift for shift in map(PlannedShift.read, undo.restored if undo else ())}
 
     def id_of(self, person: str, day: date) -> str:
         return shift_id(self._site, person, day)
 
-    def shift_of(self, person: str, day: date) -> Planned | None:
+    def shift_of(self, person: str, day: date) -> PlannedShift | None:
         return self.shifts_in(monday_of(day)).get(self.id_of(person, day))
 
-    def put(self, week: date, row: WeekPlan, upserted: list[Planned], removed: list[str]) -> None:
+    def put(self, week: date, row: WeekPlan, upserted: list[PlannedShift], removed: list[str]) -> None:
         self._weeks[str(week)] = row
         shifts = self._shifts.setdefault(week, {})
         for name in removed:

@@ -26,7 +26,7 @@ class RecentUpdates:
         return [zlib.decompress(self._packed[key]) for one in later for key in self._keys(one)]
 
     def parts(self, version: int) -> list[bytes]:
-        """One version's parts, or none if it is no longer kept."""
+        """One version's parts, or an empty list if it is no longer kept."""
         return [zlib.decompress(self._packed[key]) for key in self._keys(version)]
 
     def add(self, version: int, parts: list[bytes]) -> None:

@@ -50,7 +50,7 @@ def check_time(event: Event, now: datetime) -> None:
 
 
 def needs(inputs: Inputs, data: Data) -> Iterator[Need]:
-    """The names in `data` that are not yet known."""
+    """Yield a need for each name in `data` that is not yet known."""
     if not inputs.configured and not isinstance(data, Site):
         yield Need(SITE, "the site is not configured yet")
     if isinstance(data, Employee) and data.contract not in inputs.terms:
@@ -69,7 +69,7 @@ def needs(inputs: Inputs, data: Data) -> Iterator[Need]:
 
 
 def localised(entry: M, site: Site, *place: str | int) -> M:
-    """The entry with the site's offset on its times, unless the site's clock refuses them."""
+    """Return the entry with the site's offset on its times. Raises `EventError` for a time that the site refuses."""
     if isinstance(entry, Availability | Pin | Series | Task) and (faults := list(time_faults(entry, site))):
         raise EventError(*((field_path(("data", *place, *rest)), cause) for rest, cause in faults))
     times = {}
@@ -90,7 +90,7 @@ def check_site(inputs: Inputs, site: Site) -> None:
 
 
 def check_zone(state: SiteTables, site: Site) -> None:
-    """A shift's id holds its date, so a new time zone cannot be taken while it would move a fixed shift to another."""
+    """Refuse a new time zone that would move a fixed shift to another date, since a shift's id holds its date."""
     for week in filter(state.is_open, state.plan.weeks):
         for _, shift in sorted(state.plan.shifts_in(week).items()):
             if shift.start < state.fixed_until() and not keeps_date(site, shift.shift()):

@@ -1,4 +1,4 @@
-"""What the clock does to a site: weeks begin and leave, people fail to come, and old events are forgotten."""
+"""What time does to a site: weeks begin and expire, people fail to come, and old events are forgotten."""
 
 from dataclasses import replace
 from datetime import date, datetime
@@ -49,7 +49,10 @@ def review_attendance(site: SiteTables, effects: Effects, but: date | None = Non
 
 
 def _drop_withdrawn_no_shows(site: SiteTables, week: date) -> bool:
-    """A week that is over is not solved again, so a late upload has to take its warning away here."""
+    """Remove a past week's warnings of no-shows that late punches have withdrawn, and return whether any were.
+
+    A week that is over is not solved again, so nothing else would remove them.
+    """
     if (row := site.plan.week(week)) is None or site.is_open(week):
         return False
     kept = tuple(

@@ -1,4 +1,8 @@
-"""Apply one event to a site's inputs, and say what it touches."""
+"""What an event does to a site: it is dropped as a duplicate, held, rejected, or applied to the inputs.
+
+`receive` is the way in. Each type of event has a function in `_TAKERS`, which changes the inputs and says what that
+touches, so that those dates go on the agenda.
+"""
 
 from collections import deque
 from collections.abc import Callable
@@ -300,7 +304,7 @@ def _spell_punch(punch: Punch) -> str:
 
 
 def _lost_shift_worked(site: SiteTables, punch: Punch) -> list[Span]:
-    """Someone who turns up for a shift that they had lost may get it back."""
+    """Return the span of each lost shift that a punch shows the person turning up for. They may get it back."""
     day = site.inputs.date_of(punch.at)
     lost = (site.displaced.lost(site.plan.id_of(punch.employee, day + n * DAY), but_to="punches") for n in (-1, 0, 1))
     return [

@@ -1,6 +1,6 @@
-"""Refusals that can be told before events are in the log, so that a request hears of them at once.
+"""Checking events before they are in the log, so that a request can be refused at once.
 
-The fold has the last word. What it alone can see, it sends to dead letters.
+The fold checks them again. An event with a fault that only the fold can see goes to dead letters.
 """
 
 from collections.abc import Mapping
@@ -28,7 +28,7 @@ class Preview:
         self._touched: set[str] = set()
 
     def check(self, event: Event) -> None:
-        """Raises `EventError`."""
+        """Raise `EventError` if the event is already known to be at fault."""
         admission.check_time(event, self._now)
         state, first = self._sites.get(event.site), event.site not in self._touched
         self._touched.add(event.site)

@@ -1,4 +1,4 @@
-"""Accept a solve's result and publish it, or discard it."""
+"""What a solve's result does to a site: it is accepted and published, or it is discarded."""
 
 from dataclasses import asdict, replace
 from datetime import date
@@ -16,19 +16,19 @@ from shiftloom_service.site.planning.legality import Shifts, broken_people, repa
 from shiftloom_service.site.planning.task_order import followers, is_placeholder, tasks_in
 from shiftloom_service.site.schedule.agenda import AFRESH_WEIGHT, MAX_DISCARDS, Reason, Todo
 from shiftloom_service.site.schedule.displaced import Loss
-from shiftloom_service.site.schedule.plan import Pair, Planned, WeekPlan
+from shiftloom_service.site.schedule.plan import Pair, PlannedShift, WeekPlan
 from shiftloom_service.site.storage.entries import Basis, Failed, Outline, Solved
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import midnight
 
 CENT = 0.01
-FOLLOW_UP = "follow_up"  # the type of the cause of a version in which the master follows a quick repair
+FOLLOW_UP = "follow_up"  # The type of cause for a version in which the master follows a quick repair.
 
 
 def take_result(site: SiteTables, solved: Solved, effects: Effects) -> None:
     basis, outline = solved.basis, solved.outline
     todo = site.agenda.get(basis.week)
-    if todo is None or basis.serial != site.head.serial:  # a repeat, or the work of a worker that has lost the site
+    if todo is None or basis.serial != site.head.serial:  # It is a repeat, or its worker has lost the site.
         effects.solves.append(_report(solved, outline, "discarded"))
         return
     if solved.interrupted and not basis.afresh and site.upgraded:
@@ -42,7 +42,7 @@ def take_result(site: SiteTables, solved: Solved, effects: Effects) -> None:
     shifts = {
         name: shift for name, shift in site.plan.shifts_after(basis.week, basis.undo).items() if name not in removed
     }
-    shifts |= {shift.id: shift for shift in map(Planned.read, solved.upserted)}
+    shifts |= {shift.id: shift for shift in map(PlannedShift.read, solved.upserted)}
     if (legal := _publishable(site, solved, todo, shifts)) is None:
         site.agenda.amend(basis.week, replace(todo, discards=todo.discards + 1))
         effects.solves.append(_report(solved, outline, "discarded"))
@@ -55,7 +55,7 @@ def take_result(site: SiteTables, solved: Solved, effects: Effects) -> None:
 
 
 def take_failure(site: SiteTables, failed: Failed, effects: Effects) -> None:
-    """The last good schedule stays, with a warning."""
+    """Record a failed solve. The last good schedule stays, with a warning."""
     week = failed.basis.week
     effects.solves.append(SolveFinished(week=week, outcome="failed"))
     if (todo := site.agenda.get(week)) and failed.basis.serial == site.head.serial:
@@ -128,12 +128,12 @@ def _accept(site: SiteTables, solved: Solved, todo: Todo, shifts: Shifts, outlin
     site.plan.put(week, WeekPlan(outline, status, basis.planned_from), upserted, removed)
     site.amend(serial=basis.serial + 1, fixed_until=max(basis.fixed_until, site.head.fixed_until or basis.fixed_until))
     causes = [reason.cause for reason in reasons]
-    _mark_next_week(site, basis, changed)
+    _queue_next_week(site, basis, changed)
     if site.upgraded:
-        _mark_following_tasks(site, week, pairs)
+        _queue_following_tasks(site, week, pairs)
         causes += [cause for cause in _review_attendance(site, week, changed) if cause not in causes]
     if basis.repair_only:
-        _mark_follow_up(site, basis, reasons)
+        _queue_follow_up(site, basis, reasons)
     widened = sorted({shift.day for shift in changed}.difference(basis.days)) if basis.days is not None else []
     changes = explain(pairs, reasons, first=not before and not basis.undo)
     publish(site, effects, week, causes[-quotas.CAUSES :], upserted, removed, changes, widened)
@@ -141,15 +141,18 @@ def _accept(site: SiteTables, solved: Solved, todo: Todo, shifts: Shifts, outlin
 
 
 def _without_placeholders(site: SiteTables, week: date, outline: Outline) -> Outline:
-    """Another week's task is warned of in that week alone."""
+    """Drop the warnings about tasks of other weeks, which were only placeholders in this week's problem."""
     own = (one for one in outline.warnings if not (one.task and is_placeholder(site.inputs, week, one.task)))
     return replace(outline, warnings=tuple(own))
 
 
 def _remember_displaced(site: SiteTables, basis: Basis, pairs: list[Pair]) -> None:
-    """Call it while the agenda still holds the news, and the plan the shifts that the news was about."""
+    """Record the shifts that this result takes from people because of news about them.
+
+    Call it before the agenda is settled and the plan is changed, since it reads both.
+    """
     week, undo = basis.week, basis.undo
-    undone = {*undo.cancelled, *(Planned.read(text).id for text in undo.restored)} if undo else set()
+    undone = {*undo.cancelled, *(PlannedShift.read(text).id for text in undo.restored)} if undo else set()
     if undo:
         site.displaced.settle(week, undone, undo.restored)
     if basis.released:
@@ -162,7 +165,7 @@ def _remember_displaced(site: SiteTables, basis: Basis, pairs: list[Pair]) -> No
         site.displaced.remember(week, site.version + 1, others, lost)
 
 
-def _loss_of(site: SiteTables, week: date, shift: Planned) -> Loss | None:
+def _loss_of(site: SiteTables, week: date, shift: PlannedShift) -> Loss | None:
     """The news about a person, if any, that keeps them from working a shift."""
     inputs, person = site.inputs, shift.employee
     employee = inputs.people.get(person)
@@ -175,7 +178,7 @@ def _loss_of(site: SiteTables, week: date, shift: Planned) -> Loss | None:
     return "punches" if site.timesheet.forces_a_change(person, week) else None
 
 
-def _review_attendance(site: SiteTables, week: date, changed: list[Planned]) -> list[Cause]:
+def _review_attendance(site: SiteTables, week: date, changed: list[PlannedShift]) -> list[Cause]:
     """Read punches against the shifts that changed, so that this version's warnings are those of its own shifts."""
     cause = _own_cause(site, "week_replanned", f"the week of {week} was planned again")
     punched = set(site.inputs.punches.people)
@@ -194,7 +197,7 @@ def _weight_left(site: SiteTables, solved: Solved, todo: Todo) -> float:
     return max(0, todo.weight - basis.weight)
 
 
-def _mark_follow_up(site: SiteTables, basis: Basis, reasons: list[Reason]) -> None:
+def _queue_follow_up(site: SiteTables, basis: Basis, reasons: list[Reason]) -> None:
     """Put the repaired days back on the agenda, for the master."""
     week, nothing_else = basis.week, site.agenda.get(basis.week) is None
     news = f"the news that {reasons[-1].cause.summary}" if reasons else "an absence"
@@ -203,8 +206,8 @@ def _mark_follow_up(site: SiteTables, basis: Basis, reasons: list[Reason]) -> No
     site.agenda.amend(week, replace(site.agenda.weeks[str(week)], follow_up=nothing_else))
 
 
-def _mark_next_week(site: SiteTables, basis: Basis, changed: list[Planned]) -> None:
-    """A Sunday night's shift is cover on the next week's Monday."""
+def _queue_next_week(site: SiteTables, basis: Basis, changed: list[PlannedShift]) -> None:
+    """Put the next week's Monday on the agenda if a Sunday night's shift changed, since that is cover on Monday."""
     monday: date = basis.week + 7 * DAY
     start = midnight(monday, site.inputs.site.zone)
     if site.plan.week(monday) and any(shift.end > start for shift in changed):
@@ -212,8 +215,8 @@ def _mark_next_week(site: SiteTables, basis: Basis, changed: list[Planned]) -> N
         site.add_to_agenda(monday, cause, Impact(cause.summary), (monday,))
 
 
-def _mark_following_tasks(site: SiteTables, week: date, pairs: list[Pair]) -> None:
-    """A task that was moved, dropped or taken up decides what can follow it in other weeks."""
+def _queue_following_tasks(site: SiteTables, week: date, pairs: list[Pair]) -> None:
+    """Put on the agenda each task of another week that follows a task which was moved, dropped or taken up."""
     before, after = (tasks_in(filter(None, (pair[side] for pair in pairs))) for side in (0, 1))
     for task in followers(site.inputs, {name for name, *_ in before ^ after}):
         if site.inputs.week_of(task) != week:
@@ -222,7 +225,7 @@ def _mark_following_tasks(site: SiteTables, week: date, pairs: list[Pair]) -> No
 
 
 def _own_cause(site: SiteTables, kind: str, summary: str) -> Cause:
-    """A cause that is the version about to be published."""
+    """Make a cause for a change that the version about to be published brings about, rather than an event."""
     return Cause(id=f"{site.id}/{site.version + 1}", source=SOURCE, type=kind, received=site.now, summary=summary)
 
 

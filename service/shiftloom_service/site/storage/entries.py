@@ -1,4 +1,4 @@
-"""What a site's log holds, and its spelling as bytes. Time enters the fold only as an entry's `at`."""
+"""The entries of a site's log, and their encoding as bytes. Time enters the fold only as an entry's `at`."""
 
 import hashlib
 import zlib
@@ -16,6 +16,8 @@ from shiftloom_service.site.storage.records import CHUNK_BYTES, FormatError, ada
 
 @dataclass(frozen=True, slots=True)
 class Arrival:
+    """An event has reached the service."""
+
     at: datetime
     event: Event
     origin: str = "http"
@@ -24,6 +26,8 @@ class Arrival:
 
 @dataclass(frozen=True, slots=True)
 class Tick:
+    """Time has passed."""
+
     at: datetime
 
 
@@ -75,7 +79,7 @@ class Basis:
 
 @dataclass(frozen=True, slots=True)
 class Outline:
-    """All of a week's schedule but its shifts."""
+    """A week's schedule without its shifts: the costs, the shortfalls and the warnings."""
 
     cost: float
     bound: float | None = None
@@ -95,6 +99,8 @@ class Outline:
 
 @dataclass(frozen=True, slots=True)
 class Effort:
+    """How much work a solve took."""
+
     method: str = "auto"
     warm: bool = False
     seconds: float = 0
@@ -102,7 +108,7 @@ class Effort:
     pool_reused: int = 0
     cuts_reused: int = 0
     master_solves: int | None = None
-    """Format 1 did not count them."""
+    """It is `None` in format 1, which did not count them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,11 +123,13 @@ class Solved:
     """Each shift as JSON."""
     removed: tuple[str, ...]
     interrupted: bool = False
-    """A solve from nothing then gives the best that it has. A re-plan gives up, and changes nothing."""
+    """Whether it was stopped early. A solve from nothing then gives its best so far, and a re-plan changes nothing."""
 
 
 @dataclass(frozen=True, slots=True)
 class Failed:
+    """A solve has given no schedule."""
+
     at: datetime
     basis: Basis
     cause: str
@@ -158,7 +166,7 @@ _LETTERS = {kind: letter for letter, kind in _AS_JSON.items()}
 
 
 def encode_entry(entry: Entry) -> list[bytes]:
-    """One message, or several to be appended in order. None is much above 500 kB."""
+    """Encode an entry as one message, or as several to be appended in order. None is much above 500 kB."""
     whole = _encode(entry)
     if len(whole) <= CHUNK_BYTES:
         return [whole]
@@ -171,7 +179,7 @@ def encode_entry(entry: Entry) -> list[bytes]:
 
 
 def decode_entry(message: bytes) -> Logged:
-    """Raises `FormatError` for a message that a newer release wrote."""
+    """Decode one message. Raises `FormatError` if a newer release wrote it."""
     entry = _decode(message)
     return Format1(entry) if format_of(message) == 1 else entry
 

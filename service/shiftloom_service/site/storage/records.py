@@ -1,7 +1,7 @@
 """A site's state as small records, of which only the changed ones are written.
 
-A record's value is the format version, a letter that says how the rest is packed, and the rest.
-Format 2 only adds tables and optional fields to format 1, so a record of either is read in the same way.
+A record's value is the format version, a colon, a letter that says how the body is packed, and the body. Format 2 only
+adds tables and optional fields to format 1, so a record of either is read in the same way.
 """
 
 import zlib
@@ -29,7 +29,7 @@ def tagged(kind: bytes, body: bytes) -> bytes:
 
 
 def format_of(value: bytes) -> int:
-    """Raises `FormatError` unless this release can read the value."""
+    """Return a stored value's format version. Raises `FormatError` unless this release can read it."""
     version = value[:5].partition(b":")[0]
     if not version.isdigit() or len(version) > 4 or not int(version):
         raise FormatError("stored data that is not Shiftloom's")
@@ -109,7 +109,7 @@ class Records:
         return self._tables[name]
 
     def fork(self) -> "Records":
-        """Records whose tables start as copies of these."""
+        """Return records whose tables start as copies of these."""
         twin = Records({})
         twin._original = self
         return twin

@@ -16,16 +16,16 @@ from shiftloom_service.site.inputs.demand.day_so_far import Floats, Outlook, err
 from shiftloom_service.site.inputs.demand.demand_day import DemandDay
 from shiftloom_service.site.inputs.demand.forecasts import clip_series, end_of
 
-LEAST_NEWS = 0.01  # observations that move no later period by this fraction of its forecast are no news
-LEAST_HISTORY = 5  # past days, for their errors to serve as scenarios
-FALSE_ALARM = 0.1  # the chance that the rest of the day goes as it was forecast, whatever its start was like
+LEAST_NEWS = 0.01  # Observations are ignored unless they move some later period by this share of its forecast.
+LEAST_HISTORY = 5  # It takes this many past days for their errors to serve as scenarios.
+FALSE_ALARM = 0.1  # The chance that the rest of the day goes as forecast, whatever its start was like.
 HEADS = ("staff", "p10", "p50", "p90", "max_staff")  # the lists of a series that count people
 RATES = ("under_cost", "over_cost", "work_cost")
 AS_FORECAST, OBSERVED, CORRECTED = range(3)
 
 
 def corrected_demand(day: DemandDay) -> list[Series]:
-    """Every activity's series."""
+    """Return every activity's series for a date."""
     activities = [activity.id for activity in day.site.activities]
     if not any(map(day.is_observed, activities)):
         return day.forecasts.series([day.day], activities)
@@ -34,7 +34,10 @@ def corrected_demand(day: DemandDay) -> list[Series]:
 
 
 def _corrections(day: DemandDay, activities: list[str]) -> dict[str, Outlook]:
-    """One for every activity if any of them has news, since they then share the day's scenarios. Otherwise none."""
+    """Return an outlook for every activity if the observations of any are news, and otherwise for none.
+
+    It is all or none because the activities share the day's scenarios.
+    """
     settings, hours, periods = day.site.uncertainty, day.site.period / HOUR, np.arange(day.periods)
     history = _past_errors(day, activities)
     found, news = {}, 0.0
@@ -52,7 +55,10 @@ def _corrections(day: DemandDay, activities: list[str]) -> dict[str, Outlook]:
 
 
 def _past_errors(day: DemandDay, activities: list[str]) -> Floats:
-    """[activity, past day, period], latest day first. Only days count that were observed later than this one is."""
+    """Return `errors[activity, past day, period]`, with the latest day first.
+
+    A past day counts only if it was observed at a later time of day than today has been so far.
+    """
     errors = np.full((len(activities), quotas.MEMORY.days, day.periods), np.nan)
     for n in range(quotas.MEMORY.days):
         past = day.earlier(n + 1)
@@ -88,7 +94,10 @@ def _series(day: DemandDay, activity: str, correction: Outlook | None) -> Iterat
 def _corrected(
     day: DemandDay, given: list[Series], certain: list[Series], correction: Outlook, scale: Floats
 ) -> Iterator[Series]:
-    """The doubt comes from the site's past errors, or else from the forecast itself, or else from `forecast_error`."""
+    """Yield the corrected series, with their uncertainty.
+
+    That comes from the site's past errors, or else from the forecast's own spread, or else from `forecast_error`.
+    """
     expected, count = correction.expected * scale, len(correction.misses)
     if count:
         yield from (_moved(day, one, expected) for one in certain)
@@ -106,7 +115,7 @@ def _corrected(
 
 
 def _needed(certain: list[Series]) -> list[Series]:
-    """The first series has every period. A scenario needs the others only for their bands."""
+    """Pick the series that a scenario needs. The first covers every period, and the others only add `max_staff`."""
     return certain if any(one.max_staff for one in certain) else certain[:1]
 
 
@@ -115,7 +124,7 @@ def _without_spread(series: Series) -> Series:
 
 
 def _moved(day: DemandDay, series: Series, by: Floats) -> Series:
-    """The series period by period, asking for `by` [period of the day] more people."""
+    """Return the series with a value for each period, raised by `by[period of the day]` people."""
     cells = day.cells(series)
     lists = {name: day.by_period(series, values) for name in LISTS if (values := getattr(series, name))}
     lists |= {name: (lists[name] + by[cells]).clip(0, limits.STAFF).round(3) for name in HEADS if name in lists}

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-HALF_LIFE = 1.0  # hours, of an observation's weight in the error so far
-CARRIED = 0.75  # the share of that error expected in the next period, before the site has any history
-PRIOR_DAYS = 25  # what is expected without history counts as much as so many past days
-FROM_THE_DAY_BEFORE = 0.3  # the share of the latest past day's mean error that is expected again
+HALF_LIFE = 1.0  # An observation's weight in the error so far halves in this many hours.
+CARRIED = 0.75  # The share of that error that is expected in the next period, if the site has no history.
+PRIOR_DAYS = 25  # That expectation carries as much weight as this many past days.
+FROM_THE_DAY_BEFORE = 0.3  # The share of the latest past day's mean error that is expected again.
 
 
 class Outlook(NamedTuple):
-    """Errors are in units of `error_scale`."""
+    """The forecast errors to expect for the rest of a day, in units of `error_scale`."""
 
     news: Floats  # [period]: the error that today's observations alone would lead one to expect
     expected: Floats  # [period]: the same, allowing for how the forecast has been erring lately
@@ -27,14 +27,15 @@ class Outlook(NamedTuple):
 
 
 def error_scale(forecast: Floats) -> Floats:
-    """Errors are fractions of the forecast, but of no less than one person."""
+    """The unit in which errors are measured: the forecast itself, but never less than one person."""
     return np.maximum(forecast, 1)
 
 
 def outlook(today: Floats, past: Floats, forecast: Floats, hours: float, correlation: float) -> Outlook:
-    """`today` [period] and `past` [day, period], latest first, are the forecast's errors. A period lasts `hours`.
+    """Predict today's errors from those seen so far, `today[period]`, and those of `past[day, period]`.
 
-    `correlation` is that of errors an hour apart, which stands in for history that the site does not have yet.
+    Past days come latest first, and a period lasts `hours`. `correlation` is that of errors an hour apart, and stands
+    in for history that the site does not have yet.
     """
     known, seen, scale = ~np.isnan(past), ~np.isnan(today), error_scale(forecast)
     lead = hours * (np.arange(len(today)) - np.flatnonzero(seen).max(initial=0))
@@ -54,10 +55,10 @@ def outlook(today: Floats, past: Floats, forecast: Floats, hours: float, correla
 
 
 def mean_of_known(values: Floats) -> Floats:
-    """Along the first axis, and 0 where nothing is known."""
+    """Average the known values along the first axis, or give 0 where none is known."""
     return np.asarray(np.nansum(values, axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1))
 
 
 def _mean(errors: Floats, weight: Floats) -> Floats:
-    """Over the periods that are known, and 0 where none is."""
+    """Take the weighted mean over the periods that are known, or 0 where none is."""
     return np.asarray(np.nan_to_num(errors) @ weight / np.maximum(~np.isnan(errors) @ weight, 1e-300))

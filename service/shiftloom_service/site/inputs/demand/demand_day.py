@@ -24,7 +24,7 @@ class ObservedDay(NamedTuple):
 
 
 class DemandDay:
-    """Each array has a value for every period of the date, which is NaN where nothing is known."""
+    """One date's demand. Each array has a value for every period of the date, or NaN where nothing is known."""
 
     def __init__(self, site: Site, forecasts: Forecasts, observations: Forecasts, day: date) -> None:
         self.site, self.forecasts, self.observations, self.day = site, forecasts, observations, day
@@ -87,7 +87,7 @@ class DemandDay:
         return [ObservedDay(name, self.day, np.nan_to_num(self.forecast(name)), self.observed(name)) for name in names]
 
     def errors(self, activity: str) -> Floats:
-        """How far the forecast was out. Where nobody was expected or needed, as at night, that says nothing."""
+        """How far the forecast was out in each period. It is NaN where nobody was expected or needed, as at night."""
         if not self.is_observed(activity):
             return np.full(self.periods, np.nan)
         forecast, observed = self.forecast(activity), self.observed(activity)

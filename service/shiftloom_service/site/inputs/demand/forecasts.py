@@ -1,4 +1,4 @@
-"""Demand, with the latest event winning each activity and period. One record holds one activity's local date."""
+"""Stored demand. For each activity and period the latest event wins, and a record holds one activity's local date."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -121,7 +121,10 @@ def _by_date(demand: list[Series], zone: ZoneInfo, first_day: date) -> dict[tupl
 
 
 def _pieces(stamp: Stamp, series: list[Series]) -> Iterator[Piece]:
-    """One piece for each unbroken interval that the series cover. They keep their order, as a later one overrides."""
+    """Yield a piece for each unbroken interval that the series cover.
+
+    The series keep their order inside it, because a later one overrides an earlier one.
+    """
     covered: list[Span] = []
     for start, end in sorted((one.start, end_of(one)) for one in series):
         if covered and start <= covered[-1][1]:
@@ -150,7 +153,7 @@ def _same_demand(before: tuple[Piece, ...], after: tuple[Piece, ...]) -> bool:
     if old == new or not old:
         return old == new
     if len({one.scenario for one in old}) == len(old) and list(map(_shape, old)) == list(map(_shape, new)):
-        return False  # cut alike, with nothing overridden, so the values differ
+        return False  # They are cut alike and nothing is overridden, so their values must differ.
     origin = old[0].start
     step = gcd(*(span // SECOND for one in old + new for span in (one.step, one.start - origin))) * SECOND
     return _cells(old, origin, step) == _cells(new, origin, step)

@@ -78,7 +78,7 @@ def resend(letters: Sequence[Letter], url: str | None, broker: str | None) -> li
     if not url:
         remote.send(events.values(), broker=broker)
         return faults
-    for name, event in events.items():  # one at a time, as a request is taken whole or not at all
+    for name, event in events.items():  # Send them singly, since one bad event would fail a whole request.
         try:
             remote.send([event], url)
         except InputError as error:

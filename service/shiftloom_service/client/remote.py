@@ -14,7 +14,7 @@ from shiftloom_schemas.loading import InputError
 from shiftloom_service.settings import Settings, is_loopback, load_settings
 
 BATCH_EVENTS, BATCH_BYTES = 5_000, 8 * 2**20
-RETRY_SECONDS = (0.2, 0.5, 1, 2, 3)  # seconds between tries, which are safe because a repeated event is ignored
+RETRY_SECONDS = (0.2, 0.5, 1, 2, 3)  # Trying again is safe, because a repeated event is ignored.
 EVENTS = "/v1/events"
 
 

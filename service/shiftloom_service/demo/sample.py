@@ -17,8 +17,8 @@ from shiftloom_service.site.fold import SiteState
 Happening = tuple[str, dict[str, Any]]
 
 OPEN_DAYS, FRIDAY, SATURDAY = 6, 4, 5
-QUANTILES = {"p10": 0.8, "p50": 1, "p90": 1.3}  # as shares of the usual demand
-STAFF_BY_HOUR = {  # from 07:00
+QUANTILES = {"p10": 0.8, "p50": 1, "p90": 1.3}  # Each is a share of the usual demand.
+STAFF_BY_HOUR = {  # Each list starts at 07:00.
     "till": [1, 1, 2, 2, 2, 3, 3, 2, 2, 3, 4, 3, 2, 1],
     "floor": [2, 2, 2, 2, 1, 1, 1, 2, 2, 2, 1, 1, 1, 1],
     "bakery": [2, 2, 2, 1, 1, 2, 2, 1, 1, 1, 1, 1, 1, 1],

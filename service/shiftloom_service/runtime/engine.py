@@ -99,7 +99,7 @@ class Engine:
             site.apply(logged, effects)
         except FormatError:
             raise
-        except Exception as error:  # a defect must not stop the site's log, or the other sites
+        except Exception as error:  # A defect must not stop the site's log, or the other sites.
             reason = effects.defect(error)
             if isinstance(entry, Arrival):
                 effects.reject(entry, reason)

@@ -30,7 +30,7 @@ def to_csv(sheet: Sheet) -> bytes:
 def _csv_cell(value: Value) -> str | float | None:
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, str):  # where the list separator is a semicolon, Excel starts a cell after one
+    if isinstance(value, str):  # Where the list separator is a semicolon, Excel starts a cell after one.
         return re.sub(r"([;\t\n\r])(?=\s*\"*[=+\-@])", r"\1'", f"'{value}" if _FORMULA.match(value) else value)
     return value
 
@@ -49,8 +49,8 @@ def to_xlsx(sheets: Sequence[Sheet]) -> bytes:
         made = WriteOnlyCell(page)
         made.value = _xlsx_value(value)
         if isinstance(value, str):
-            made.data_type = "s"  # openpyxl takes "=…" for a formula and "#N/A" for an error
-            made.quotePrefix = bool(_FORMULA.match(value))  # and it stays text when someone edits the cell
+            made.data_type = "s"  # openpyxl takes "=…" for a formula and "#N/A" for an error.
+            made.quotePrefix = bool(_FORMULA.match(value))  # This keeps it as text when someone edits the cell.
         elif isinstance(value, date):
             made.number_format = "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "ddd yyyy-mm-dd"
         if heading:

@@ -43,7 +43,7 @@ WITHDRAWN = {
     CANCELLED: True,
 }
 YES_OR_NO = {"no, false, n, 0": False, "yes, true, y, 1, x": True}
-_ONE_DAY = re.compile(r"(1([.,]0*)?|0?[.,]\d+)?( ?d(ays?)?)?", re.IGNORECASE)  # or a part of one
+_ONE_DAY = re.compile(r"(1([.,]0*)?|0?[.,]\d+)?( ?d(ays?)?)?", re.IGNORECASE)  # It also matches a part of a day.
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def _from_table(table: Table, zone: ZoneInfo, options: AbsenceOptions) -> list[C
     table.note_unused()
     dates = Dates(table, ("date", "start", "end_date", "end"), zone)
     absences, midnights = Entities("availability.changed"), 0
-    withdrawals = {}  # without an id, a request that was withdrawn and then made again stands
+    withdrawals = {}  # Without an id, a request that was withdrawn and then made again stands.
     for row in table.rows:
         start, end = (instant.astimezone(zone) for instant in _interval(row, dates, options.whole_days))
         midnights += start.time() == end.time() == time() and "00:00" in row["end"] + row["end_date"]

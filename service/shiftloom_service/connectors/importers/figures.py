@@ -16,7 +16,7 @@ from shiftloom_service.connectors.reading.numbers import Numbers
 from shiftloom_service.connectors.reading.table import Row, Table
 
 NUMERIC = ("staff", "volume", "handle_time", "wrap_time", "max_staff", *QUANTILES, "relative_error", "probability")
-BRIEFEST_CALLS = 20  # seconds
+BRIEFEST_CALL_SECONDS = 20
 
 
 class Figures:
@@ -92,7 +92,7 @@ class Figures:
             [row["handle_time"] for row in rows],
             [self._numbers.seconds(row, "handle_time") for row in rows],
         )
-        if max(seconds) < BRIEFEST_CALLS and not any(re.search("[:ms]", text) for text in texts):
+        if max(seconds) < BRIEFEST_CALL_SECONDS and not any(re.search("[:ms]", text) for text in texts):
             cause = "could be seconds, minutes or a share of a day; end the heading in (s) or (min), or write 3m20s"
         elif min(seconds) >= 3600 and all(re.fullmatch(r"\d+:\d\d:00", text) for text in texts):
             cause = "could be hours and minutes, or minutes and seconds; write it like 3h20m or 3m20s"

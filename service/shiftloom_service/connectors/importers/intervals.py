@@ -89,7 +89,7 @@ class _Clock:
                 instants = [instants[turn % 2]]
         if length <= HOUR or (entry.end and entry.end.dated and entry.end.zone != entry.start.zone):
             yield from ((instant - back, instant - back + length) for instant in instants)
-        else:  # long intervals end by the wall clock, as the next row starts by it
+        else:  # A long interval ends by the wall clock, since the next row starts by that clock.
             start = moment.wall - back
             yield _first_pass(start, moment), _first_pass(start + length, moment)
 

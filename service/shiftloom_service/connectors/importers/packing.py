@@ -16,7 +16,7 @@ from shiftloom_schemas.times import format_duration
 from shiftloom_service.connectors.importers.intervals import Track
 from shiftloom_service.connectors.importers.resampling import LEVELS, SCALARS, Cells, Steps
 
-DATA_BYTES = limits.EVENT_BYTES // 2  # the site log wraps an event, and may spell it at greater length
+DATA_BYTES = limits.EVENT_BYTES // 2  # Leave room, since an event can be larger in the site log.
 
 
 class Curve(NamedTuple):

@@ -94,7 +94,7 @@ def _sheets(name: str, data: bytes, wanted: str | None) -> list[Grid]:
     try:
         if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > UNPACKED_BYTES:
             raise InputError(f"{name}: the workbook unpacks to over {UNPACKED_BYTES >> 20} MB; import it in parts")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which carry no data
+        with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions, which carry no data.
             values, formulas = (load_workbook(io.BytesIO(data), read_only=True, data_only=d) for d in (True, False))
             titles = [sheet.title for sheet in values.worksheets if wanted or sheet.sheet_state == "visible"]
             if wanted and wanted not in titles:
@@ -105,13 +105,13 @@ def _sheets(name: str, data: bytes, wanted: str | None) -> list[Grid]:
             ]
     except InputError:
         raise
-    except Exception as error:  # openpyxl passes on whatever the ZIP and XML readers raise
+    except Exception as error:  # openpyxl passes on whatever the ZIP and XML readers raise.
         raise InputError(f"{name}: not a readable .xlsx workbook ({error}); save it as .xlsx or CSV") from None
 
 
 def _sheet_lines(values: Any, formulas: Any) -> Iterator[Line]:
     """Yield a sheet's rows. A formula that was never calculated is given as its text, so that it is not a blank."""
-    values.reset_dimensions()  # some programs declare too small a range
+    values.reset_dimensions()  # Some programs declare too small a range.
     formulas.reset_dimensions()
     for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
         cells = [
@@ -136,6 +136,6 @@ def _text(cell: Any) -> str:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, int | float) and not isinstance(value, bool):
-        padded = len(shown) if set(shown) == {"0"} else 0  # a staff number shown as 007
+        padded = len(shown) if set(shown) == {"0"} else 0  # A staff number may be shown as 007.
         return Exact(str(int(value)).zfill(padded) if value == int(value) else repr(value))
     return "" if value is None else tidy(str(value))

@@ -8,12 +8,12 @@ from shiftloom_service.connectors.reading.options import ReadOptions
 LATIN_PAGES = ("cp1252", "cp1250", "cp1254")
 
 _ACCENTS = rb"(?<=[A-Za-z])[\xc0-\xff]{1,2}|[\xc0-\xff]{1,2}(?=[A-Za-z])"
-_SIGNS = rb"(?<![A-Za-z])[\x80\x96\xa0](?![A-Za-z\x80-\xff])"  # the euro, the en dash and the no-break space
+_SIGNS = rb"(?<![A-Za-z])[\x80\x96\xa0](?![A-Za-z\x80-\xff])"  # These are the euro, en dash and no-break space.
 
 
 def read_text(name: str, data: bytes, options: ReadOptions) -> str:
     if not data.startswith((b"\xff\xfe", b"\xfe\xff")) and data.count(0) < len(data) / 8 and not options.encoding:
-        data = re.sub(rb"\0+(?=[,;\t|\r\n\"])", b"", data)  # padding, as fixed-width exports leave
+        data = re.sub(rb"\0+(?=[,;\t|\r\n\"])", b"", data)  # Fixed-width exports leave this padding.
     try:
         text = data.decode(options.encoding) if options.encoding else decode_text(data)
     except LookupError:

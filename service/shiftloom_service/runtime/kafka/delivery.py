@@ -146,7 +146,7 @@ class Delivery:
                     owned.close()
                 checkpoints = Checkpoints(app.table, replica, topics.partitions)
                 owned = self.partitions[number] = Partition(number, checkpoints, self._engine, self._publisher)
-            owned.caught_up = False  # another worker may have served it in between
+            owned.caught_up = False  # Another worker may have served it in between.
             starts[TP(topics.log, number)] = owned.folded + 1
             starts[TP(topics.shifts, number)] = owned.watch.position
         self.term = app.consumer.term = Term(app, app.consumer.assigned_after, starts)

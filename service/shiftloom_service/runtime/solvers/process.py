@@ -13,7 +13,7 @@ from time import monotonic
 from typing import Any
 
 COMPILING, READY, RETURNED, RAISED = range(4)
-START_SECONDS = 1_800  # time enough to compile the kernels on a crowded machine
+START_SECONDS = 1_800  # This is long enough to compile the kernels on a busy machine.
 NICENESS = 2  # Solver processes run at a lower priority than the process that takes events.
 
 _interrupt: Any = None

@@ -65,7 +65,7 @@ def run_job(job: Job, stop: Stop, keep: bool, interrupt: Callable[[], bool]) -> 
 
 
 def _solve(job: Job, stop: Stop, warm: WarmWeek, interrupt: Callable[[], bool]) -> Solved:
-    from shiftloom_solver import solve  # only solver processes load the kernels
+    from shiftloom_solver import solve  # Only solver processes load the kernels.
 
     def should_stop() -> bool:
         if (stopping := interrupt()) and not job.basis.afresh:

@@ -11,7 +11,7 @@ from shiftloom_service.site import quotas
 from shiftloom_service.site.inputs.facts import Stamp
 from shiftloom_service.site.storage.records import Records, Table
 
-DIGEST = 16  # hexadecimal digits
+DIGEST = 16  # A digest has this many hexadecimal digits.
 IDS_A_RECORD = 32
 
 

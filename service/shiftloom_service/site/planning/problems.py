@@ -121,7 +121,7 @@ class _Builder:
     def _employees(self) -> list[Employee]:
         names = self.inputs.people.keys() if self.only is None else self.only & self.inputs.people.keys()
         entries = {self.inputs.people[name].id: self.inputs.people[name] for name in names}
-        for group in [entries[name] for name in self.departed if name in entries]:  # one person's id became a group's
+        for group in [entries[name] for name in self.departed if name in entries]:  # One person's id became a group's.
             entries |= {name: group.model_copy(update={"id": name, "count": None}) for name in group.people}
         entries |= {name: self.inputs.departures[name].employee for name in self.departed}
         return [entries[key] for key in sorted(entries)]

@@ -146,6 +146,6 @@ def check_pin(site: SiteTables, pin: Pin, now: datetime) -> None:
     if (end if pin.kind == "day_off" else start) < fixed_until:
         field = "data.date" if pin.kind == "day_off" else "data.start"
         raise EventError((field, f"pin {pin.id} breaks `freeze`: time before {fixed_until.isoformat()} is fixed"))
-    people = inputs.people.keys() & inputs.names_of(pin.employee)  # a leaver's pin is kept, should they come back
+    people = inputs.people.keys() & inputs.names_of(pin.employee)  # A leaver's pin is kept in case they return.
     if people and (conflict := pin_conflict(build_problem(site, inputs.week_of(pin), only=people).problem, pin)):
         raise EventError(("data", conflict))

@@ -59,7 +59,7 @@ def receive(site: SiteTables, arrival: Arrival, effects: Effects) -> None:
         one = queue.popleft()
         try:
             outcome, supplies = _take_or_hold(site, one, key if one is arrival else digest(one.event), effects)
-        except Exception as error:  # whatever stops one event must not lose the rest of the queue
+        except Exception as error:  # Whatever stops one event must not lose the rest of the queue.
             effects.reject(one, str(error) if isinstance(error, EventError) else effects.defect(error))
             continue
         if one is arrival or outcome != "held":

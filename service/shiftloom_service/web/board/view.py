@@ -145,7 +145,7 @@ def _people(problem: Problem, schedule: Schedule, timeline: Timeline) -> Iterato
     for pin in problem.pins:
         pins[pin.employee].append({"id": pin.id, "kind": pin.kind, "day": _pin_day(pin, timeline)})
     people = problem.people
-    for person in {**people, **shifts}:  # someone who has left keeps the shifts that they worked
+    for person in {**people, **shifts}:  # Someone who has left keeps the shifts that they worked.
         employee = people.get(person)
         shared = away[employee.id] if employee and employee.id != person else []
         yield {

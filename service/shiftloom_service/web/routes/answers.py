@@ -72,7 +72,7 @@ async def post_what_if(request: web.Request) -> web.Response:
     if misdirected := next((event for event in events if event.site != trial.id), None):
         raise HttpError(422, f"subject: event {misdirected.id} is for {misdirected.site!r}, not {trial.id!r}")
     now = engine.clock.now()
-    await _solve_pending(engine, trial, now)  # so that what was pending anyway is not put down to these events
+    await _solve_pending(engine, trial, now)  # Work that was already pending must not count as these events' effect.
     before, ineffective = served(trial), _try(trial, events, now)
     await _solve_pending(engine, trial, now)
     return _respond(compare(before, served(trial), ineffective))
@@ -93,7 +93,7 @@ def _try(trial: SiteState, events: list[Event], now: datetime) -> list[str]:
 
 
 async def _solve_pending(engine: Engine, trial: SiteState, now: datetime) -> None:
-    trial.apply(Tick(now))  # warnings about punches are published by the clock, with no solve
+    trial.apply(Tick(now))  # Warnings about punches are published by the clock, with no solve.
     for _ in range(WHAT_IF_SOLVES):
         if (job := next_job(trial, now)) is None:
             return
@@ -122,7 +122,7 @@ def _week(request: web.Request, day: date) -> Planned:
     site, week = site_of(request), monday_of(day)
     if site.plan.week(week) is None:
         raise HttpError(404, f"the site has no schedule for the week of {week}")
-    fixed_until = site.fixed_until(engine_of(request).clock.now())  # the last solve may be long ago
+    fixed_until = site.fixed_until(engine_of(request).clock.now())  # The last solve may be long ago.
     problem = _without_weekly_rests(site, week_problem(site, week))
     return problem, week_schedule(site, week).model_copy(update={"fixed_until": fixed_until})
 

@@ -87,7 +87,7 @@ class Outbox:
 
 async def _enqueue(producer: Producer, record: Record) -> asyncio.Future[Any]:
     while True:
-        with suppress(KafkaTimeoutError):  # the buffer stayed full, as it does while the broker is away
+        with suppress(KafkaTimeoutError):  # The buffer stayed full, as it does while the broker is away.
             receipt: asyncio.Future[Any] = await producer.send(
                 record.topic, record.value, record.key, record.partition, headers=list(record.headers)
             )

@@ -80,7 +80,7 @@ def _create(admin: Any, name: str, partitions: int, replication: int | None, con
         "replication_factor": replication or -1,
         "configs": {key: str(value) for key, value in configs.items()},
     }
-    with suppress(TopicAlreadyExistsError):  # another worker was quicker
+    with suppress(TopicAlreadyExistsError):  # Another worker was quicker.
         admin.create_topics({name: topic})
     admin.wait_for_topics([name])
 

@@ -29,7 +29,7 @@ def admit(record: Any, engine: Engine, publisher: Publisher) -> None:
         event = read_event(record.value, attributes)
     except EventError as error:
         reject(record, str(error), engine, publisher, attributes)
-    except Exception as error:  # a fault of ours must not block the partition for good
+    except Exception as error:  # A fault of ours must not block the partition for good.
         log.error("could not read a record", origin=_origin(record), error=type(error).__name__)
         reject(record, f"could not be read: {error!r}", engine, publisher, attributes)
     else:

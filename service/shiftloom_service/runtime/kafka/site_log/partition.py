@@ -44,7 +44,7 @@ class Partition:
     def write_state(self) -> None:
         for site in self._touched:
             self.checkpoints.note(site, self._engine.take_records(site))
-            if site not in self._engine.sites:  # it had nothing to keep
+            if site not in self._engine.sites:  # It had nothing to keep.
                 self._sites.discard(site)
         self._touched.clear()
         self.checkpoints.write(self.folded)
@@ -62,7 +62,7 @@ class Partition:
             if not (record.key and _ENTRY.match(record.value or b"")):
                 raise ValueError("only Shiftloom writes to the site log; send events to an input topic")
             site, entry = record.key.decode(), self._publisher.entry_of(record.value)
-        except ValueError as error:  # a newer format is a FormatError, and stops the worker
+        except ValueError as error:  # A newer format is a FormatError, and stops the worker.
             reject(record, str(error), self._engine, self._publisher, {})
             return
         effects = self._engine.fold(site, entry)

@@ -19,7 +19,7 @@ from shiftloom_service.site.inputs.demand.forecasts import clip_series, end_of
 LEAST_NEWS = 0.01  # Observations are ignored unless they move some later period by this share of its forecast.
 LEAST_HISTORY = 5  # It takes this many past days for their errors to serve as scenarios.
 FALSE_ALARM = 0.1  # The chance that the rest of the day goes as forecast, whatever its start was like.
-HEADS = ("staff", "p10", "p50", "p90", "max_staff")  # the lists of a series that count people
+HEADS = ("staff", "p10", "p50", "p90", "max_staff")  # These are the lists of a series that count people.
 RATES = ("under_cost", "over_cost", "work_cost")
 AS_FORECAST, OBSERVED, CORRECTED = range(3)
 
@@ -50,7 +50,7 @@ def _corrections(day: DemandDay, activities: list[str]) -> dict[str, Outlook]:
         return {}
     scenarios = settings.samples if history.shape[1] >= LEAST_HISTORY else 0
     misses = np.array([own.misses[:scenarios] for own in found.values()])
-    misses = np.where(np.isnan(misses), mean_of_known(misses), misses)  # an activity with no record follows the others
+    misses = np.where(np.isnan(misses), mean_of_known(misses), misses)  # An activity with no record follows the others.
     return {name: found[name]._replace(misses=own) for name, own in zip(activities, misses, strict=True)}
 
 
@@ -62,7 +62,7 @@ def _past_errors(day: DemandDay, activities: list[str]) -> Floats:
     errors = np.full((len(activities), quotas.MEMORY.days, day.periods), np.nan)
     for n in range(quotas.MEMORY.days):
         past = day.earlier(n + 1)
-        periods = min(day.periods, past.periods)  # they differ when the clocks change
+        periods = min(day.periods, past.periods)  # They differ when the clocks change.
         errors[:, n, :periods] = [past.errors(name)[:periods] for name in activities]
     rest = errors[:, :, min(filter(None, map(day.observed_until, activities)), default=0) :]
     return errors[:, ~np.isnan(rest).all(axis=(0, 2))]

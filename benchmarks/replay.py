@@ -24,7 +24,7 @@ from harness.broker import Broker
 from harness.embedded import settled
 from harness.waiting import wait_until
 from shiftloom_schemas import Problem
-from shiftloom_service.problem_events import problem_events
+from shiftloom_service.client.problem_events import problem_events
 
 MONDAY = date(2027, 3, 1)
 NOW = datetime.fromisoformat("2027-03-03T10:05+01:00")

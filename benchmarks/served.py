@@ -13,7 +13,7 @@ from harness.broker import Broker
 from harness.embedded import settled
 from harness.waiting import wait_until
 from shiftloom_schemas import Problem
-from shiftloom_service.problem_events import problem_events
+from shiftloom_service.client.problem_events import problem_events
 
 REPEATS = 40
 

@@ -1,14 +1,15 @@
 """A whole scheduling problem."""
 
+from collections.abc import Iterable, Iterator
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from shiftloom_schemas import limits
-from shiftloom_schemas.base import Model, refuse
+from shiftloom_schemas.base import Fault, Model, Place, refuse, repeated, unknown
 from shiftloom_schemas.demand import Series, Task
 from shiftloom_schemas.people import Availability, Employee, Pin, Worked
-from shiftloom_schemas.references import problem_faults
+from shiftloom_schemas.references import precedence_cycle, time_faults, unknown_names
 from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import Date
 
@@ -40,5 +41,37 @@ class Problem(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        refuse(problem_faults(self))
+        refuse(_faults(self))
         return self
+
+
+def _faults(problem: Problem) -> Iterator[Fault]:
+    if sum(employee.count or 1 for employee in problem.employees) > limits.STAFF:
+        yield ("employees",), f"more than {limits.STAFF} people"
+        return
+    people: set[str] = set()
+    for n, employee in enumerate(problem.employees):
+        if taken := people.intersection([employee.id, *employee.people]):
+            yield ("employees", n, "id"), f"the id {min(taken)!r} is used twice"
+        people.update([employee.id, *employee.people])
+    for field in ("availability", "tasks", "pins"):
+        yield from repeated(field, (entry.id for entry in getattr(problem, field)))
+    for field in ("employees", "availability", "demand", "tasks", "pins", "history"):
+        for n, entry in enumerate(getattr(problem, field)):
+            yield from _under((field, n), unknown_names(entry, problem.site, people))
+            yield from _under((field, n), time_faults(entry, problem.site))
+    yield from _task_faults(problem.tasks)
+
+
+def _task_faults(tasks: list[Task]) -> Iterator[Fault]:
+    index = {task.id: n for n, task in enumerate(tasks)}
+    for n, task in enumerate(tasks):
+        for k, earlier in enumerate(task.after):
+            if earlier not in index:
+                yield ("tasks", n, "after", k), unknown("task", earlier, index)
+    if cycle := precedence_cycle(tasks):
+        yield ("tasks", index[cycle[0]], "after"), "precedence runs in a cycle: " + " -> ".join(cycle)
+
+
+def _under(place: Place, faults: Iterable[Fault]) -> Iterator[Fault]:
+    return (((*place, *rest), cause) for rest, cause in faults)

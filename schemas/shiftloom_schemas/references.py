@@ -3,17 +3,12 @@
 from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime, time, timedelta
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING
 
-from shiftloom_schemas import limits
-from shiftloom_schemas.base import Fault, Place, repeated, unknown
+from shiftloom_schemas.base import Fault, unknown
 from shiftloom_schemas.demand import Series, Task
 from shiftloom_schemas.people import Availability, Employee, Pin, Worked
 from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import format_duration, resolve
-
-if TYPE_CHECKING:
-    from shiftloom_schemas.problem import Problem
 
 Entry = Employee | Availability | Pin | Worked | Series | Task
 
@@ -65,38 +60,6 @@ def precedence_cycle(tasks: Iterable[Task]) -> list[str]:
     except CycleError as error:
         return list(error.args[1])
     return []
-
-
-def problem_faults(problem: "Problem") -> Iterator[Fault]:
-    if sum(employee.count or 1 for employee in problem.employees) > limits.STAFF:
-        yield ("employees",), f"more than {limits.STAFF} people"
-        return
-    people: set[str] = set()
-    for n, employee in enumerate(problem.employees):
-        if taken := people.intersection([employee.id, *employee.people]):
-            yield ("employees", n, "id"), f"the id {min(taken)!r} is used twice"
-        people.update([employee.id, *employee.people])
-    for field in ("availability", "tasks", "pins"):
-        yield from repeated(field, (entry.id for entry in getattr(problem, field)))
-    for field in ("employees", "availability", "demand", "tasks", "pins", "history"):
-        for n, entry in enumerate(getattr(problem, field)):
-            yield from _under((field, n), unknown_names(entry, problem.site, people))
-            yield from _under((field, n), time_faults(entry, problem.site))
-    yield from _task_faults(problem.tasks)
-
-
-def _task_faults(tasks: list[Task]) -> Iterator[Fault]:
-    index = {task.id: n for n, task in enumerate(tasks)}
-    for n, task in enumerate(tasks):
-        for k, earlier in enumerate(task.after):
-            if earlier not in index:
-                yield ("tasks", n, "after", k), unknown("task", earlier, index)
-    if cycle := precedence_cycle(tasks):
-        yield ("tasks", index[cycle[0]], "after"), "precedence runs in a cycle: " + " -> ".join(cycle)
-
-
-def _under(place: Place, faults: Iterable[Fault]) -> Iterator[Fault]:
-    return (((*place, *rest), cause) for rest, cause in faults)
 
 
 def _since_midnight(local: datetime) -> timedelta:

@@ -1,18 +1,76 @@
 """The service's settings. Each is also a `SHIFTLOOM_*` variable, which a flag overrides."""
 
+import base64
+import hashlib
 import ipaddress
 import os
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    HttpUrl,
+    SecretStr,
+    ValidationError,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from shiftloom_schemas.events import Topic
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.times import Time
-from shiftloom_service.connectors.webhooks.endpoint import Endpoints
+
+SECRET_BYTES = range(24, 65)
+
+
+def _secret(value: SecretStr) -> SecretStr:
+    text = value.get_secret_value().strip()
+    encoded = text.removeprefix("whsec_").rstrip("=")
+    try:
+        key = base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True)
+    except ValueError:
+        key = b""
+    if not text.startswith("whsec_") or len(key) not in SECRET_BYTES:
+        raise ValueError('a secret is whsec_ and 24 to 64 bytes in base64: echo "whsec_$(openssl rand -base64 32)"')
+    return SecretStr(text)
+
+
+Secret = Annotated[SecretStr, AfterValidator(_secret)]
+
+
+class Endpoint(BaseModel):
+    """A receiver of webhooks. Only the operator's settings can add one, and no event or request can."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    url: HttpUrl
+    secret: Secret
+    previous_secret: Secret | None = None
+    """Requests are signed with this too, while the receiver moves to the new secret."""
+    sites: list[str] | None = None
+    """The sites whose updates it gets. The default is all of them."""
+
+    @property
+    def name(self) -> str:
+        """The name of the receiver's cursor. It is a digest, because the address may hold a password."""
+        return f"webhook-{hashlib.sha256(str(self.url).encode()).hexdigest()[:16]}"
+
+    def wants(self, site: str) -> bool:
+        return self.sites is None or site in self.sites
+
+
+def _distinct(endpoints: list[Endpoint]) -> list[Endpoint]:
+    if len({endpoint.url for endpoint in endpoints}) < len(endpoints):
+        raise ValueError("an address is listed twice; one entry takes several `sites`, and a `previous_secret`")
+    return endpoints
+
+
+Endpoints = Annotated[list[Endpoint], AfterValidator(_distinct)]
 
 
 def _split(value: object) -> object:
@@ -59,7 +117,7 @@ class Settings(BaseSettings):
     """Host names that a loopback instance with no token answers to, besides `localhost`."""
 
     solver_processes: int = Field(default_factory=lambda: min(4, os.cpu_count() or 1) + 1, ge=1, le=256)
-    """At most; they start as they are needed. One is kept from long solves, for re-planning."""
+    """The most that run. They start as they are needed, and one is kept free of long solves, for re-planning."""
     solver_grace_seconds: float = Field(30, gt=0)
     """A solver process that overruns three times its limit by this much is taken as hung, and replaced."""
     solve_seconds: float = Field(2, gt=0, le=3600)
@@ -121,7 +179,10 @@ class Settings(BaseSettings):
 
 
 def load_settings(**flags: Any) -> Settings:
-    """The settings from the environment, under those flags that are not `None`. Errors never show a value."""
+    """Read the settings from the environment, and let each flag that is not `None` override its variable.
+
+    Raises `InputError`. The message never shows a value, which might be a secret.
+    """
     try:
         return Settings(**{name: value for name, value in flags.items() if value is not None})
     except SettingsError as error:

@@ -12,7 +12,7 @@ from harness.embedded import environment
 from harness.ports import free_ports
 from shiftloom_schemas.events import INBOUND
 from shiftloom_schemas.served import OUTBOUND, ScheduleUpdate
-from shiftloom_service.site.problems import OWN_WARNINGS
+from shiftloom_service.site.planning.problems import OWN_WARNINGS
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/events.md").read_text("utf-8")

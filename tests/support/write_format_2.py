@@ -11,8 +11,8 @@ from pathlib import Path
 from harness.broker import Broker
 from harness.cluster import QUICK, Cluster
 from harness.waiting import wait_until
-from shiftloom_service.runtime.store import Store
-from shiftloom_service.site import views
+from shiftloom_service.runtime.embedded.store import Store
+from shiftloom_service.site.output import views
 from tests.support import stored
 from tests.support.desk import SITE, Desk, absence, at, person, series
 

@@ -15,14 +15,15 @@ from pydantic_core import from_json
 from shiftloom_schemas.envelope import new_event, parse_event
 from shiftloom_schemas.served import Change, ScheduleUpdate
 from shiftloom_schemas.times import DAY
-from shiftloom_service.cli.display import columns, schedule_lines
+from shiftloom_service.app import running, stop_signal
+from shiftloom_service.client.problem_events import problem_events
 from shiftloom_service.demo import sample
+from shiftloom_service.display import columns, schedule_lines
 from shiftloom_service.logs import configure_logs
-from shiftloom_service.problem_events import problem_events
-from shiftloom_service.runtime.embedded import EmbeddedRuntime, running, stop_signal
+from shiftloom_service.runtime.embedded.runtime import EmbeddedRuntime
 from shiftloom_service.settings import Settings
-from shiftloom_service.site import views
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output import views
 
 SOURCE = "shiftloom/demo"
 USUAL_PORT = 8080
@@ -30,7 +31,7 @@ PLAY_SECONDS = 6
 
 
 async def run_demo(*, board: bool, port: int | None) -> None:
-    """It reads no `SHIFTLOOM_*` variable, so sample data never reaches a real broker or webhook."""
+    """Run the demo. It reads no `SHIFTLOOM_*` variable, so sample data never reaches a real broker or webhook."""
     stop = stop_signal()
     with TemporaryDirectory(prefix="shiftloom-demo-") as folder:
         port = port if port is not None else USUAL_PORT if board and _is_free(USUAL_PORT) else 0
@@ -100,6 +101,7 @@ class Demo:
         return new_event(happening[0], self._problem.site.id, happening[1], source=SOURCE)
 
     async def _settle(self, events: list[dict[str, Any]]) -> None:
+        """Submit events, and wait until the schedule reflects them."""
         await self._runtime.submit([parse_event(event) for event in events])
         while self._site.pending:
             if failure := next((todo.failure for todo in self._site.agenda.weeks.values() if todo.failure), None):
@@ -111,7 +113,7 @@ class Demo:
         effort = self._effort()
         await self._settle([self._event(happening)])
         seconds = time.monotonic() - began
-        updates = [ScheduleUpdate.model_validate(from_json(p)["data"]) for p in self._site.history.since(version) or ()]
+        updates = [ScheduleUpdate.model_validate(from_json(p)["data"]) for p in self._site.updates.since(version) or ()]
         changes = [change for update in updates for change in update.changes]
         count = f"{len(changes)} shift{'s' * (len(changes) != 1)} changed"
         money = f"cost {cost:,.2f} -> {updates[-1].cost:,.2f}"
@@ -127,7 +129,7 @@ class Demo:
             _show([f"No other plan for that day could save more than {week.objective - week.objective_bound:,.2f}."])
 
     def _effort(self) -> list[int]:
-        """The master solves so far, and the columns and cuts that they reused."""
+        """Count the master solves so far, and the columns and cuts that they reused."""
         read, reused = self._engine.metrics.registry.get_sample_value, {"origin": "reused"}
         counters = {"master_solves": {}, "pool_columns": reused, "cuts": reused}
         return [round(read(f"shiftloom_{name}_total", labels) or 0) for name, labels in counters.items()]

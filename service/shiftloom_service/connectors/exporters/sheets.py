@@ -1,4 +1,4 @@
-"""Tables as CSV or XLSX, in which text stays text."""
+"""Writing tables as CSV or XLSX, in such a way that a spreadsheet never takes text for a formula."""
 
 import csv
 import io
@@ -21,7 +21,7 @@ class Sheet(NamedTuple):
 
 
 def to_csv(sheet: Sheet) -> bytes:
-    """With a byte-order mark, without which Excel does not read UTF-8."""
+    """Write CSV with a byte-order mark, without which Excel does not read UTF-8."""
     text = io.StringIO()
     csv.writer(text).writerows([_csv_cell(value) for value in row] for row in (sheet.header, *sheet.rows))
     return text.getvalue().encode("utf-8-sig")
@@ -30,13 +30,13 @@ def to_csv(sheet: Sheet) -> bytes:
 def _csv_cell(value: Value) -> str | float | None:
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, str):  # where the list separator is a semicolon, Excel starts a cell after one
+    if isinstance(value, str):  # Where the list separator is a semicolon, Excel starts a cell after one.
         return re.sub(r"([;\t\n\r])(?=\s*\"*[=+\-@])", r"\1'", f"'{value}" if _FORMULA.match(value) else value)
     return value
 
 
 def to_xlsx(sheets: Sequence[Sheet]) -> bytes:
-    """Times are local, as a workbook has no offsets."""
+    """Write a workbook. Its times are local, because a workbook cannot hold offsets."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import Cell
@@ -49,8 +49,8 @@ def to_xlsx(sheets: Sequence[Sheet]) -> bytes:
         made = WriteOnlyCell(page)
         made.value = _xlsx_value(value)
         if isinstance(value, str):
-            made.data_type = "s"  # openpyxl takes "=…" for a formula and "#N/A" for an error
-            made.quotePrefix = bool(_FORMULA.match(value))  # and it stays text when someone edits the cell
+            made.data_type = "s"  # openpyxl takes "=…" for a formula and "#N/A" for an error.
+            made.quotePrefix = bool(_FORMULA.match(value))  # This keeps it as text when someone edits the cell.
         elif isinstance(value, date):
             made.number_format = "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "ddd yyyy-mm-dd"
         if heading:

@@ -43,7 +43,7 @@ WITHDRAWN = {
     CANCELLED: True,
 }
 YES_OR_NO = {"no, false, n, 0": False, "yes, true, y, 1, x": True}
-_ONE_DAY = re.compile(r"(1([.,]0*)?|0?[.,]\d+)?( ?d(ays?)?)?", re.IGNORECASE)  # or a part of one
+_ONE_DAY = re.compile(r"(1([.,]0*)?|0?[.,]\d+)?( ?d(ays?)?)?", re.IGNORECASE)  # It also matches a part of a day.
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def _from_table(table: Table, zone: ZoneInfo, options: AbsenceOptions) -> list[C
     table.note_unused()
     dates = Dates(table, ("date", "start", "end_date", "end"), zone)
     absences, midnights = Entities("availability.changed"), 0
-    withdrawals = {}  # without an id, a request that was withdrawn and then made again stands
+    withdrawals = {}  # Without an id, a request that was withdrawn and then made again stands.
     for row in table.rows:
         start, end = (instant.astimezone(zone) for instant in _interval(row, dates, options.whole_days))
         midnights += start.time() == end.time() == time() and "00:00" in row["end"] + row["end_date"]
@@ -140,7 +140,7 @@ def _check_unused(table: Table) -> None:
 
 
 def _interval(row: Row, dates: Dates, whole_days: bool) -> tuple[datetime, datetime]:
-    """An end that is a date alone is the last day away."""
+    """Read an absence's start and end. An end that has no time of day is the last day away."""
     first = dates.moment(row, "date", "start")
     if row["end"] or row["end_date"]:
         last = dates.moment(row, "end_date", "end", on=first.day)
@@ -165,7 +165,10 @@ def _interval(row: Row, dates: Dates, whole_days: bool) -> tuple[datetime, datet
 
 
 def _open_ends(start_field: str) -> tuple[str, ...]:
-    """The columns whose being blank leaves a whole-day absence open. Beside a `date`, `end` is only a time of day."""
+    """Name the columns that, if blank, leave a whole-day absence with no end.
+
+    In a file with a `date` column, `end` is only a time of day, and so is not one of them.
+    """
     return ("end_date",) if start_field == "date" else ("end_date", "end")
 
 

@@ -1,4 +1,7 @@
-"""How far a worker is behind the broker: for readiness, consumer lag, and reading one's own writes."""
+"""How far a worker is behind the broker.
+
+This decides whether it is ready, gives the consumer lag, and lets a read wait for the writes before it.
+"""
 
 import asyncio
 import time
@@ -8,16 +11,16 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import KafkaError
 from faust.types import TP
 
-from shiftloom_service.metrics import Metrics
+from shiftloom_service.runtime.kafka.broker.topics import Topics
 from shiftloom_service.runtime.kafka.delivery import Delivery
-from shiftloom_service.runtime.kafka.topics import Topics
+from shiftloom_service.runtime.metrics import Metrics
 
 PROBE_SECONDS = 1
 SILENCE_SECONDS = 5
 
 
 class Progress:
-    """Asks for end offsets through `probe`, a consumer that fetches nothing and so is never held up by a poll."""
+    """It gets end offsets through `probe`, a consumer that fetches nothing and so never waits behind a poll."""
 
     def __init__(self, probe: AIOKafkaConsumer, topics: Topics, delivery: Delivery) -> None:
         self._probe, self._topics, self._delivery = probe, topics, delivery

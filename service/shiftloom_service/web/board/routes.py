@@ -1,4 +1,4 @@
-"""The page and its files, which hold no data and need no token, and one week's data for it."""
+"""The board's routes. The page and its files hold no data, and so need no token. One more route gives a week's data."""
 
 import asyncio
 from datetime import date
@@ -8,9 +8,9 @@ from pydantic_core import to_json
 
 from shiftloom_schemas.served import ServedSchedule
 from shiftloom_schemas.times import DAY
-from shiftloom_service.site import views
-from shiftloom_service.site.publishing import totals, warnings_of
-from shiftloom_service.site.state import SiteState
+from shiftloom_service.site.fold import SiteState
+from shiftloom_service.site.output import views
+from shiftloom_service.site.output.publishing import totals, warnings_of
 from shiftloom_service.web.board.feed import VERSIONS, feed
 from shiftloom_service.web.board.page import SERVED_POLICY, STATIC, board_page
 from shiftloom_service.web.board.view import Json, board_view
@@ -38,7 +38,10 @@ async def get_file(request: web.Request) -> web.Response:
 
 
 async def get_week(request: web.Request) -> web.Response:
-    """For the page alone: its shape may change with any release. The state is read before anything is awaited."""
+    """Give the page one week's data. This route is private to the page, and may change with any release.
+
+    The site is read before anything is awaited, so that all of the data is of one version.
+    """
     site = site_of(request)
     week = week_of(request) or _usual_week(site)
     document: Json = {
@@ -56,7 +59,7 @@ async def get_week(request: web.Request) -> web.Response:
         return json_response(document | {"view": None, "failures": failures, "warnings": warnings})
     problem, schedule = views.week_problem(site, week), views.served_json(site, week)
     document["reported"] = [entry.id for entry in problem.availability if entry.id in site.inputs.availability]
-    updates = site.history.since(max(site.history.oldest - 1, site.version - VERSIONS)) or []
+    updates = site.updates.since(max(site.updates.oldest - 1, site.version - VERSIONS)) or []
     observed = [one for n in range(7) for one in site.inputs.demand_on(week + n * DAY).observed_activities()]
 
     def draw() -> bytes:

@@ -4,7 +4,8 @@
 - *Stiffness* is how fast a cell's price falls as its cover rises. Soft prices stay near the multipliers and let people
   move freely, and stiff ones approach the true cost of cover.
 - A *step* is how far the multipliers move toward the present prices after a sweep.
-- Stiffness and other amounts of money are multiples of `Model.scale`, unless a comment says otherwise.
+- Stiffness and other amounts of money are multiples of `Model.scale`, unless a comment says otherwise. That scale lies
+  between what one spare person and one missing person cost for a period.
 
 Kernels keep their few constants beside them, since a change here would not make them compile again.
 """
@@ -12,7 +13,7 @@ Kernels keep their few constants beside them, since a change here would not make
 # Pricing
 
 SHORTLIST_REACH = 3.0  # Shells on tours that are this much dearer than the best rarely win, and are left out.
-FLOAT32_RANGE = 1e5  # Beside a week of higher prices than this, float32 cannot tell one period's wage.
+FLOAT32_RANGE = 1e5  # With a higher `hard_cost` than this, float32 loses one period's wage to rounding.
 
 # The warm start
 
@@ -35,23 +36,23 @@ DESCENT_SCHEDULES = (  # The first suits most sites. The others keep moving, whi
     {"stiffest": 0.5, "step": 0.35},
     {"stiffest": 1.8, "step": 0.3},
 )
-DAY_STIFFNESS, DAY_STEP = (0.11, 0.85), (0.75, 0.18)  # first and last; one day keeps its best sweep, so it can be bold
+# These are for the first and the last sweep of one day's descent. Steps can be long, since the best sweep is kept.
+DAY_STIFFNESS, DAY_STEP = (0.11, 0.85), (0.75, 0.18)
 DAY_SWEEPS = range(40, 151)  # Fewer are of no use, and more are better spent on another try.
 DAY_TURNS = 50_000  # The most in one day's descent, which cannot be interrupted.
 DAY_PATIENCE = 3  # rounds of days without a gain, before the whole horizon is tried afresh
 POLISHING_SWEEPS = 3  # where a descent must end soon; the first sweep at true costs finds nearly all
-WORTH_MOVING = 2.0  # Outside the days that an event touched, nobody is moved to save less than this.
+WORTH_MOVING = 2.0  # Nobody is moved to save less, on an untouched day or while a gap in a minimum is closed.
 
 GREEDY_PASSES = 3  # Gérard finds little to gain after these.
-GREEDY_STARTS, GREEDY_BOUNDING_SHARE = (
-    20,
-    0.3,
-)  # The heuristic proves nothing, so part of the limit is kept for a bound.
+GREEDY_STARTS = 20  # random orders of people; each is quick, and they differ much
+GREEDY_BOUNDING_SHARE = 0.3  # The heuristic proves nothing, so this is kept for a bound.
 
 # Minima and maxima on heads
 
 TIME_FOR_GAPS = 0.1  # of the time limit, kept back if the first roster misses a minimum
-GAP_STIFFNESS, GAP_SWEEPS = 0.1, 10  # of `Model.hard_cost`, so that the last bid for a gap outranks every price
+# A bid for a gap rises by this share of `Model.hard_cost` in each of so many sweeps, until it outranks every price.
+GAP_STIFFNESS, GAP_SWEEPS = 0.1, 10
 GAP_PATIENCE = 6  # After so many gaps in a row have stayed open, the rest are taken to be out of reach too.
 CAP_SWEEPS = 20  # to bring heads under a maximum, before a pin is given up for it
 
@@ -72,7 +73,8 @@ PEOPLE_A_BOOKING = 8  # A sweep tries one new booking for so many people, which 
 REBOOKINGS = 4  # attempts to book a task that has lost its team, before it is dropped
 BOOKING_DROPS = 0.1  # the share of trials on a booked task that drop it, in case it costs more than it saves
 BOOKING_NOISE = 0.6  # on the guessed cost of a booking, so that the same one is not proposed again and again
-TAKING_OFF_SHIFT, TAKING_ON_BREAK, TAKING_ON_TASK = 1.5, 2.0, 6.0  # that guess, for a period of someone who is so
+# The guessed cost, for each period, of giving a task to someone who is off shift, on a break, or on another task.
+TAKING_OFF_SHIFT, TAKING_ON_BREAK, TAKING_ON_TASK = 1.5, 2.0, 6.0
 
 # Column generation
 
@@ -119,7 +121,7 @@ MEAN_PLAN_SHARE = 0.4  # of the second limit for `vss`; filling that plan in eve
 
 USUAL_WORK = 3_000  # free shifts times scenarios times activities, for which the next three counts are meant
 WEEK_BOUND_SWEEPS, SEEDING_SWEEPS, REPLAN_SWEEPS = 8, 12, 20  # A re-plan starts close, and has about a second.
-MOST_EFFORT = 3  # Cheap sweeps come this many times more often, and dear ones this many times less.
+MOST_EFFORT = 3  # Those counts shrink as the work grows, by at most this factor. REPLAN_SWEEPS may also grow by it.
 WEEK_STIFFNESS, SEEDING_STIFFNESS = 0.04, 0.12  # The first is soft, as the week's multipliers are close already.
 SWEEPS_A_CUT = 4  # Multipliers that are closer together give cuts that are all but the same.
 RECOVERY_SWEEPS = 40  # to find the multipliers and the untouched days' recourse again, if the warm start was lost

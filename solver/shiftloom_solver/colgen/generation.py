@@ -97,7 +97,9 @@ class Generator:
         """Solve the master, adding any rows for tasks that its solution breaks."""
         while relaxed := self.master.solve():
             self.search.statistics.master_solves += 1
-            if not (self.search.model.tasks and self.master.cut(broken_rows(relaxed.mix, self.precedence))):
+            if not (
+                self.search.model.tasks and self.master.add_lasting_rows(broken_rows(relaxed.mix, self.precedence))
+            ):
                 break
         return relaxed
 

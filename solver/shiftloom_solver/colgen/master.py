@@ -121,8 +121,8 @@ class Master:
                     found.append(self.known[column.key])
         return found
 
-    def cut(self, rows: Iterable[tuple[Limit, bool]]) -> bool:
-        """Add rows for good. Return whether any was new."""
+    def add_lasting_rows(self, rows: Iterable[tuple[Limit, bool]]) -> bool:
+        """Add rows that hold at every node. Return whether any was new."""
         new = [(limit, of_tasks) for limit, of_tasks in rows if limit.counted not in self.limits]
         self.lasting += [limit for limit, _ in new]
         self.of_tasks.update(limit.counted for limit, of_tasks in new if of_tasks)

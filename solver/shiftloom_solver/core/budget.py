@@ -30,7 +30,7 @@ class Budget:
 
     @property
     def spent(self) -> float:
-        """The share of the limit that is used, or within a `portion`, of that."""
+        """The share of the limit that is used. Inside a `portion`, it reaches 1 where the portion ends."""
         return self._used / self._ceiling
 
     @property
@@ -78,7 +78,7 @@ class Budget:
         return self.seconds < deadline and not (self.stop.interrupt and self.stop.interrupt())
 
     def phase(self, name: str, share: float = 1.0, iterations: int | None = None) -> Iterator[float]:
-        """Yield once an iteration, for `share` of what is left or so many `iterations`: how far on the phase is."""
+        """Yield the phase's progress from 0 to 1, once an iteration, until its `share` or `iterations` are used."""
         self.phase_name, first = name, self.iterations
         begin = self.spent
         length = share * (1 - begin)

@@ -1,1 +1,1 @@
-"""Ways to find good rosters, none of which proves anything."""
+"""Ways to find good rosters. Any bound that they give comes from `lagrangian/`."""

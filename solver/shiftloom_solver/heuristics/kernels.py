@@ -131,7 +131,7 @@ def descend_day(
     rosters: tuple[Roster, Roster],
     space: Workspace,
 ) -> None:
-    """Sweep the first roster, and leave in the second the day's cheapest state after any sweep.
+    """Sweep the first roster, and copy into the second the cheapest version of the day that any sweep reached.
 
     With the other days fixed, a tour needs no table, so a whole descent fits in one call.
     `plan` holds each sweep's turns, stiffness and step.

@@ -16,8 +16,6 @@ from shiftloom_solver.model.tasks import UNDONE
 from shiftloom_solver.pricing.arrays import FREE, OFF, PERSON, POINT, Floats, Ints, Roster
 from shiftloom_solver.pricing.cover import NEXT_PERSON, TRUE_MARGINS, PricedCover, set_prices
 
-# What a period costs, in `Model.scale`, where it would take someone who is not on an activity.
-
 
 class Booking(NamedTuple):
     start: int
@@ -88,7 +86,11 @@ class Proposer:
 
 
 class TaskBookings:
-    """A cell's `base` far to one side fixes its price: high where a task is on offer, and barring it elsewhere."""
+    """Keeps the bookings during a descent.
+
+    A task's cells get an extreme `base`, which makes their price constant: a reward where it is on offer, and a bar
+    everywhere else.
+    """
 
     def __init__(self, search: Search, roster: Roster, modes: Ints) -> None:
         self.search, self.model, self.tasks = search, search.model, search.model.tasks

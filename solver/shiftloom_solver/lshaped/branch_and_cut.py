@@ -46,7 +46,7 @@ class CutTree(Tree[Limits]):
         return bound >= self._cutoff()
 
     def _cutoff(self) -> float:
-        """No node matters at the best roster's cost, nor above a leaf that its relaxed recourse leaves open."""
+        """A node is of no use if it cannot beat the best roster, or if a closed leaf has a lower bound anyway."""
         best, rounding = self.search.budget.objective, 1e-7 * abs(self.search.budget.objective)
         return min(best - max(0, self.search.cost_step - 100 * rounding), self.closed) - rounding
 
@@ -83,7 +83,8 @@ class CutTree(Tree[Limits]):
             undecided += [(tally, n) for tally, n in levels.items() if limits.get(tally, (0, 0))[0] < n]
         if added:
             return [limits]
-        return _split(limits, *undecided[0]) if undecided else []  # A cut that is known has fractional indicators.
+        # The master has the cut, but its indicators are fractional. Branching on one of its tallies makes them whole.
+        return _split(limits, *undecided[0]) if undecided else []
 
 
 def _fractional_tally(master: Master, point: Point) -> tuple[Tally, float] | None:

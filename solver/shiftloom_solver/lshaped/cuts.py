@@ -3,6 +3,8 @@
 The thesis reads a cut off the duals of an LP over the and/or graph. But any multipliers on cover give a valid cut:
 the recourse costs at least the cells' own Lagrangian minimum, plus each shell's cheapest filling at those prices.
 One pass up the graph yields every coefficient, and the cut is tight where the multipliers are optimal.
+
+Benders's integer cuts are another kind, which `branch_and_cut.py` adds.
 """
 
 from collections.abc import Collection

@@ -65,7 +65,10 @@ def _seed(search: Search, stages: Stages, share: float) -> list[Tour]:
 
 
 def cold(search: Search, *, integer_cuts: bool = False) -> None:
-    """Either method with no help from the multiplier search: no cuts, and only the first roster's tours."""
+    """Either method with no help from the multiplier search: no cuts, and only the first roster's tours.
+
+    Tests and benchmarks use it, to see what the master does alone.
+    """
     _decompose(LShaped(search, Stages(search.model)), 0.9, integer_cuts=integer_cuts)
     settle_recourse(search)
 

@@ -14,8 +14,8 @@ from shiftloom_solver.pricing.arrays import (
     FIRST_START,
     FREE,
     OFF,
+    PUBLISHED_START,
     REFILL,
-    USUAL_START,
     Floats,
     Ints,
     Prices,
@@ -98,7 +98,7 @@ class Model(Parts):
     def open_modes(self, roster: Roster) -> Ints:
         """FREE, but REFILL where fixed pieces leave no choice of shell, since pricing that day again is wasted."""
         first_start, last_start, first_end, last_end = np.moveaxis(
-            self.rules.staff.day_limits[:, :, :USUAL_START], 2, 0
+            self.rules.staff.day_limits[:, :, :PUBLISHED_START], 2, 0
         )
         given = (
             (first_start == last_start) & (first_end == last_end) & (self.rules.staff.day_cost[:, :, DAY_OFF] == np.inf)

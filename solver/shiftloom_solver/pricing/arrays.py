@@ -87,8 +87,8 @@ class Contracts(NamedTuple):
     weekend_cost: float  # of a weekend shift, for each earlier one
 
 
-DAY_OFF, ANY_SHIFT, USUAL_SHIFT = range(3)  # The last is added for a shift with the usual start and end.
-FIRST_START, LAST_START, FIRST_END, LAST_END, USUAL_START, USUAL_END = range(6)
+DAY_OFF, ANY_SHIFT, PUBLISHED_SHIFT = range(3)  # The last is added if a shift keeps its published times.
+FIRST_START, LAST_START, FIRST_END, LAST_END, PUBLISHED_START, PUBLISHED_END = range(6)
 LEAST_UNITS, MOST_UNITS, LEAST_DAYS, MOST_DAYS, RESTS_NEEDED = range(5)
 
 
@@ -107,8 +107,8 @@ class Staff(NamedTuple):
     last_run: Ints  # the most days in a row with which the horizon may end
     wage: Floats
     letter_cost: Floats  # [person, letter, period]
-    day_cost: Floats  # [person, day, DAY_OFF to USUAL_SHIFT]
-    day_limits: Ints  # [person, day, FIRST_START to USUAL_END], as periods
+    day_cost: Floats  # [person, day, DAY_OFF to PUBLISHED_SHIFT]
+    day_limits: Ints  # [person, day, FIRST_START to PUBLISHED_END], as periods
     week_limits: Ints  # [person, week, LEAST_UNITS to RESTS_NEEDED]
     hours_cost: Floats  # [person, week, units]
 

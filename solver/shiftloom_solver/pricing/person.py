@@ -15,9 +15,9 @@ from shiftloom_solver.pricing.arrays import (
     LAST_END,
     LAST_START,
     OFF,
-    USUAL_END,
-    USUAL_SHIFT,
-    USUAL_START,
+    PUBLISHED_END,
+    PUBLISHED_SHIFT,
+    PUBLISHED_START,
     Ints,
     Prices,
     Roster,
@@ -49,16 +49,16 @@ def shell_cost(rules: Rules, person: int, day: int, shell: int, start: int) -> f
     end = start + rules.graphs.shell_length[graph, shell]
     if not (limits[FIRST_START] <= start <= limits[LAST_START] and limits[FIRST_END] <= end <= limits[LAST_END]):
         return np.inf
-    usual = costs[USUAL_SHIFT] if start == limits[USUAL_START] and end == limits[USUAL_END] else 0.0
+    kept = costs[PUBLISHED_SHIFT] if start == limits[PUBLISHED_START] and end == limits[PUBLISHED_END] else 0.0
     wages = rules.staff.wage[person] * rules.graphs.shell_paid[graph, shell]
-    return rules.graphs.shell_cost[graph, shell, start] + wages + costs[ANY_SHIFT] + usual  # type: ignore[no-any-return]
+    return rules.graphs.shell_cost[graph, shell, start] + wages + costs[ANY_SHIFT] + kept  # type: ignore[no-any-return]
 
 
 @inner
 def _cost_shells(rules: Rules, person: int, day: int, shells: Values) -> None:
     """Put the `shell_cost` of each of a day's shells in `shells`."""
     graphs, graph, limits = rules.graphs, rules.staff.graph[person], rules.staff.day_limits[person, day]
-    first, starts, usual = rules.calendar.first_open[day], rules.calendar.starts[day], limits[USUAL_START]
+    first, starts, kept = rules.calendar.first_open[day], rules.calendar.starts[day], limits[PUBLISHED_START]
     for shell in range(graphs.shells[graph]):
         costs, allowed, length = (
             shells[shell],
@@ -72,8 +72,8 @@ def _cost_shells(rules: Rules, person: int, day: int, shells: Values) -> None:
         high = min(limits[LAST_START], limits[LAST_END] - length) - first
         for i in range(starts):
             costs[i] = allowed[i] + (fixed if (low <= i) & (i <= high) else np.inf)
-        if limits[USUAL_END] - usual == length and first <= usual and usual < first + starts:
-            costs[usual - first] += rules.staff.day_cost[person, day, USUAL_SHIFT]
+        if limits[PUBLISHED_END] - kept == length and first <= kept and kept < first + starts:
+            costs[kept - first] += rules.staff.day_cost[person, day, PUBLISHED_SHIFT]
 
 
 @inner

@@ -27,7 +27,7 @@ class Proof(NamedTuple):
 def prove_days(search: Search, priced: Model, touched: Mask, known: float) -> Proof:
     """`priced` has the costs that are reported, and the prices of change. `known` is a bound in the search's model.
 
-    The two models differ where the search was wary of the forecast's error, or saw the next week's first hours.
+    The search's model differs from it if it allows for the forecast's error, or prices hours of the next week.
     """
     reported, search.budget.bound = search.on(priced.as_charged()), -np.inf
     stages = Stages(reported.model, Scope(touched, search.best))

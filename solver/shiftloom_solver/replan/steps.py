@@ -1,6 +1,6 @@
 """A re-plan, step by step: start from the published roster, and change it only for a reason.
 
-`replan` makes every choice of method for a re-plan.
+`replan` chooses the steps. `days.py` then chooses between one master and one for each day.
 """
 
 import numpy as np
@@ -67,7 +67,7 @@ def _bound_the_week(search: Search, roster: Roster, old_multipliers: Floats) -> 
 
 
 class Replanner:
-    """The steps before the master. They leave it `seeds`, which are the points that they passed."""
+    """The steps before the master. They save shells and multipliers in `seeds`, as its first columns and cuts."""
 
     def __init__(self, search: Search, roster: Roster, request: Replan) -> None:
         self.search, self.roster, self.released, model = search, roster, request.released, search.model

@@ -1,4 +1,4 @@
-"""Cover costs under which a change has to pay twice: as forecast, and under the forecast's error.
+"""Cover costs under which a change must save money both as forecast and under the forecast's error.
 
 A point forecast is never exactly right. Taken as certain, each wobble in it buys changes that real demand does not
 repay. Planning for the error alone is no cure, since every event would then add staff to a week that was planned

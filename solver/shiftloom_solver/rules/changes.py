@@ -10,7 +10,7 @@ import numpy as np
 from shiftloom_schemas.schedule import Shift
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.model.rows import UNKNOWN
-from shiftloom_solver.pricing.arrays import ANY_SHIFT, DAY_OFF, USUAL_SHIFT, USUAL_START, Floats
+from shiftloom_solver.pricing.arrays import ANY_SHIFT, DAY_OFF, PUBLISHED_SHIFT, PUBLISHED_START, Floats
 
 
 def _rates(model: Model, now: datetime | None) -> Floats:
@@ -43,8 +43,8 @@ def with_change_prices(model: Model, now: datetime | None) -> Model:
             cut = prices.hour_cut * (end - start) * timeline.hours
             day_cost[n, day, DAY_OFF] += rate * (prices.cancel + cut)
             day_cost[n, day, ANY_SHIFT] += rate * (prices.move + cut - prices.add)
-            day_cost[n, day, USUAL_SHIFT] -= rate * prices.move
-            day_limits[n, day, USUAL_START:] = start, end
+            day_cost[n, day, PUBLISHED_SHIFT] -= rate * prices.move
+            day_limits[n, day, PUBLISHED_START:] = start, end
     inside, activity = own >= UNKNOWN, prices.activity * model.penalties.weight[0]
     letter_cost = staff.letter_cost + (each * np.where(inside, activity - prices.hour_cut, prices.hour_added))[:, None]
     people, periods = np.nonzero(own > UNKNOWN)

@@ -17,7 +17,7 @@ from shiftloom_solver.timeline import Timeline
 
 
 class Setting:
-    """What is the same for everybody."""
+    """What is the same for everybody. `free` is the first period that may still change."""
 
     def __init__(self, problem: Problem, timeline: Timeline, forecast: Forecast, rows: Rows, free: int) -> None:
         self.problem, self.timeline, self.forecast, self.rows = problem, timeline, forecast, rows

@@ -34,6 +34,7 @@ WISH = entry("undesired", "09:00", "12:00", SATURDAY)
 TILL, CHANGES = "site.activities.0", ("add", "cancel", "move", "hour_cut", "hour_added", "activity")
 
 # For each field that holds money, where in the problem an odd amount goes. A new price needs a line here.
+# If it applies only at some times, the line must also open the site then.
 PRICES = {
     "Activity.under_cost": {f"{TILL}.under_cost": ODD},
     "Activity.over_cost": {f"{TILL}.over_cost": ODD},
@@ -97,7 +98,7 @@ def test_the_solver_charges_a_price_as_the_auditor_does_and_its_cost_step_allows
             objectives.append(objective)
             costs.append(assess(problem, shifts).cost + is_change * change_cost(model, shifts, None))
     differences, step = np.diff(costs), cost_step(model)
-    assert np.diff(objectives) == pytest.approx(differences)
+    assert np.diff(objectives) == pytest.approx(differences), "the solver and the auditor must charge it alike"
     assert not np.allclose(differences, differences.round()), "the odd amount must show in some roster's cost"
     assert step == 0 or differences / step == pytest.approx((differences / step).round())
 

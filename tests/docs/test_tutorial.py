@@ -25,7 +25,7 @@ def follow_the_page(folder):
     (folder / "bakery.yaml").write_text(problem, "utf-8")
     script = "\n".join(re.findall(r"```sh\n(.*?)```", PAGE, re.DOTALL)).replace("8080", str(free_ports(1)[0]))
     path = f"{Path(SHIFTLOOM).parent}{os.pathsep}{os.environ['PATH']}"
-    variables = environment(solver_processes=1) | {"PATH": path, "no_proxy": "127.0.0.1"}
+    variables = environment(solver_processes=1, solve_iterations=300) | {"PATH": path, "no_proxy": "127.0.0.1"}
     command = ["bash", "-e", "-c", f"{script}\nwait"]
     with (folder / "out").open("w") as out:
         shell = subprocess.Popen(command, cwd=folder, env=variables, stdout=out, stderr=out, start_new_session=True)

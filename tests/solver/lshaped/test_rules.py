@@ -7,6 +7,7 @@ import pytest
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_solver import Replan, Stop, params, solve
 from shiftloom_solver.lshaped.first_plan import cold
+from shiftloom_solver.lshaped.fitting import fit_published
 from shiftloom_solver.report.schedule import audited_schedule
 from tests.support.two_stage import begun, uncertain_problem
 
@@ -40,6 +41,7 @@ def test_no_bound_passes_the_optimum_that_benders_proves(name, monkeypatch):
     best = solve(problem, Stop(iterations=5_000), method="benders").schedule
     assert best.bound == pytest.approx(best.cost)
     cold(search := begun(problem, iterations=1_000))
+    fit_published(search)
     others = [audited_schedule(search, recourse=False)]
     monkeypatch.setattr(params, "SMALL_RECOURSE", 0)
     others.append(solve(problem, Stop(iterations=300), method="l-shaped").schedule)

@@ -24,7 +24,8 @@ log = structlog.get_logger(__name__)
 Append = Callable[[str, Entry], Awaitable[None]]
 
 QUIET_SECONDS = 0.3  # A solve from nothing waits until its site has had no event for this long.
-QUIET_WAIT_SECONDS = 3  # It starts after this long even if events keep coming.
+FOLLOW_UP_SECONDS = 0.15  # The same for a follow-up, since sick calls tend to come together.
+QUIET_WAIT_SECONDS = 3  # Either starts after this long even if events keep coming.
 OVERDUE_SECONDS = 10  # A week that has waited this long goes to the front of the queue.
 PROTECTED_SECONDS = 2  # The solve of an overdue week is not interrupted for this long.
 POLL_SECONDS = 0.05
@@ -122,10 +123,11 @@ class Planner:
         for name in self._places.keys() - self._active.keys():
             wants, known = wanted(self._sites[name]), self._places[name]
             places = self._places[name] = {want.week: known.get(want.week) or QueuePlace(now) for want in wants}
-            quiet = now - self._last_change[name][1] >= QUIET_SECONDS
+            quiet_for = now - self._last_change[name][1]
             for want in wants:
                 place = places[want.week]
-                if now >= place.not_before and (not want.afresh or quiet or now - place.since >= QUIET_WAIT_SECONDS):
+                pause = QUIET_SECONDS if want.afresh else FOLLOW_UP_SECONDS if want.follow_up else 0
+                if now >= place.not_before and (quiet_for >= pause or now - place.since >= QUIET_WAIT_SECONDS):
                     queue.append(((_rank(want, now - place.since), place.since), name, want))
             if not wants:
                 del self._places[name], self._last_change[name]

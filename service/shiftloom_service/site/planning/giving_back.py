@@ -11,6 +11,7 @@ released shift, and the auditor checks the outcome. Three rules decide:
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from functools import cache
 
 from shiftloom_schemas.schedule import Notice, Segment
 from shiftloom_schemas.times import DAY, HOUR
@@ -22,8 +23,9 @@ from shiftloom_service.site.schedule.plan import PlannedShift, overlap, shift_te
 from shiftloom_service.site.storage.entries import Undo
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import midnight, period_end, period_start
-from shiftloom_solver.audit import assess
 from shiftloom_solver.audit.check import person_violations
+from shiftloom_solver.audit.cost import Outcome
+from shiftloom_solver.audit.joint import JointRules, Plan
 from shiftloom_solver.audit.workplace import Excuses, Workplace
 
 SINGLE_TRIES = 20  # Each prices the whole week. The solver deals with the substitutes that are left.
@@ -111,6 +113,8 @@ class _Undoing:
         self.fixed_until = site.fixed_until(self.now)
         hoped_for = self._shifts({offer.shift.id: offer.shift for offer in self.offers})
         self.place = Workplace(build_problem(site, self.week, now=self.now, shifts=hoped_for).problem)
+        self.joint_rules = JointRules(self.place)
+        self._parsed = cache(PlannedShift.shift)  # The auditor reads each object only once.
         row = site.plan.week(self.week)
         self.warnings = list(row.outline.warnings) if row else []
 
@@ -214,16 +218,15 @@ class _Undoing:
         excuses = Excuses([*self.warnings, *lifted], place.position(fixed_until))
 
         def broken(changes: Changes) -> set[str]:
-            own = [shift.shift() for shift in self._shifts(changes).values() if shift.employee == person]
+            own = [self._parsed(shift) for shift in self._shifts(changes).values() if shift.employee == person]
             duties, unreadable = place.reader.read_all(own)
             return {one.message for one in (*unreadable, *person_violations(place, person, duties, excuses))}
 
         return broken(more) <= broken({})
 
     def _cost(self, more: Changes) -> float:
-        place = self.place
-        shifts = [shift.shift() for shift in self._shifts(more).values()]
-        return assess(place.problem, shifts, timeline=place.timeline, forecast=place.forecast).cost
+        plan = Plan(self.place, map(self._parsed, self._shifts(more).values()))
+        return Outcome(self.joint_rules, plan, {}).cost
 
     def _price(self, before: PlannedShift | None, after: PlannedShift | None) -> float:
         """What the site's prices ask for this change, as the solver would count it. A corrected record is free."""

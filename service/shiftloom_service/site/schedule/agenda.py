@@ -5,7 +5,7 @@ every change up to that.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
 from shiftloom_schemas.served import Cause
@@ -43,7 +43,11 @@ class Todo:
     given_up: int = 0
     """The last revision whose inputs could not be solved. The week is tried again only after a newer one."""
     follow_up: bool = False
-    """Whether every event is answered, and only the master is still to run after a quick repair."""
+    """Whether every event is answered, so that only what is `owed` is left to do."""
+    owed: tuple[date, ...] = ()
+    """The dates that had a quick repair, and have had no master since."""
+    owed_to: str = ""
+    """The summary of the latest news that had such a repair."""
 
 
 @dataclass(slots=True)
@@ -76,6 +80,9 @@ class Agenda:
     def add(self, week: date, reason: Reason, impact: Impact, weight: float, *, urgent: bool) -> None:
         key, revision = week.isoformat(), reason.revision
         todo = self.weeks.get(key) or Todo(reason.cause.received)
+        if todo.follow_up:  # News goes first, and by itself. The follow-up is queued again once it is answered.
+            self.settle(week, todo.revision, 0)
+            todo = replace(todo, since=reason.cause.received, days={}, first_reason=0, next_reason=0)
         self._reasons[f"{key}/{todo.next_reason}"] = reason
         first_reason = max(todo.first_reason, todo.next_reason + 1 - quotas.CAUSES)
         self._reasons.discard(f"{key}/{first_reason - 1}")
@@ -98,6 +105,8 @@ class Agenda:
             discards=todo.discards,
             failure=todo.failure,
             given_up=todo.given_up,
+            owed=todo.owed,
+            owed_to=todo.owed_to,
         )
 
     def touched_since(self, week: date, kind: str, revision: int) -> set[str]:

@@ -31,7 +31,8 @@ def take_result(site: SiteTables, solved: Solved, effects: Effects) -> None:
     if todo is None or basis.serial != site.head.serial:  # It is a repeat, or its worker has lost the site.
         effects.solves.append(_report(solved, outline, "discarded"))
         return
-    if solved.interrupted and not basis.afresh and site.upgraded:
+    abandoned = solved.interrupted and not basis.afresh and site.upgraded
+    if abandoned or (basis.follow_up and not todo.follow_up):  # Newer events go first.
         effects.solves.append(_report(solved, outline, "discarded"))
         return
     if basis.follow_up and todo.failure is None and not _is_better(site, solved):
@@ -121,8 +122,7 @@ def _accept(site: SiteTables, solved: Solved, todo: Todo, shifts: Shifts, outlin
     if site.upgraded:
         outline = _without_placeholders(site, week, outline)
         _remember_displaced(site, basis, pairs)
-    settled = site.agenda.settle(week, basis.revision, _weight_left(site, solved, todo))
-    reasons = [reason for reason in settled if reason.cause.type != FOLLOW_UP] or settled
+    reasons = site.agenda.settle(week, basis.revision, _weight_left(site, solved, todo))
     outline = replace(outline, change_cost=outline.change_cost + (row.outline.change_cost if row else 0))
     status: Status = "released" if site.is_released(week) else "draft"
     site.plan.put(week, WeekPlan(outline, status, basis.planned_from), upserted, removed)
@@ -132,8 +132,7 @@ def _accept(site: SiteTables, solved: Solved, todo: Todo, shifts: Shifts, outlin
     if site.upgraded:
         _queue_following_tasks(site, week, pairs)
         causes += [cause for cause in _review_attendance(site, week, changed) if cause not in causes]
-    if basis.repair_only:
-        _queue_follow_up(site, basis, reasons)
+    _queue_follow_up(site, basis, todo, reasons)
     widened = sorted({shift.day for shift in changed}.difference(basis.days)) if basis.days is not None else []
     changes = explain(pairs, reasons, first=not before and not basis.undo)
     publish(site, effects, week, causes[-quotas.CAUSES :], upserted, removed, changes, widened)
@@ -197,13 +196,21 @@ def _weight_left(site: SiteTables, solved: Solved, todo: Todo) -> float:
     return max(0, todo.weight - basis.weight)
 
 
-def _queue_follow_up(site: SiteTables, basis: Basis, reasons: list[Reason]) -> None:
-    """Put the repaired days back on the agenda, for the master."""
-    week, nothing_else = basis.week, site.agenda.get(basis.week) is None
-    news = f"the news that {reasons[-1].cause.summary}" if reasons else "an absence"
-    cause = _own_cause(site, FOLLOW_UP, f"a fuller search followed {news}")
-    site.add_to_agenda(week, cause, Impact(cause.summary), basis.days)
-    site.agenda.amend(week, replace(site.agenda.weeks[str(week)], follow_up=nothing_else))
+def _queue_follow_up(site: SiteTables, basis: Basis, settled: Todo, reasons: list[Reason]) -> None:
+    """Keep the days that still lack a master on the agenda, behind any news."""
+    week, owed_to = basis.week, settled.owed_to
+    solved = {week + n * DAY for n in range(7)} if basis.days is None else set(basis.days)
+    if basis.repair_only:
+        owed, owed_to = solved.union(settled.owed), reasons[-1].cause.summary if reasons else owed_to
+    else:
+        owed = set(settled.owed) - solved
+    if not owed:
+        return
+    days, nothing_else = tuple(sorted(owed)), site.agenda.get(week) is None
+    if nothing_else:
+        cause = _own_cause(site, FOLLOW_UP, f"a fuller search followed the news that {owed_to}")
+        site.add_to_agenda(week, cause, Impact(cause.summary), days)
+    site.agenda.amend(week, replace(site.agenda.weeks[str(week)], follow_up=nothing_else, owed=days, owed_to=owed_to))
 
 
 def _queue_next_week(site: SiteTables, basis: Basis, changed: list[PlannedShift]) -> None:

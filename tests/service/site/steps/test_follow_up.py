@@ -73,7 +73,7 @@ def test_the_objective_of_a_recovery_includes_the_price_of_giving_the_shift_back
     assert week.change_cost > before
 
 
-def test_the_master_gives_way_to_newer_events_and_their_solve_takes_in_its_days(desk):
+def test_the_master_gives_way_to_newer_events_and_runs_once_they_are_answered(desk):
     desk.fold(desk.solve())
     job, version = next_job(desk.site, desk.now), desk.site.version
     assert (job.basis.follow_up, should_yield(desk.site, job.basis)) == (True, False)
@@ -82,9 +82,22 @@ def test_the_master_gives_way_to_newer_events_and_their_solve_takes_in_its_days(
 
     desk.fold(run_job(job, desk.stop, False, lambda: True)[0])
     assert (desk.solves[-1].outcome, desk.site.version) == ("discarded", version)
-    assert next_job(desk.site, desk.now).basis.days == (at(0).date(), at(1).date())
-    assert [cause.id for cause in desk.settle().updates[-1].causes] == ["busier"]
-    assert (desk.solves[-1].method, len(desk.shifts(day=1))) == ("l-shaped", 2)
+    news = desk.solve()
+    desk.fold(news)
+    assert (news.basis.days, [cause.id for cause in desk.updates[-1].causes]) == ((at(1).date(),), ["busier"])
+    assert (desk.updates[-1].pending, len(desk.shifts(day=1))) == (False, 2)
+    follow_up = next_job(desk.site, desk.now).basis
+    assert (follow_up.follow_up, follow_up.days) == (True, (at(0).date(),))
+
+
+def test_a_follow_up_that_news_has_overtaken_is_not_published_and_news_of_its_day_makes_it_needless(desk):
+    desk.fold(desk.solve())
+    late, version = desk.solve(), desk.site.version
+    desk.forecast(series(0, [2] * 8))
+    desk.fold(late)
+    assert (desk.solves[-1].outcome, desk.site.version) == ("discarded", version)
+    desk.fold(desk.solve())
+    assert (desk.solves[-1].method, desk.served.pending) == ("l-shaped", False)
 
 
 def test_an_absence_stops_the_master_of_a_forecast_but_never_another_repair(desk):

@@ -119,7 +119,7 @@ MEAN_PLAN_SHARE = 0.4  # of the second limit for `vss`; filling that plan in eve
 
 # Re-planning
 
-USUAL_WORK = 3_000  # free shifts times scenarios times activities, for which the next three counts are meant
+USUAL_WORK = 2_000  # free shifts times scenarios times activities, for which the next three counts are meant
 WEEK_BOUND_SWEEPS, SEEDING_SWEEPS, REPLAN_SWEEPS = 8, 12, 20  # A re-plan starts close, and has about a second.
 MOST_EFFORT = 3  # Those counts shrink as the work grows, by at most this factor. REPLAN_SWEEPS may also grow by it.
 WEEK_STIFFNESS, SEEDING_STIFFNESS = 0.04, 0.12  # The first is soft, as the week's multipliers are close already.
@@ -135,6 +135,6 @@ DAY_PRICINGS = 2  # The seeds are so close to the LP's optimum that more rounds 
 WHOLE_ROUNDS, MOST_MOVES = 6, 4  # whole solutions tried, and the people who move in each; cuts mislead further out
 BEAM_COLUMNS, BEAM_WIDTH = 100, 12  # the tours of least reduced cost that are on offer, and the sets of moves kept
 MOVE_TOLL = 0.2  # for each move, since a smaller gain is within the error of the cuts
-TRIAL_FILLING_SWEEPS, LAST_FILLING_SWEEPS = 15, 50  # to fill a promising solution, and the best one
+TRIAL_FILLING_SWEEPS, LAST_FILLING_SWEEPS = 15, 30  # to fill a promising solution, and the best one
 DAY_TREE_SHARE = 0.3  # to close the gap of a small problem, which is seldom worth more
 PROOF_SWEEPS, PROOF_STIFFNESS = 10, 0.15  # to move the multipliers from the search's model to the one that is reported

@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import Fault, Model, Place, refuse, repeated, unknown
 from shiftloom_schemas.demand import Series, Task
-from shiftloom_schemas.people import Availability, Employee, Pin, Worked
+from shiftloom_schemas.people import Availability, Employee, PaidWeek, Pin, Worked
 from shiftloom_schemas.references import precedence_cycle, time_faults, unknown_names
 from shiftloom_schemas.site import Site
-from shiftloom_schemas.times import Date
+from shiftloom_schemas.times import Date, Limits
 
 
 class Horizon(Model):
@@ -33,6 +33,7 @@ class Problem(Model):
     tasks: list[Task] = Field([], max_length=limits.TASKS)
     pins: list[Pin] = []
     history: list[Worked] = []
+    paid_weeks: list[PaidWeek] = []
 
     @property
     def people(self) -> dict[str, Employee]:
@@ -56,11 +57,33 @@ def _faults(problem: Problem) -> Iterator[Fault]:
         people.update([employee.id, *employee.people])
     for field in ("availability", "tasks", "pins"):
         yield from repeated(field, (entry.id for entry in getattr(problem, field)))
-    for field in ("employees", "availability", "demand", "tasks", "pins", "history"):
+    for field in ("employees", "availability", "demand", "tasks", "pins", "history", "paid_weeks"):
         for n, entry in enumerate(getattr(problem, field)):
             yield from _under((field, n), unknown_names(entry, problem.site, people))
             yield from _under((field, n), time_faults(entry, problem.site))
     yield from _task_faults(problem.tasks)
+    yield from _staff_faults(problem, people)
+
+
+def _staff_faults(problem: Problem, people: set[str]) -> Iterator[Fault]:
+    """What the site says of people who do not exist, and changes of contract that have no meaning."""
+    site = problem.site
+    for n, group in enumerate(site.apart):
+        yield from (
+            (("site", "apart", n, k), unknown("employee", name, people))
+            for k, name in enumerate(group)
+            if name not in people
+        )
+    skills = {*site.skills, *(activity.id for activity in site.activities)}
+    for n, employee in enumerate(problem.employees):
+        terms = employee.all_terms
+        skills.update(*(one.skills for one in terms))
+        contracts = {one.contract for one in terms} & site.contracts.keys()
+        if len(contracts) > 1 and any(site.contracts[name].total != Limits() for name in contracts):
+            yield ("employees", n, "changes"), "a contract with a `total` holds for the whole horizon; use a `cycle`"
+    for n, limit in enumerate(site.staffing):
+        if limit.skill is not None and limit.skill not in skills:
+            yield ("site", "staffing", n, "skill"), unknown("activity or skill", limit.skill, sorted(skills))
 
 
 def _task_faults(tasks: list[Task]) -> Iterator[Fault]:

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import CountLimits, Fault, Id, Model, Money, refuse
 from shiftloom_schemas.presets import PresetName, extend_preset
-from shiftloom_schemas.times import DAY, Duration, Hours, Limits, StartHours
+from shiftloom_schemas.times import DAY, Date, Duration, Hours, Limits, StartHours, format_duration
 
 
 def _required_by_the_rules(schema: dict[str, Any]) -> None:
@@ -116,9 +116,18 @@ class ShiftRules(Model, json_schema_extra=_work_or_preset):
 
 class Overtime(Model):
     over: Duration
-    """Paid time in a week beyond this earns the premium."""
+    """Paid time beyond this earns the premium: in a week for `overtime`, and in a shift for `daily_overtime`."""
     premium: float = Field(ge=0, le=100)
     """A fraction of the hourly cost, on top of it: 0.5 is time and a half."""
+
+
+class Cycle(Model):
+    """Limits on paid time in consecutive blocks of weeks, such as fortnights or years."""
+
+    weeks: int = Field(ge=1, le=limits.CYCLE_WEEKS)
+    since: Date | None = Field(None, alias="from")
+    """The first date of any one block. The default opens the week that holds 1 January 2024."""
+    paid: Limits
 
 
 class Contract(Model):
@@ -126,24 +135,39 @@ class Contract(Model):
     """Labour rules to start from. The fields beside it extend or override them."""
     shift_rules: Id
     week: Limits = Limits()
-    """Paid time in a week, from Monday. Equal sides ask for exact hours."""
+    """Paid time in a week. Equal sides ask for exact hours."""
     total: Limits = Limits()
     """Paid time over the whole horizon, in place of `week`."""
+    cycle: Cycle | None = None
     days: CountLimits = CountLimits()
     """Shifts in a week."""
+    day_credit: Duration | None = None
+    """The paid time that a day of leave or a holiday counts as. The default is `week.min` over `days.max`, or 5."""
     rest: Duration = timedelta(0)
     """The least time between two shifts."""
     max_consecutive_days: int | None = Field(None, ge=1, le=limits.HORIZON_DAYS)
     weekly_rest: Duration | None = None
-    """Each whole week holds, between its two Monday midnights, an unbroken rest this long."""
+    """Each whole week holds, between its first midnight and its last, an unbroken rest this long."""
     paired_days_off: bool = False
     """Each whole week holds two adjoining dates on which no shift starts."""
     overtime: list[Overtime] = Field([], max_length=8)
     """Premiums add up where their thresholds overlap."""
+    daily_overtime: list[Overtime] = Field([], max_length=8)
+    """The same, for one shift. An hour that earns this does not count toward the thresholds of `overtime`."""
+
+    @property
+    def binding_cycle(self) -> Cycle | None:
+        """The cycle, unless it asks for no more than the weekly maximum already does."""
+        if self.cycle is None or self.cycle.paid.min:
+            return self.cycle
+        most, weekly = self.cycle.paid.max, self.week.max
+        return None if most is None or (weekly is not None and weekly * self.cycle.weeks <= most) else self.cycle
 
     @model_validator(mode="before")
     @classmethod
     def _extended(cls, given: object) -> object:
+        if isinstance(given, dict) and given.get("total"):  # It takes the place of a preset's cycle.
+            given = {"cycle": None} | given
         return extend_preset(given, "contract")
 
     @model_validator(mode="after")
@@ -154,8 +178,23 @@ class Contract(Model):
     def _faults(self) -> Iterator[Fault]:
         if self.total != Limits() and (self.week != Limits() or self.overtime):
             yield ("total",), "a contract counts hours by the week or over the horizon; `total` excludes the former"
+        if self.cycle:
+            yield from self._cycle_faults(self.cycle)
+        if (self.day_credit or DAY) > DAY:
+            yield ("day_credit",), "a day cannot count as more than 24h"
         if (self.days.min or 0) > 7:
             yield ("days", "min"), "a week has 7 days"
         for field in ("rest", "weekly_rest"):
             if (getattr(self, field) or DAY) > 7 * DAY:
                 yield (field,), "a rest cannot be longer than a week"
+
+    def _cycle_faults(self, cycle: Cycle) -> Iterator[Fault]:
+        if self.total != Limits():
+            yield ("cycle",), "a contract counts hours in a `cycle` or over the horizon; `total` excludes the former"
+        least, most = self.week.min, self.week.max
+        if least and cycle.paid.max is not None and least * cycle.weeks > cycle.paid.max:
+            weeks = f"{cycle.weeks} weeks at `week.min` of {format_duration(least)}"
+            yield ("cycle", "paid", "max"), f"{format_duration(cycle.paid.max)} is less than {weeks}"
+        if most is not None and cycle.paid.min and most * cycle.weeks < cycle.paid.min:
+            weeks = f"{cycle.weeks} weeks at `week.max` of {format_duration(most)}"
+            yield ("cycle", "paid", "min"), f"{format_duration(cycle.paid.min)} is more than {weeks}"

@@ -64,10 +64,24 @@ class Recourse(Model):
     shifts: list[Shift]
 
 
+class Costs(Model):
+    """The parts of a cost, which sum to it."""
+
+    wages: float
+    premiums: float
+    """For times and days, and for overtime."""
+    cover: float
+    """Of too few people, and of too many."""
+    other: float
+    """Wishes, fairness, switches, work costs and tasks left undone."""
+
+
 class Schedule(Model):
     site: str
     cost: float
     """With scenarios, the expected cost."""
+    costs: Costs | None = None
+    currency: str | None = None
     bound: float | None = None
     """A proven lower bound on the cost of any legal schedule."""
     shifts: list[Shift]

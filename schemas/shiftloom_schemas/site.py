@@ -1,8 +1,10 @@
 """A site: its clock, activities, rules and prices."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
-from datetime import timedelta
-from typing import Literal, Self
+from datetime import date, timedelta
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
@@ -11,8 +13,23 @@ from shiftloom_schemas import limits
 from shiftloom_schemas.base import Count, CountLimits, Fault, Id, Model, Money, Text, refuse, repeated, unknown
 from shiftloom_schemas.notation import GrammarError, parse_grammar
 from shiftloom_schemas.presets import PresetName, extend_preset
+from shiftloom_schemas.public_holidays import Region
 from shiftloom_schemas.rules import Contract, ShiftRules
-from shiftloom_schemas.times import HOUR, MINUTE, WEEKDAYS, Duration, Hours, Weekday, WeeklyHours, Zone, format_duration
+from shiftloom_schemas.times import (
+    ALL_DAY,
+    HOUR,
+    MINUTE,
+    WEEKDAYS,
+    Date,
+    Duration,
+    Hours,
+    KindOfDay,
+    Weekday,
+    Zone,
+    first_of_week,
+    format_duration,
+    spell_weekday,
+)
 
 
 class Critical(Model):
@@ -59,10 +76,37 @@ class Activity(Model):
 class Staffing(Model):
     """Limits on heads in each period of some hours. Maxima always hold; minima are met whenever they can be."""
 
-    hours: Hours
+    hours: Hours = ALL_DAY
     days: list[Weekday] = list(WEEKDAYS)
+    skill: Id | None = None
+    """Counts only the people who hold this skill, whatever work they are doing."""
     at_work: CountLimits = CountLimits()
     on_break: CountLimits = CountLimits()
+
+
+class SingleDate(Model):
+    """A date that differs from its weekday."""
+
+    date: Date
+    name: Text | None = None
+    hours: list[Hours] | None = Field(None, max_length=50)
+    """Its opening hours. An empty list closes the site."""
+    holiday: bool | None = None
+    """Whether it is a holiday, whatever the public calendar says."""
+
+
+class Premium(Model):
+    """Extra pay for paid time in some hours of some days. Hours belong to the day on which they begin."""
+
+    hours: Hours = ALL_DAY
+    days: list[KindOfDay] = list(WEEKDAYS)
+    premium: float = Field(ge=0, le=100)
+    """A fraction of each person's own hourly cost, on top of it. Premiums add up."""
+
+
+class Budget(Model):
+    week: Money
+    """The most wages in a week, premiums apart. Contractual minima come first, with a warning."""
 
 
 class ChangePrices(Model):
@@ -141,15 +185,25 @@ class Site(Model):
     name: Text | None = None
     timezone: Zone
     period: Duration = timedelta(minutes=15)
-    opening_hours: WeeklyHours | None = None
-    """A day left out is closed. Without this field the site is always open."""
+    week_start: Weekday = "mon"
+    currency: str | None = Field(None, examples=["USD"])
+    """The three letters of its ISO 4217 code. It labels amounts, and converts none."""
+    holidays: Region | None = None
+    """Whose public holidays apply. They matter only through `premiums` and `opening_hours`."""
+    opening_hours: dict[KindOfDay, list[Hours]] | None = None
+    """A day left out is closed, and `holiday` replaces a holiday's weekday. With no weekday it is always open."""
+    dates: list[SingleDate] = Field([], max_length=limits.SINGLE_DATES)
     max_on_break: Count | None = None
     activities: list[Activity] = Field(min_length=1, max_length=limits.ACTIVITIES)
     skills: list[Id] = Field([], max_length=limits.TASKS)
-    """Skills that tasks may ask for, other than the activities."""
+    """Skills that tasks or `staffing` may ask for, other than the activities."""
     shift_rules: dict[Id, ShiftRules] = Field(min_length=1, max_length=limits.RULE_SETS)
     contracts: dict[Id, Contract] = Field(min_length=1, max_length=limits.RULE_SETS)
     staffing: list[Staffing] = Field([], max_length=2_100)
+    apart: list[Annotated[list[Id], Field(min_length=2, max_length=100)]] = Field([], max_length=limits.GROUPS_APART)
+    """Groups of employees, of each of which no two are ever on shift at the same time."""
+    premiums: list[Premium] = Field([], max_length=limits.PREMIUMS)
+    budget: Budget | None = None
     preference_cost: Money = 5
     """Money for each hour on shift in an undesired time, and money back for each in a preferred one."""
     fairness: Fairness = Fairness()
@@ -160,6 +214,16 @@ class Site(Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
+
+    @property
+    def known_skills(self) -> list[str]:
+        """Every skill that an employee may hold: the activities, `skills`, and those that `staffing` counts."""
+        counted = (limit.skill for limit in self.staffing if limit.skill)
+        return list(dict.fromkeys([*(activity.id for activity in self.activities), *self.skills, *counted]))
+
+    def week_of(self, day: date) -> date:
+        """The first date of the week that holds `day`."""
+        return first_of_week(day, self.week_start)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -175,6 +239,20 @@ class Site(Model):
             if contract.shift_rules not in self.shift_rules:
                 cause = unknown("shift rules", contract.shift_rules, self.shift_rules)
                 yield ("contracts", name, "shift_rules"), cause
+            if contract.cycle and (since := contract.cycle.since) and since != self.week_of(since):
+                weeks = f"the site's weeks begin on {spell_weekday(self.week_start)} (`week_start`)"
+                yield ("contracts", name, "cycle", "from"), f"{weeks}, and {since} is a {since:%A}"
+        if self.currency is not None and not re.fullmatch("[A-Z]{3}", self.currency):
+            yield ("currency",), f"{self.currency[:20]!r} is not a currency; write three capital letters, as in USD"
+        dates = Counter(one.date for one in self.dates)
+        yield from (
+            (("dates", n, "date"), f"{one.date} is given twice")
+            for n, one in enumerate(self.dates)
+            if dates[one.date] > 1
+        )
+        for n, group in enumerate(self.apart):
+            if len(set(group)) < len(group):
+                yield ("apart", n), "it names someone twice"
         for name, rules in self.shift_rules.items():
             for field in ("min", "step"):
                 if (getattr(rules.work, field) or self.period) % self.period:

@@ -12,11 +12,13 @@ from shiftloom_schemas.base import Model, unknown
 MINUTE = timedelta(minutes=1)
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
+WEEK = timedelta(days=7)
 MINUTES_A_DAY = 1440
 YEARS = range(1970, 2200)
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+KindOfDay = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun", "holiday"]
 
 _DURATION = re.compile(r"(?:(\d{1,4})d)?(?:(\d{1,5})h)?(?:(\d{1,7})m)?")
 _ISO_DURATION = re.compile(r"p(?:(\d{1,4})d)?(?:t(?:(\d{1,5})h)?(?:(\d{1,7})m)?(?:0s)?)?")
@@ -49,6 +51,9 @@ class Window(NamedTuple):
     def __str__(self) -> str:
         end = self.end - MINUTES_A_DAY if self.end > MINUTES_A_DAY else self.end
         return f"{self.start // 60:02}:{self.start % 60:02}-{end // 60:02}:{end % 60:02}"
+
+
+ALL_DAY = Window(0, MINUTES_A_DAY)
 
 
 def parse_window(value: object) -> Window:
@@ -105,6 +110,20 @@ def resolve(when: datetime, zone: ZoneInfo) -> datetime:
 
 def monday_of(day: date) -> date:
     return day - day.weekday() * DAY
+
+
+def first_of_week(day: date, week_start: Weekday) -> date:
+    """The date that opens the week of `day`, where weeks begin on `week_start`."""
+    return day - (day.weekday() - WEEKDAYS.index(week_start)) % 7 * DAY
+
+
+def dates_from(first: date, days: int) -> list[date]:
+    return [first + n * DAY for n in range(days)]
+
+
+def spell_weekday(weekday: Weekday) -> str:
+    names = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+    return names[WEEKDAYS.index(weekday)]
 
 
 def _text(example: str) -> WithJsonSchema:

@@ -14,6 +14,7 @@ Kernels keep their few constants beside them, since a change here would not make
 
 SHORTLIST_REACH = 3.0  # Shells on tours that are this much dearer than the best rarely win, and are left out.
 FLOAT32_RANGE = 1e5  # With a higher `hard_cost` than this, float32 loses one period's wage to rounding.
+LONGEST_HOURS_COUNT = 4096  # units times levels in a week. Beyond it, daily overtime is counted in coarser grains.
 
 # The warm start
 
@@ -55,6 +56,17 @@ TIME_FOR_GAPS = 0.1  # of the time limit, kept back if the first roster misses a
 GAP_STIFFNESS, GAP_SWEEPS = 0.1, 10
 GAP_PATIENCE = 6  # After so many gaps in a row have stayed open, the rest are taken to be out of reach too.
 CAP_SWEEPS = 20  # to bring heads under a maximum, before a pin is given up for it
+
+# The wage cap. Its prices are multiples of the wages themselves.
+
+WAGE_PRICING_SHARE, WAGE_PRICING_ROUNDS, WAGE_PRICING_SWEEPS = 0.25, 9, 20  # Nine halvings find a price within 2%.
+HIGHEST_WAGE_PRICE = 1e6  # Only a minimum that comes first drives a price so high.
+PRICED_PLAN_SHARE, UNPRICED_PLAN_SHARE = 0.7, 0.9  # With no price, the plan most likely keeps the cap as it is.
+TRIMMING_RISE, TRIMMING_STEPS = 1.02, 10  # The rise is squared in each step, so that the last outbids any cover.
+TRIMMING_BATCHES = 25  # Trimming stops after the batch of people that brings a week under its cap.
+TOPPING_UP = 1, 0.9, 0.75, 0.5, 0.25, 0, 0  # the shares of the prices, in one sweep each
+EXCHANGES_AN_ITERATION, MOST_EXCHANGING = 4, 4  # An exchange prices each of its people three times.
+EXCHANGE_RISE = 20  # They first give up hours at prices that are up to this many times higher.
 
 # Rounding multipliers to a roster, and tasks
 

@@ -17,6 +17,7 @@ from shiftloom_solver.heuristics.greedy import greedy
 from shiftloom_solver.heuristics.minima import close_gaps, has_gaps
 from shiftloom_solver.heuristics.multiplier_search import first_roster, multiplier_search
 from shiftloom_solver.heuristics.task_placement import place_tasks
+from shiftloom_solver.heuristics.wage_cap import plan_under_cap
 from shiftloom_solver.lshaped.first_plan import l_shaped
 from shiftloom_solver.lshaped.fitting import fit_published
 from shiftloom_solver.lshaped.vss import value_of_hedging
@@ -58,7 +59,7 @@ def run(
 def _first_plan(search: Search, method: Method) -> None:
     first_roster(search)
     with search.budget.saving_time(params.TIME_FOR_GAPS if has_gaps(search) else 0):
-        METHODS[method](search)
+        plan_under_cap(search, METHODS[method])
     close_gaps(search)
     search.memory.cuts.put_first(search.model, search.multipliers)
 
@@ -110,7 +111,10 @@ def finish(search: Search, proof: Proof | None, replan: Replan | None, *, recour
     statistics.widened = widened(replan, schedule) if replan else []
     statistics.seconds, statistics.iterations = budget.seconds, budget.iterations
     if vss and search.model.forecast.uncertain:
-        saving, interrupt = value_of_hedging(search, _in_two_stages), budget.stop.interrupt
+        saving, interrupt = (
+            value_of_hedging(search, partial(plan_under_cap, method=_in_two_stages)),
+            budget.stop.interrupt,
+        )
         if not (interrupt and interrupt()):  # A plan for the mean that was cut short would flatter the hedge.
             schedule = schedule.model_copy(update={"vss": saving})
     return Result(schedule=schedule, statistics=statistics, warm_start=search.memory)

@@ -1,6 +1,6 @@
 """Real time as numbered periods. Period 0 opens at local midnight on the horizon's first date."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import cached_property
 from itertools import pairwise
@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from shiftloom_schemas.almanac import Almanac
 from shiftloom_schemas.problem import Horizon
 from shiftloom_schemas.rules import ShiftRules
 from shiftloom_schemas.site import Site
@@ -23,7 +24,8 @@ class Timeline:
     """
 
     def __init__(self, site: Site, horizon: Horizon) -> None:
-        self.zone, self.step = site.zone, site.period
+        self.zone, self.step, self.week_start = site.zone, site.period, site.week_start
+        self.almanac = Almanac(site)
         self.hours = site.period / HOUR
         self.dates = [horizon.start + n * DAY for n in range(horizon.days)]
         self.origin = self._midnight(horizon.start)
@@ -32,10 +34,11 @@ class Timeline:
         reach = self.end + max(self._longest(rules) for rules in site.shift_rules.values()) - 1
         self._instants = [self._local(period) for period in range(reach + 1)]
         self._minute = np.array([when.hour * 60 + when.minute for when in self._instants[:reach]])
-        self._weekday = np.array([when.weekday() for when in self._instants[:reach]])
+        self._date = np.array([when.toordinal() for when in self._instants[:reach]]) - horizon.start.toordinal()
+        self._weekday = (self._date + horizon.start.weekday()) % 7
         # The tail goes as far as the longest shift can reach, unless the site closes before that.
         self.periods = reach
-        is_open = self.weekly(site.opening_hours)
+        is_open = self.share_inside(self.almanac.hours) == 1
         closed = np.flatnonzero(~is_open[self.end - 1 :])
         self.periods = max(self.end, self.end - 1 + int(closed[0])) if len(closed) else reach
         self.open = is_open[: self.periods]
@@ -56,6 +59,11 @@ class Timeline:
         """The day of each period. The tail belongs to the last."""
         return np.searchsorted(self.day_start[1:-1], np.arange(self.periods), side="right")
 
+    @property
+    def date_of(self) -> NDArray[np.int64]:
+        """The local date of each period, in days after the horizon's first. The tail has its own."""
+        return np.asarray(self._date[: self.periods])
+
     @cached_property
     def clock_changes(self) -> dict[int, int]:
         """For each period that opens as the clocks change, the periods that they skip, negative if they go back."""
@@ -67,6 +75,15 @@ class Timeline:
         """Whether the clock shows one of these minutes after midnight as `period` opens, or skips it just then."""
         when, skipped = self.time(period), max(0, self.clock_changes.get(period, 0)) * (self.step // MINUTE)
         return any((when.hour * 60 + when.minute - minute) % MINUTES_A_DAY <= skipped for minute in minutes)
+
+    @cached_property
+    def opens_on(self) -> NDArray[np.bool_]:
+        """Whether the site is open at some time of each day."""
+        return np.logical_or.reduceat(self.open[: self.end], self.day_start[:-1])
+
+    def date_at(self, day: int) -> date:
+        """The date that is so many days after the horizon's first."""
+        return self.dates[0] + day * DAY
 
     def floor(self, when: datetime) -> int:
         """The period that holds `when`. It may lie outside the horizon."""
@@ -114,6 +131,16 @@ class Timeline:
         first = (self._weekday * MINUTES_A_DAY + self._minute)[: self.periods]
         inside: NDArray[np.bool_] = week[first[:, None] + np.arange(self.step // MINUTE)].all(axis=1)
         return inside
+
+    def share_inside(self, hours_on: Callable[[date], Iterable[Window]]) -> NDArray[np.float64]:
+        """How much of each period lies inside the hours that begin on each date, from 0 to 1."""
+        days = int(self._date.max()) + 2  # The first is the date before the horizon, whose hours may reach into it.
+        inside = np.zeros((days + 2) * MINUTES_A_DAY, dtype=bool)
+        for day in range(days):
+            for window in hours_on(self.dates[0] + (day - 1) * DAY):
+                inside[day * MINUTES_A_DAY + window.start : day * MINUTES_A_DAY + window.end] = True
+        first = ((self._date + 1) * MINUTES_A_DAY + self._minute)[: self.periods]
+        return np.asarray(inside[first[:, None] + np.arange(self.step // MINUTE)].mean(axis=1))
 
     def daily(self, windows: Sequence[Window] | None) -> NDArray[np.bool_]:
         """Which periods lie wholly inside these hours of any day. `None` means always."""

@@ -81,7 +81,7 @@ def _fields_at(root: type[BaseModel] | None, place: Place) -> list[str]:
             kind = get_args(kind)[-1]
         elif isinstance(part, str) and part in getattr(kind, "model_fields", ()):
             kind = kind.model_fields[part].annotation
-    return list(getattr(_bare(kind), "model_fields", ()))
+    return [field.alias or name for name, field in getattr(_bare(kind), "model_fields", {}).items()]
 
 
 def _bare(kind: Any) -> Any:

@@ -4,11 +4,13 @@ shift_rules:
   breaks:
     - {over: 6h, take: [15m]}    # the directive leaves the length to each country
 contract:
-  week: {max: 48h}
+  week: {max: 48h}               # raise this to let long weeks average out
+  cycle: {weeks: 17, paid: {max: 816h}}   # 48 hours a week on average, over four months
   rest: 11h
   weekly_rest: 35h
 not_covered:
-  - Averaging. The 48 hours hold in every week, which is stricter than the directive.
-  - Weekly rest across a Monday midnight, or spread over two weeks. It must fit inside each week.
-  - Night work, annual leave, young workers, opt-outs and sector exceptions.
+  - A rolling average. The 17 weeks are consecutive blocks; set `cycle.from` to the first date of one.
+  - Weekly rest across the end of a week, or spread over two weeks. It must fit inside each week.
+  - "Opt-outs, for which set `cycle: null`."
+  - Night work, the amount of annual leave, young workers and sector exceptions.
   - National laws, most of which ask for more.

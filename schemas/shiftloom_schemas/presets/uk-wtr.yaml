@@ -4,11 +4,13 @@ shift_rules:
   breaks:
     - {over: 6h, take: [20m]}
 contract:
-  week: {max: 48h}
+  week: {max: 48h}               # raise this to let long weeks average out
+  cycle: {weeks: 17, paid: {max: 816h}}   # 48 hours a week on average
   rest: 11h
   weekly_rest: 24h
 not_covered:
-  - Averaging, and opting out. The 48 hours hold in every week.
-  - Weekly rest taken as 48 hours in a fortnight, or across a Monday midnight.
+  - A rolling average. The 17 weeks are consecutive blocks; set `cycle.from` to the first date of one.
+  - "Opting out, for which set `cycle: null`."
+  - Weekly rest taken as 48 hours in a fortnight, or across the end of a week.
   - Night work, workers under 18, and compensatory rest.
   - The figures come from secondary sources.

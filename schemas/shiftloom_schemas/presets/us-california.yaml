@@ -1,4 +1,4 @@
-title: California, meal and rest periods
+title: California, meal and rest periods, and overtime
 # `over` counts work, breaks excluded. A meal has a deadline, which paid rests bring closer:
 # 4h50m of work and one rest fill five hours, and 9h40m and two rests fill ten.
 shift_rules:
@@ -18,8 +18,12 @@ shift_rules:
       take: [*rest, *meal, *rest, *second_meal, *rest]
 contract:
   overtime: [{over: 40h, premium: 0.5}]
+  daily_overtime:
+    - {over: 8h, premium: 0.5}
+    - {over: 12h, premium: 0.5}  # with the first, double time
 not_covered:
-  - Daily overtime, double time and the seventh-day premium. Only weekly overtime is priced, in weeks from Monday.
+  - The seventh-day premium, and alternative workweeks. For those set `daily_overtime`.
+  - A workday other than the shift. All of a night shift counts toward the day on which it starts.
   - Waived and on-duty meals, split-shift pay and reporting-time pay.
   - Placing each rest near the middle of its work. Add a `stretch`.
   - Counting paid rests toward the next rest, as the law does. Work of 6 hours, or just up to 10, may be owed one more.

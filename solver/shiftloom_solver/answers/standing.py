@@ -1,14 +1,19 @@
 """A schedule as it stands, against which changes are tried."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.people import Worked
 from shiftloom_solver.audit.check import excuses_of, person_violations
 from shiftloom_solver.audit.duty import Duty, Violation
-from shiftloom_solver.audit.joint import Plan
-from shiftloom_solver.audit.workplace import Workplace
+from shiftloom_solver.audit.heads import HeadLimit
+from shiftloom_solver.audit.joint import JointRules, Plan, budget_violations, week_wages
+from shiftloom_solver.audit.workplace import Excuses, Workplace
 
 Planned = tuple[Problem, Schedule]
 
@@ -27,6 +32,30 @@ class Standing:
         known = set(person_violations(self.place, name, self.plan.by_person[name], self.excuses))
         found = (one for one in person_violations(self.place, name, duties, self.excuses) if one not in known)
         return next(found, None) or self._violation_after(name, duties)
+
+    @cached_property
+    def joint(self) -> JointRules:
+        return JointRules(self.place)
+
+    def new_joint_violation(self, plan: Plan) -> Violation | None:
+        """The first rule that joins people which `plan` breaks, and the schedule does not break already."""
+        fixed_until = self.excuses.fixed_until
+        known = set(self.joint.violations(self.plan, fixed_until))
+        found = (one for one in self.joint.violations(plan, fixed_until) if one not in known)
+        return next(found, None) or self._overspending(plan)
+
+    def _overspending(self, plan: Plan) -> Violation | None:
+        """A week that is over its budget already, with a warning, still may not go further over."""
+        weeks = self.place.weeks if self.place.site.budget else []
+        dearer = [week for week in weeks if week_wages(plan, week) > week_wages(self.plan, week) + 1e-9]
+        return next(budget_violations(plan, dearer, Excuses()), None)
+
+    def full_limits(self, name: str, day: int) -> Iterator[tuple[HeadLimit, NDArray[np.bool_]]]:
+        """Each limit on heads that a person's shift of a day counts toward, and where the others alone reach it."""
+        own = [duty for duty in self.plan.by_person[name] if duty.day == day]
+        for limit in self.joint.limits:
+            if limit.counts(self.place, name, day):
+                yield limit, self.joint.count(limit, self.plan, without=own) >= limit.most
 
     def _violation_after(self, name: str, duties: Sequence[Duty]) -> Violation | None:
         """What a shift on the last night would break in the following horizon, such as that week's weekly rest."""

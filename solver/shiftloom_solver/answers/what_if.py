@@ -76,7 +76,7 @@ def with_events(problem: Problem, events: Sequence[Event]) -> Problem:
             instead = "history" if isinstance(data, Punch) else "demand"
             raise QuestionError("events", f"{event.kind} needs a running service; in a file, write it as `{instead}`")
     gone = _names(problem.employees) - _names(parts["employees"])
-    for field in ("availability", "pins", "history"):
+    for field in ("availability", "pins", "history", "paid_weeks"):
         parts[field] = [entry for entry in parts[field] if entry.employee not in gone]
     try:
         return Problem.model_validate(parts)

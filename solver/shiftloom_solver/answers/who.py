@@ -1,5 +1,7 @@
 """Who can take this shift?"""
 
+import numpy as np
+
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.base import unknown
 from shiftloom_schemas.schedule import Shift
@@ -9,8 +11,8 @@ from shiftloom_solver.answers.models import Candidate, Obstacle, WhoCan
 from shiftloom_solver.answers.question import QuestionError
 from shiftloom_solver.answers.standing import Planned, Standing, cause_of
 from shiftloom_solver.audit.cost import person_cost
-from shiftloom_solver.audit.duty import Duty
-from shiftloom_solver.audit.shape import shape
+from shiftloom_solver.audit.duty import Duty, Violation
+from shiftloom_solver.audit.hours import tally
 
 
 def who_can_take(problem: Problem, schedule: Schedule, shift_id: str, after: Planned | None = None) -> WhoCan:
@@ -38,20 +40,35 @@ def who_can_take(problem: Problem, schedule: Schedule, shift_id: str, after: Pla
         if any(other.day == duty.day for other in own):
             message = f"already has a shift on {place.date_of(duty.day)}"
             refused.append(Obstacle(employee=name, rule="one_shift_a_day", message=message))
-        elif violation := standing.new_violation(name, [*own, taken]):
-            refused.append(Obstacle(employee=name, rule=violation.rule, message=cause_of(violation)))
+        elif violation := standing.new_violation(name, [*own, taken]) or _joint_violation(standing, duty, name):
+            cause = cause_of(violation) if violation.employee else violation.message
+            refused.append(Obstacle(employee=name, rule=violation.rule, message=cause))
         else:
             cost = round(_added_cost(standing, taken, own) - saved, 6)
-            change_cost = hours_of_pay * place.people[name].hourly_cost
+            change_cost = hours_of_pay * place.terms(name, duty.day).hourly_cost
             message = _spell_week(standing, taken)
             candidates.append(Candidate(employee=name, cost=cost, change_cost=change_cost, message=message))
     candidates.sort(key=lambda candidate: candidate.cost + candidate.change_cost)
     return WhoCan(shift=shift, candidates=candidates, refused=refused)
 
 
+def _joint_violation(standing: Standing, duty: Duty, name: str) -> Violation | None:
+    """The heads stay the same, so only the rules about who they are, or what they earn, can break."""
+    place, joint = standing.place, standing.joint
+    personal = [limit for limit in joint.limits if not limit.is_for_everybody]
+    if not (personal or place.site.budget):
+        return None
+    plan = standing.plan.handed_over(duty, name)
+    for limit in (limit for limit in personal if limit.least.any()):
+        heads = joint.count(limit, plan)
+        for period in np.flatnonzero(heads < np.minimum(limit.least, joint.count(limit, standing.plan)))[:1].tolist():
+            return Violation(limit.rule, None, f"it would leave {heads[period]} {limit.what} at {place.clock(period)}")
+    return standing.new_joint_violation(plan)
+
+
 def _added_cost(standing: Standing, duty: Duty, others: list[Duty]) -> float:
     place, name = standing.place, duty.employee
-    return person_cost(place, name, [*others, duty]) - person_cost(place, name, others) + shape(place, duty).cost
+    return person_cost(place, name, [*others, duty]) - person_cost(place, name, others)
 
 
 def _adding_price(prices: ChangePrices, shift: Shift, schedule: Schedule) -> float:
@@ -71,7 +88,8 @@ def _adding_price(prices: ChangePrices, shift: Shift, schedule: Schedule) -> flo
 def _spell_week(standing: Standing, taken: Duty) -> str:
     """Say how much the person would work that week if they took the shift."""
     place = standing.place
-    week = next(week for week in place.weeks if taken.day in week.days)
+    week = place.week_of(taken.day)
     stints = place.stints(taken.employee, [*standing.plan.by_person[taken.employee], taken])
-    paid = [stint.paid for stint in stints if stint.day in week.days]
-    return f"would have {place.length(sum(paid))} that week, in {len(paid)} shift{'s' * (len(paid) != 1)}"
+    own = tally(place, taken.employee, stints, week.days)
+    shifts = f"{len(own.stints)} shift{'s' * (len(own.stints) != 1)}"
+    return f"would have {place.length(own.paid)} that week, in {shifts}{own.remark}"

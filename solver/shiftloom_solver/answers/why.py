@@ -6,29 +6,23 @@ prices the shift that this finds.
 """
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
-from math import ceil
-
-import numpy as np
+from datetime import datetime
 
 from shiftloom_schemas import Problem, Schedule
-from shiftloom_schemas.base import CountLimits, unknown
-from shiftloom_schemas.demand import Series, Task
-from shiftloom_schemas.people import Pin, Worked
-from shiftloom_schemas.problem import Horizon
-from shiftloom_schemas.rules import Contract
+from shiftloom_schemas.base import unknown
+from shiftloom_schemas.people import Pin
 from shiftloom_schemas.schedule import Shift
-from shiftloom_schemas.site import Fairness, Staffing
-from shiftloom_schemas.times import DAY, MINUTE, WEEKDAYS, Limits, Window
 from shiftloom_solver import solve
 from shiftloom_solver.answers.models import Reason, WhyShort
+from shiftloom_solver.answers.one_day import one_day
 from shiftloom_solver.answers.question import QuestionError
 from shiftloom_solver.answers.standing import Planned, Standing, cause_of
 from shiftloom_solver.audit.cost import Outcome
-from shiftloom_solver.audit.duty import TASK, WORK, Duty, Fault
-from shiftloom_solver.audit.joint import Heads, JointRules, Plan
+from shiftloom_solver.audit.duty import WORK, Duty, Fault
+from shiftloom_solver.audit.joint import Plan
 from shiftloom_solver.audit.pin_conflict import pin_faults
-from shiftloom_solver.audit.tour import MINIMUM_UNMET, maximum_faults
+from shiftloom_solver.audit.placement import skills_during
+from shiftloom_solver.audit.tour import maximum_faults
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.options import Replan, Stop
 
@@ -87,7 +81,8 @@ def _night_before(inquiry: "_Inquiry", before: Planned | None) -> Iterator["_Inq
 def _reasons(inquiries: list["_Inquiry"]) -> list[Reason]:
     """Give each person's best reason. Those whom only cost stops come first, and those who lack the skill last."""
     people, found = inquiries[0].place.people, []
-    for name in sorted(people, key=lambda name: people[name].hourly_cost):
+    day = int(inquiries[0].place.timeline.day_of[inquiries[0].period])
+    for name in sorted(people, key=lambda name: inquiries[0].place.terms(name, day).hourly_cost):
         asked = [inquiry for inquiry in inquiries if name in inquiry.place.people]
         asked = [inquiry for inquiry in asked if inquiry.duty_of(name)] or asked
         if not any(inquiry.covers(inquiry.duty_of(name)) for inquiry in asked):
@@ -101,13 +96,13 @@ class _Inquiry:
 
     def __init__(self, standing: Standing, activity: str, period: int) -> None:
         self.standing, self.place, self.activity, self.period = standing, standing.place, activity, period
-        self.joint = JointRules(self.place)
+        self.joint = standing.joint
         self.outcome = Outcome(self.joint, standing.plan, {})
         self._priced: set[str] = set()
 
     def attempts(self, name: str) -> list[Reason]:
         """A reason for each date on which the person could start a shift that holds the period."""
-        if self.activity not in self.place.people[name].skills:
+        if self.activity not in skills_during(self.place, name, self.period, self.period + 1):
             return [Reason(employee=name, rule="skills", message=f"lacks the skill {self.activity}")]
         return [self._on_day(name, day) for day in self._days(name)]
 
@@ -127,7 +122,7 @@ class _Inquiry:
         day = int(timeline.day_of[self.period])
         eve = int(timeline.day_start[day]) - 1
         free = eve >= max(0, self.standing.excuses.fixed_until)
-        near = free and self.period - eve < timeline.periods_up(self.place.rules(name).longest)
+        near = free and self.period - eve < timeline.periods_up(self.place.rules(name, day - 1).longest)
         return [day, day - 1] if near and all(self.place.open[eve : self.period]) else [day]
 
     def _on_day(self, name: str, day: int) -> Reason:
@@ -143,7 +138,7 @@ class _Inquiry:
         self._priced.add(name)
         schedule, timeline = self.standing.schedule, self.place.timeline
         old = [one for one in schedule.shifts if one.employee == name and timeline.day(one.start) == day][:1]
-        alone = _one_day(self.standing, self.joint, pin, day)
+        alone = one_day(self.standing, pin, day)
         try:
             best = solve(alone, EFFORT, replan=self._replan(old)).schedule
         except ProblemError as error:
@@ -171,11 +166,11 @@ class _Inquiry:
             return "freeze", "that time is fixed" if self.period < fixed_until else "that day is in their history"
         if any(duty.day == day and duty.end <= fixed_until for duty in duties):
             return "one_shift_a_day", "has already worked that day"
-        if self._is_full(duties):
-            return "at_work", "as many are at work as `staffing` allows"
+        if fault := self._full_limit(name, day):
+            return fault
         for rule, cause in pin_faults(place, name, pin, day):
             return rule, "a pin of theirs rules it out" if rule == "pins" else cause
-        paid = place.timeline.periods_up(place.rules(name).work.min)
+        paid = place.timeline.periods_up(place.rules(name, day).work.min)
         least = Duty(name, day, self.period, self.period + 1, (), paid, paid)
         known = set(maximum_faults(place, name, duties))
         for rule, cause in maximum_faults(place, name, [least, *(duty for duty in duties if duty.day != day)]):
@@ -183,18 +178,21 @@ class _Inquiry:
                 return rule, f"with even the shortest shift there: {cause}"
         return None
 
-    def _is_full(self, own: list[Duty]) -> bool:
-        """Whether the other people already reach the limit on how many may be at work in the period."""
-        heads, limits = self.joint.heads_without(self.standing.plan, own), self.joint.limits
-        return any(one.counted(heads)[self.period] >= one.most[self.period] for one in limits if not one.on_break)
+    def _full_limit(self, name: str, day: int) -> Fault | None:
+        """A limit on heads that the other people already reach in the period."""
+        for limit, full in self.standing.full_limits(name, day):
+            if full[self.period] and limit.people:
+                return "apart", f"is kept apart from {' and '.join(one for one in limit.people if one != name)}"
+            if full[self.period] and limit.doing == "at work":
+                whom = f" with the skill {limit.skill}" if limit.skill else ""
+                return "at_work", f"as many{whom} are at work as `staffing` allows"
+        return None
 
     def _judge(self, name: str, old: list[Shift], shift: Shift) -> Reason:
         """Put `shift` in place of the person's old one, and report the rule that this breaks or what it costs."""
         standing = self.standing
         plan = Plan(self.place, [*(one for one in standing.schedule.shifts if not old or one is not old[0]), shift])
-        known = set(self.joint.violations(standing.plan, standing.excuses.fixed_until))
-        joint = (one for one in self.joint.violations(plan, standing.excuses.fixed_until) if one not in known)
-        if violation := standing.new_violation(name, plan.by_person[name]) or next(joint, None):
+        if violation := standing.new_violation(name, plan.by_person[name]) or standing.new_joint_violation(plan):
             cause = cause_of(violation) if violation.employee else violation.message
             return Reason(employee=name, rule=violation.rule, message=f"with the cheapest shift there: {cause}")
         cost = round(Outcome(self.joint, plan, {}).cost - self.outcome.cost, 6)
@@ -211,101 +209,3 @@ def _spell_change(old: list[Shift], new: Shift) -> str:
     if (old[0].start, old[0].end) == (new.start, new.end):
         return f"could rearrange their shift, {hours}"
     return f"could work {hours} in place of {old[0].start:%H:%M}-{old[0].end:%H:%M}"
-
-
-def _one_day(standing: Standing, joint: JointRules, pin: Pin, day: int) -> Problem:
-    """Build the problem of the pinned person alone on one day, facing the demand that the others leave.
-
-    Their shifts on other days become history, so that rest and the other rules of their contract still hold.
-    """
-    place, name = standing.place, pin.employee
-    person, timeline = place.people[name], place.timeline
-    own = [duty for duty in standing.plan.by_person[name] if duty.day == day]
-    others = joint.heads_without(standing.plan, own)
-    first = int(timeline.day_start[day])
-    periods = range(first, min(timeline.periods, first + 2 * (DAY // timeline.step)))
-    site = {
-        "contracts": {person.contract: _contract(standing, name, day, own)},
-        "shift_rules": {place.contract(name).shift_rules: place.rules(name)},
-        "max_on_break": None,
-        "staffing": list(_full_periods(joint, others, periods)),
-        "fairness": Fairness(),
-    }
-    pins = [other for other in place.pins.get(name, ()) if place.pin_day(other) == day]
-    entries = [*place.absences.get(name, ()), *place.wishes.get(name, ()), *place.pieces.get(name, {}).get(day, ())]
-    return Problem.model_construct(
-        site=place.site.model_copy(update=site),
-        horizon=Horizon(start=place.date_of(day), days=1),
-        employees=[person.model_copy(update={"id": name, "count": None})],
-        availability=[entry.model_copy(update={"employee": name}) for entry in entries],
-        demand=list(_left_over(standing, others, periods)),
-        tasks=list(_own_tasks(standing, own)),
-        pins=[one.model_copy(update={"employee": name}) for one in (*pins, pin)],
-        history=list(_other_days(standing, name, day)),
-    )
-
-
-def _contract(standing: Standing, name: str, day: int, own: list[Duty]) -> Contract:
-    """The person's contract for this one day. The hours that their other days leave become its `total`."""
-    place = standing.place
-    contract, step = place.contract(name), place.timeline.step
-    week = next(week for week in place.weeks if day in week.days)
-    limits, days, binds = contract.week, week.days, week.whole
-    if contract.total != Limits():
-        limits, days, binds = contract.total, range(len(place.timeline.dates)), True
-    stints = place.stints(name, standing.plan.by_person[name])
-    elsewhere = step * sum(ceil(stint.paid) for stint in stints if stint.day in days and stint.day != day)
-    binds = binds and not standing.excuses.warned(MINIMUM_UNMET, name, week.monday)
-    least = min(limits.min - elsewhere, step * sum(duty.paid for duty in own)) if limits.min and binds else timedelta(0)
-    most = DAY if limits.max is None else limits.max - elsewhere
-    total = Limits(min=max(timedelta(0), min(least, most)), max=max(timedelta(0), most))
-    return contract.model_copy(update={"total": total, "week": Limits(), "overtime": []})
-
-
-def _other_days(standing: Standing, name: str, day: int) -> Iterator[Worked]:
-    timeline = standing.place.timeline
-    for stint in standing.place.stints(name, standing.plan.by_person[name]):
-        if stint.day != day:
-            start, end = (timeline.origin + timeline.step * position for position in (stint.start, stint.end))
-            yield Worked(employee=name, start=start, end=end, paid=timeline.step * stint.paid)
-
-
-def _left_over(standing: Standing, others: Heads, periods: range) -> Iterator[Series]:
-    """Yield the demand that the other people's shifts leave uncovered."""
-    place, forecast, during = standing.place, standing.place.forecast, slice(periods.start, periods.stop)
-    for activity, row in place.row.items():
-        yield Series(
-            activity=activity,
-            start=place.timeline.time(periods.start),
-            step=place.timeline.step,
-            staff=(forecast.staff[0, row, during] - others[row, during]).clip(min=0).tolist(),
-            max_staff=(forecast.max_staff[0, row, during] - others[row, during]).clip(min=0).tolist(),
-            under_cost=forecast.under_cost[row, during].tolist(),
-            over_cost=forecast.over_cost[row, during].tolist(),
-            work_cost=forecast.work_cost[row, during].tolist(),
-        )
-
-
-def _own_tasks(standing: Standing, own: list[Duty]) -> Iterator[Task]:
-    """Keep the person's tasks at their times. One that others depend on is made dear to leave undone."""
-    place = standing.place
-    awaited = {name for task in place.tasks.values() for name in task.after}
-    dear = 24 * (float(place.forecast.under_cost.max()) + max(one.hourly_cost for one in place.problem.employees))
-    for kind, name, start, end in (run for duty in own for run in duty.placed()):
-        if kind == TASK and name in place.tasks:
-            window = {"start": place.timeline.time(start), "end": place.timeline.time(end)}
-            task = place.tasks[name]
-            undone_cost = task.undone_cost + dear * (task.staff > 1 or name in awaited)
-            yield task.model_copy(update={**window, "staff": 1, "after": [], "undone_cost": undone_cost})
-
-
-def _full_periods(joint: JointRules, others: Heads, periods: range) -> Iterator[Staffing]:
-    """Where the others alone reach a limit on heads, there is room for nobody."""
-    timeline = joint.place.timeline
-    for limit in joint.limits:
-        nobody = {"on_break" if limit.on_break else "at_work": CountLimits(max=0)}
-        for period in np.flatnonzero((limit.counted(others) >= limit.most)[periods.start : periods.stop]).tolist():
-            opens = timeline.time(periods.start + period)
-            minute = opens.hour * 60 + opens.minute
-            hours = Window(minute, minute + timeline.step // MINUTE)
-            yield Staffing.model_validate({"hours": hours, "days": [WEEKDAYS[opens.weekday()]], **nobody})

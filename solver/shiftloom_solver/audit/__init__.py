@@ -5,10 +5,12 @@ It shares no logic with the grammar, the model or the search, so a mistake in th
 Each kind of rule has one home:
 - `lengths.py`: how long work, a shift, a stretch and a run may last, also when the clocks change.
 - `shape.py`: the breaks of a shift, and the cost of its switches. `recogniser.py` checks a grammar given as text.
-- `placement.py`: opening hours, start times, availability, skills, pins and pieces of work.
-- `tour.py`: the contract's rules across one person's shifts, such as rest, weekly hours and days off.
-- `joint.py`: the rules that join people, which are staffing limits and tasks.
-- `cost.py`: wages, preferences, overtime, fairness, work costs, undone tasks, and missed demand with `minimum_first`.
+- `placement.py`: opening hours, start times, availability, leave, skills, pins and pieces of work.
+- `tour.py`: the contract's rules across one person's shifts, such as rest and days off.
+- `hours.py`: its limits on paid time and days, with credit for leave and holidays.
+- `joint.py`: the rules that join people: limits on heads, which `heads.py` counts, the budget and tasks.
+- `pay.py`: wages, premiums and overtime.
+- `cost.py`: the sum of those, preferences, fairness, work costs, undone tasks, and missed demand with `minimum_first`.
 
 `check.py` applies them all to a schedule and its recourse, and `pin_conflict.py` applies them to a pin before any
 search. `duty.py` reads shifts and `workplace.py` indexes the problem for the other files.

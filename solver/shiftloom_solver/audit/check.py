@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from math import isclose
 
 from shiftloom_schemas import Problem, Schedule
+from shiftloom_schemas.schedule import Costs
 from shiftloom_solver.audit.cost import Outcome
 from shiftloom_solver.audit.duty import Duty, Violation
-from shiftloom_solver.audit.joint import JointRules, Plan
+from shiftloom_solver.audit.joint import JointRules, Plan, budget_violations
 from shiftloom_solver.audit.placement import blame, filling_faults, promise_violations, shell_faults
 from shiftloom_solver.audit.tour import tour_violations
 from shiftloom_solver.audit.workplace import Excuses, Workplace
@@ -49,12 +50,15 @@ def audit_outcome(outcome: Outcome, schedule: Schedule) -> Report:
     for name, duties in main.by_person.items():
         found += person_violations(place, name, duties, excuses)
     found += joint.violations(main, excuses.fixed_until)
+    found += budget_violations(main, place.weeks, excuses)
     found += _recourse_violations(outcome, excuses)
     found += [Violation(n.code, None, n.message) for n in outcome.unmet_minima() if n.code not in excuses.codes]
     unverified = "some shifts cannot be read" if main.unreadable else None
     if place.forecast.uncertain and not outcome.recourse:
         unverified = "the problem has scenarios, and the schedule was written without --recourse"
     found += _figure_violations(schedule, schedule.cost if unverified else cost)
+    if schedule.costs and not unverified:
+        found += _part_violations(schedule.costs, outcome.costs)
     return Report(list(dict.fromkeys(found)), cost, unverified)
 
 
@@ -112,6 +116,12 @@ def _plan_violations(
     for name in {**place.pins, **place.pieces}:
         yield from promise_violations(place, name, plan.by_person[name], excuses)
     yield from outcome.joint.violations(plan, excuses.fixed_until)
+
+
+def _part_violations(stated: Costs, found: Costs) -> Iterator[Violation]:
+    for (part, said), (_, real) in zip(stated, found, strict=True):
+        if not isclose(said, real, rel_tol=1e-5, abs_tol=CENT):
+            yield Violation("cost", None, f"`costs.{part}` is stated as {said:.2f}, but comes to {real:.2f}")
 
 
 def _figure_violations(schedule: Schedule, cost: float) -> Iterator[Violation]:

@@ -1,6 +1,6 @@
 """What a set of shifts costs, and the demand and tasks that it leaves unmet."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cached_property
@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftloom_schemas import Problem
-from shiftloom_schemas.schedule import Notice, Recourse, Shift, Shortfall
+from shiftloom_schemas.schedule import Costs, Notice, Recourse, Shift, Shortfall
 from shiftloom_schemas.site import Critical
 from shiftloom_schemas.times import HOUR
 from shiftloom_solver.audit.duty import WORK, Duty, Runs
-from shiftloom_solver.audit.joint import ON_TASK, JointRules, Plan
+from shiftloom_solver.audit.heads import ON_TASK
+from shiftloom_solver.audit.hours import tally
+from shiftloom_solver.audit.joint import JointRules, Plan
+from shiftloom_solver.audit.pay import overtime, time_premium, wages
 from shiftloom_solver.audit.shape import shape
 from shiftloom_solver.audit.workplace import Stint, Week, Workplace
 from shiftloom_solver.forecast.table import Floats, Forecast
@@ -27,6 +30,7 @@ SATURDAY = 5
 class Assessment:
     cost: float
     """With scenarios, the expected cost. A scenario without a plan of its own is met by the shifts as they are."""
+    costs: Costs
     shortfalls: list[Shortfall]
     expected_shortfall: float | None
     demand_hours: float
@@ -52,6 +56,7 @@ def assess(
     hours, charged = place.timeline.hours, place.timeline.charged
     return Assessment(
         cost=outcome.cost,
+        costs=outcome.costs,
         shortfalls=_shortfalls(place, outcome.short),
         expected_shortfall=outcome.expected_shortfall(),
         demand_hours=float(place.forecast.staff[0, :, :charged].sum()) * hours,
@@ -93,20 +98,58 @@ class Outcome:
     @cached_property
     def cost(self) -> float:
         """The expected cost."""
+        return float(self._wages + self._overtime + self._other + self._expected(self._day_costs))
+
+    @cached_property
+    def costs(self) -> Costs:
+        premiums, cover = self._overtime + self._expected(self._premiums), self._expected(self._cover)
+        other = self._other + self._expected(self._fillings)
+        parts = {"wages": self._wages, "premiums": premiums, "cover": cover, "other": other}
+        return Costs(**{name: round(amount, DECIMALS) for name, amount in parts.items()})
+
+    def _expected(self, by_day: Floats) -> float:
+        return float((self.place.forecast.weight * by_day).sum(axis=0).sum())
+
+    @cached_property
+    def _wages(self) -> float:
+        return sum(wages(self.place, duty) for duty in self.main.duties)
+
+    @cached_property
+    def _overtime(self) -> float:
+        return sum(overtime_cost(self.place, name, duties) for name, duties in self.main.by_person.items())
+
+    @cached_property
+    def _other(self) -> float:
+        """The rest of what is the same in every scenario."""
         place = self.place
-        certain = sum(person_cost(place, name, duties) for name, duties in self.main.by_person.items())
-        certain += sum(task.undone_cost for task in place.problem.tasks if task.id not in self.main.done)
-        return float(certain + (place.forecast.weight * self._day_costs).sum(axis=0).sum())
+        undone = sum(task.undone_cost for task in place.problem.tasks if task.id not in self.main.done)
+        return undone + sum(comfort_cost(place, name, duties) for name, duties in self.main.by_person.items())
+
+    # The next four depend on the scenario, and are [scenario, day].
 
     @cached_property
     def _day_costs(self) -> Floats:
-        """The costs that depend on the scenario, which are those of fillings and cover, as [scenario, day]."""
-        fillings = {name: filling_costs(self.place, plan.duties) for name, plan in self.recourse.items()}
-        filling = np.tile(filling_costs(self.place, self.main.duties), (len(self.cover), 1))
+        return self._fillings + self._premiums + self._cover
+
+    @cached_property
+    def _fillings(self) -> Floats:
+        return self._in_each_scenario(filling_costs)
+
+    @cached_property
+    def _premiums(self) -> Floats:
+        return self._in_each_scenario(premium_costs)
+
+    @cached_property
+    def _cover(self) -> Floats:
+        return self._by_day(cover_costs(self.place, self.cover))
+
+    def _in_each_scenario(self, by_day: Callable[[Workplace, Iterable[Duty]], Floats]) -> Floats:
+        own = {name: by_day(self.place, plan.duties) for name, plan in self.recourse.items()}
+        costs = np.tile(by_day(self.place, self.main.duties), (len(self.cover), 1))
         for scenario, day, name in self._scenarios():
-            if name in fillings:
-                filling[scenario, day] = fillings[name][day]
-        return filling + self._by_day(cover_costs(self.place, self.cover))
+            if name in own:
+                costs[scenario, day] = own[name][day]
+        return costs
 
     def scenario_costs(self) -> dict[str, float]:
         expected = (self.place.forecast.weight * self._day_costs).sum(axis=0)
@@ -137,8 +180,8 @@ class Outcome:
                 hours, first = short.sum() * place.timeline.hours, place.clock(int(np.flatnonzero(short)[0]))
                 message = f"{activity.id} is {hours:g} staff-hours under its minimum, first at {first}"
                 yield Notice(code="minimum_cover_unmet", message=message)
-        if cause := next(filter(None, map(self.joint.unmet_minimum, [self.main, *self.recourse.values()])), None):
-            yield Notice(code="staffing_minimum_unmet", message=cause)
+        missed = (list(self.joint.unmet_minima(plan)) for plan in (self.main, *self.recourse.values()))
+        yield from (Notice(code="staffing_minimum_unmet", message=cause) for cause in next(filter(None, missed), ()))
 
 
 def _shortfalls(place: Workplace, short: Floats) -> list[Shortfall]:
@@ -153,37 +196,54 @@ def _shortfalls(place: Workplace, short: Floats) -> list[Shortfall]:
 
 
 def person_cost(place: Workplace, name: str, duties: Sequence[Duty]) -> float:
-    """One person's wages, preferences, overtime and fairness, which are the same in every scenario."""
-    site, hours = place.site, place.timeline.hours
-    cost = place.people[name].hourly_cost * hours * sum(duty.paid for duty in duties)
+    """All that one person's shifts cost, cover apart."""
+    pay = sum(wages(place, duty) + time_premium(place, duty) for duty in duties) + overtime_cost(place, name, duties)
+    return pay + comfort_cost(place, name, duties) + float(filling_costs(place, duties).sum())
+
+
+def overtime_cost(place: Workplace, name: str, duties: Sequence[Duty]) -> float:
+    if not any(contract.overtime or contract.daily_overtime for contract in place.employment[name].contracts):
+        return 0.0
+    return overtime(place, name, place.stints(name, duties))
+
+
+def comfort_cost(place: Workplace, name: str, duties: Sequence[Duty]) -> float:
+    """The prices of one person's wishes, and of fairness."""
+    site, hours, cost = place.site, place.timeline.hours, 0.0
     for wish in place.wishes.get(name, ()):
         start, end = place.position(wish.start), place.position(wish.end)
         overlap = sum(max(0, min(end, duty.end) - max(start, duty.start)) for duty in duties)
         rate = site.preference_cost if wish.cost is None else wish.cost
         cost += (rate if wish.kind == "undesired" else -rate) * hours * overlap
-    if place.contract(name).overtime or site.fairness.hours or site.fairness.weekends:
+    if site.fairness.hours or site.fairness.weekends:
         stints = place.stints(name, duties)
-        cost += sum(_week_cost(place, name, week, stints) for week in place.weeks)
-        weekends = sorted({stint.day for stint in stints if place.date_of(stint.day).weekday() >= SATURDAY})
-        days = range(len(place.timeline.dates))
+        cost += sum(unfair_hours_cost(place, name, week, stints) for week in place.weeks)
+        here = {stint.day for stint in stints if not stint.elsewhere}
+        weekends, days = (
+            sorted(day for day in here if place.date_of(day).weekday() >= SATURDAY),
+            range(len(place.timeline.dates)),
+        )
         # Each weekend day in the horizon costs more than the one before, which spreads such days among the staff.
         cost += site.fairness.weekends * sum(earlier for earlier, day in enumerate(weekends) if day in days)
     return cost
 
 
-def _week_cost(place: Workplace, name: str, week: Week, stints: list[Stint]) -> float:
-    """One person's overtime in a week, and the price of their distance from a fair share of its hours."""
-    contract, timeline = place.contract(name), place.timeline
-    paid = timeline.hours * sum(stint.paid for stint in stints if stint.day in week.days)
-    premium = sum(tier.premium * max(0, paid - tier.over / HOUR) for tier in contract.overtime)
-    cost = premium * place.people[name].hourly_cost
-    if place.site.fairness.hours:
-        first, end = timeline.day_start[max(week.days.start, 0)], timeline.day_start[: week.days.stop + 1][-1]
-        share = float(place.forecast.staff[0, :, first:end].sum()) * timeline.hours / len(place.people)
-        share = max(share, (contract.week.min or timedelta(0)) / HOUR)
-        share = share if contract.week.max is None else min(share, contract.week.max / HOUR)
-        cost += place.site.fairness.hours * (paid - share) ** 2
-    return cost
+def unfair_hours_cost(place: Workplace, name: str, week: Week, stints: list[Stint]) -> float:
+    """The price of one person's distance from a fair share of a week's hours."""
+    limits, timeline = place.employment[name].week(week.first).paid, place.timeline
+    first, end = timeline.day_start[max(week.days.start, 0)], timeline.day_start[: week.days.stop + 1][-1]
+    share = float(place.forecast.staff[0, :, first:end].sum()) * timeline.hours / len(place.people)
+    share = max(share, (limits.min or timedelta(0)) / HOUR)
+    share = share if limits.max is None else min(share, limits.max / HOUR)
+    return place.site.fairness.hours * (timeline.hours * tally(place, name, stints, week.days).paid - share) ** 2
+
+
+def premium_costs(place: Workplace, duties: Iterable[Duty]) -> Floats:
+    """The premiums for times and days, summed by the day on which each shift starts."""
+    by_day = np.zeros(len(place.timeline.dates))
+    for duty in duties if place.site.premiums else ():
+        by_day[duty.day] += time_premium(place, duty)
+    return by_day
 
 
 def filling_costs(place: Workplace, duties: Iterable[Duty]) -> Floats:

@@ -1,22 +1,20 @@
-"""Everybody's shifts taken together, and the rules that join people: staffing limits and tasks."""
+"""Everybody's shifts taken together, and the rules that join people: limits on heads, the budget and tasks."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from math import ceil, floor
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.times import format_duration
-from shiftloom_solver.audit.duty import TASK, WORK, Duty, Fault, Runs, Violation
-from shiftloom_solver.audit.workplace import Workplace
+from shiftloom_solver.audit.duty import TASK, Duty, Fault, Runs, Violation
+from shiftloom_solver.audit.heads import HeadLimit, Heads, count_heads, head_limits, history_heads
+from shiftloom_solver.audit.pay import wages
+from shiftloom_solver.audit.workplace import Excuses, Week, Workplace
 
-# Heads are counts of people, as [row, period]. There is a row for each activity, then one for tasks and one for breaks.
-Heads = NDArray[np.int64]
-ON_TASK, ON_BREAK = -2, -1
+HALF_A_CENT = 0.005
 
 
 class Plan:
@@ -25,6 +23,12 @@ class Plan:
     def __init__(self, place: Workplace, shifts: Iterable[Shift | Runs]) -> None:
         self.place = place
         self.duties, self.unreadable = place.reader.read_all(shifts)
+
+    def handed_over(self, duty: Duty, name: str) -> "Plan":
+        """The plan in which somebody else works one of its shifts."""
+        plan = Plan(self.place, [])
+        plan.duties = [own._replace(employee=name) if own == duty else own for own in self.duties]
+        return plan
 
     @cached_property
     def by_person(self) -> dict[str, list[Duty]]:
@@ -59,57 +63,6 @@ class Plan:
         return found
 
 
-def count_heads(place: Workplace, duties: Iterable[Duty]) -> Heads:
-    rows, starts, ends, row_of = [], [], [], place.row.get
-    for duty in duties:
-        start = duty.start
-        for kind, name, length in duty.runs:
-            rows.append(row_of(name, ON_TASK) if kind == WORK else ON_TASK if kind == TASK else ON_BREAK)
-            starts.append(start)
-            ends.append(start := start + length)
-    return _heads(place, rows, starts, ends)
-
-
-def history_heads(place: Workplace) -> Heads:
-    """Count the people whose shifts start outside the horizon and reach into it. Only whole periods count."""
-    rows, starts, ends = [], [], []
-    detailed = (worked for own in place.history.values() for worked in own if worked.segments)
-    for worked in (one for one in detailed if not 0 <= place.timeline.day(one.start) < len(place.timeline.dates)):
-        for segment in worked.segments:
-            rows.append(ON_BREAK if segment.kind == "break" else place.row.get(segment.activity or "", ON_TASK))
-            starts.append(ceil(place.position(segment.start)))
-            ends.append(max(starts[-1], floor(place.position(segment.end))))
-    return _heads(place, rows, starts, ends)
-
-
-def _heads(place: Workplace, rows: list[int], starts: list[int], ends: list[int]) -> Heads:
-    """Count runs by row and period, as a running total of arrivals less departures."""
-    height, periods = len(place.row) + 2, place.timeline.periods
-    first = np.array(rows, dtype=np.int64) % height * (periods + 1)
-    arrive, leave = (
-        np.bincount(first + np.array(times, dtype=np.int64).clip(0, periods), minlength=height * (periods + 1))
-        for times in (starts, ends)
-    )
-    return (arrive - leave).reshape(height, periods + 1).cumsum(axis=1)[:, :periods]
-
-
-class HeadLimit(NamedTuple):
-    """The least and the most people who may be at work, or on break, in each period."""
-
-    rule: str
-    on_break: bool
-    least: NDArray[np.float64]  # [period]
-    most: NDArray[np.float64]
-
-    @property
-    def doing(self) -> str:
-        return "on break" if self.on_break else "at work"
-
-    def counted(self, heads: Heads) -> NDArray[np.int64]:
-        """The number of people in each period who count toward this limit."""
-        return np.asarray(heads[ON_BREAK] if self.on_break else heads[:ON_BREAK].sum(axis=0))
-
-
 class JointRules:
     """Checks plans against the rules that join people. What all plans share is worked out once."""
 
@@ -121,48 +74,64 @@ class JointRules:
         """The heads that a plan and history give, less those of these shifts."""
         return plan.heads + self.history - count_heads(self.place, duties)
 
-    def unmet_minimum(self, plan: Plan) -> str | None:
-        """Describe the first staffing minimum that a plan misses, if it misses any."""
-        for limit in self.limits:
-            heads = limit.counted(plan.heads + self.history)
+    def count(self, limit: HeadLimit, plan: Plan, without: Iterable[Duty] = ()) -> NDArray[np.int64]:
+        """How many people of a plan and of history count toward a limit in each period, less some shifts."""
+        if limit.is_for_everybody:
+            heads = limit.total(plan.heads + self.history)
+        else:
+            heads = self._count(limit, plan.duties) + limit.total(history_heads(self.place, limit))
+        return heads - self._count(limit, without) if without else heads
+
+    def _count(self, limit: HeadLimit, duties: Iterable[Duty]) -> NDArray[np.int64]:
+        counted = (duty for duty in duties if limit.counts(self.place, duty.employee, duty.day))
+        return limit.total(count_heads(self.place, counted))
+
+    def unmet_minima(self, plan: Plan) -> Iterator[str]:
+        """Describe each staffing minimum that a plan misses."""
+        for limit in (limit for limit in self.limits if limit.least.any()):
+            heads = self.count(limit, plan)
             if len(missed := np.flatnonzero(heads < limit.least)):
                 first = int(missed[0])
-                return (
-                    f"too few {limit.doing} for {self.place.length(len(missed))}; first at {self.place.clock(first)}, "
+                yield (
+                    f"too few {limit.what} for {self.place.length(len(missed))}; first at {self.place.clock(first)}, "
                     f"with {heads[first]} where the minimum is {limit.least[first]:g}"
                 )
-        return None
 
     def violations(self, plan: Plan, fixed_until: float) -> Iterator[Violation]:
         """Yield the maxima and task rules that a plan breaks. What fixed shifts alone break is not reported."""
-        for limit in self.limits:
-            heads = limit.counted(plan.heads + self.history)
+        for limit in (limit for limit in self.limits if np.isfinite(limit.most).any()):
+            heads = self.count(limit, plan)
             if (over := heads > limit.most).any():
-                planned = count_heads(self.place, (duty for duty in plan.duties if duty.start >= fixed_until))
-                for period in np.flatnonzero(over & (limit.counted(planned) > 0))[:1].tolist():
-                    cause = f"{heads[period]} {limit.doing}, over the maximum of {limit.most[period]:g}"
+                planned = self._count(limit, (duty for duty in plan.duties if duty.start >= fixed_until))
+                for period in np.flatnonzero(over & (planned > 0))[:1].tolist():
+                    cause = f"{heads[period]} {limit.what}, over the maximum of {limit.most[period]:g}"
                     yield Violation(limit.rule, None, f"at {self.place.clock(period)}: {cause}")
         for name in plan.attempts:
             for rule, cause in _task_faults(self.place, plan, name, fixed_until):
                 yield Violation(rule, None, f"task {name} {cause}")
 
 
-def head_limits(place: Workplace) -> Iterator[HeadLimit]:
-    timeline = place.timeline
-    if place.site.max_on_break is not None:
-        most = np.full(timeline.periods, float(place.site.max_on_break))
-        yield HeadLimit("max_on_break", True, np.zeros(timeline.periods), most)
-    if not place.site.staffing:
+def budget_violations(plan: Plan, weeks: Iterable[Week], excuses: Excuses) -> Iterator[Violation]:
+    """Yield each of `weeks` whose wages are over the budget with no warning, unless all its shifts are fixed."""
+    place = plan.place
+    if place.site.budget is None:
         return
-    least, most = np.zeros((2, timeline.periods)), np.full((2, timeline.periods), np.inf)
-    for staffing in place.site.staffing:
-        during = timeline.weekly({day: [staffing.hours] for day in staffing.days})
-        for row, limits in enumerate((staffing.at_work, staffing.on_break)):
-            least[row, during] = least[row, during].clip(min=limits.min or 0)
-            most[row, during] = most[row, during].clip(max=np.inf if limits.max is None else limits.max)
-    least[:, ~timeline.open] = least[:, timeline.end :] = 0
-    yield HeadLimit("at_work", False, least[0], most[0])
-    yield HeadLimit("on_break", True, least[1], most[1])
+    for week in weeks:
+        spent, most = week_wages(plan, week), place.site.budget.week
+        can_change = any(duty.day in week.days and duty.start >= excuses.fixed_until for duty in plan.duties)
+        if spent > most + HALF_A_CENT and can_change and not excuses.warned("budget_exceeded", None, week.first):
+            cause = f"wages in the week of {week.first} are {spent:,.2f}, over the budget of {most:,.2f}"
+            yield Violation("budget", None, cause)
+
+
+def week_wages(plan: Plan, week: Week) -> float:
+    """History counts too, on those dates of the week that are outside the horizon."""
+    place, total = plan.place, sum(wages(plan.place, duty) for duty in plan.duties if duty.day in week.days)
+    for name in () if week.whole else place.history:
+        for stint in place.stints(name, []):
+            if stint.day in week.days and not (stint.elsewhere or 0 <= stint.day < len(place.timeline.dates)):
+                total += place.terms(name, stint.day).hourly_cost * place.timeline.hours * stint.paid
+    return total
 
 
 def _task_faults(place: Workplace, plan: Plan, name: str, fixed_until: float) -> Iterator[Fault]:

@@ -7,9 +7,9 @@ from shiftloom_schemas.people import Pin
 from shiftloom_schemas.references import time_faults, unknown_names
 from shiftloom_schemas.rules import ShiftRules
 from shiftloom_solver.audit.duty import Duty, Fault
-from shiftloom_solver.audit.joint import head_limits
+from shiftloom_solver.audit.heads import HeadLimit, head_limits
 from shiftloom_solver.audit.lengths import jump_in, misfit, span_faults, work_faults
-from shiftloom_solver.audit.placement import presence_faults, start_faults, within_faults
+from shiftloom_solver.audit.placement import presence_faults, skills_during, start_faults, within_faults
 from shiftloom_solver.audit.shape import break_lengths, break_options
 from shiftloom_solver.audit.tour import maximum_faults
 from shiftloom_solver.audit.workplace import Workplace
@@ -61,12 +61,12 @@ def pin_faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Faul
         yield "date", "a shift of that date cannot hold those times"
         return
     if not pieces:
-        yield from _length_faults(place, name, pin, periods)
-        yield from within_faults(place, name, periods.start, periods.stop)
+        yield from _length_faults(place, place.rules(name, day), pin, periods)
+        yield from within_faults(place, name, day, periods.start, periods.stop)
     yield from presence_faults(place, name, day, periods.start, periods.stop)
     if pin.kind == "shift" and not pieces:
-        yield from start_faults(place, name, periods.start)
-    if pin.kind == "activity" and pin.activity not in place.people[name].skills:
+        yield from start_faults(place, name, day, periods.start)
+    if pin.kind == "activity" and pin.activity not in skills_during(place, name, periods.start, periods.stop):
         yield "skills", f"lacks the skill {pin.activity}"
     yield from _head_faults(place, pin)
     before = set(_tour_faults(place, name, others))
@@ -74,24 +74,28 @@ def pin_faults(place: Workplace, name: str, pin: Pin, day: int) -> Iterator[Faul
 
 
 def _head_faults(place: Workplace, pin: Pin) -> Iterator[Fault]:
-    """Whether the pins alone put more people at work, or on break, than the site allows."""
+    """Whether the pins alone break a limit on heads, or put together people who are kept apart."""
     names = [name for name, person in place.people.items() if pin.employee in (name, person.id)]
-    for limit in (limit for limit in head_limits(place) if limit.on_break == (pin.kind == "break")):
-        held = {name: _certain(place, name, pin) for name in names}
-        periods = sorted(set().union(*held.values()))
+    for limit in head_limits(place):
+        held = {name: _certain(place, limit, name, pin) for name in names}
+        if not (periods := sorted(set().union(*held.values()))):
+            continue
         for name, pins in place.pins.items():
-            for other in (one for one in pins if one.id != pin.id and (one.kind == "break") == limit.on_break):
-                held.setdefault(name, set()).update(_certain(place, name, other))
+            for other in (one for one in pins if one.id != pin.id):
+                held.setdefault(name, set()).update(_certain(place, limit, name, other))
         for period in (period for period in periods if period < len(limit.most)):
             if (heads := sum(period in own for own in held.values())) > limit.most[period]:
-                cause = f"pins put {heads} {limit.doing} at {place.clock(period)}"
+                cause = f"pins put {heads} {limit.what} at {place.clock(period)}"
                 yield limit.rule, f"{cause}, over the maximum of {limit.most[period]:g}"
 
 
-def _certain(place: Workplace, name: str, pin: Pin) -> set[int]:
-    """The periods in which a pin leaves no doubt whether the person is at work or on break."""
-    periods, rules = _periods(place, pin), place.rules(name)
-    if pin.kind != "shift" or not (rules.breaks or rules.grammar or name in place.pieces):
+def _certain(place: Workplace, limit: HeadLimit, name: str, pin: Pin) -> set[int]:
+    """The periods in which a pin leaves no doubt that the person counts toward a limit."""
+    periods, day = _periods(place, pin), place.pin_day(pin)
+    if not limit.counts(place, name, day) or limit.doing == ("at work" if pin.kind == "break" else "on break"):
+        return set()
+    rules = place.rules(name, day)
+    if limit.doing == "on shift" or pin.kind != "shift" or not (rules.breaks or rules.grammar or name in place.pieces):
         return set(periods)
     return set() if rules.grammar else {periods[0], periods[-1]}
 
@@ -114,8 +118,8 @@ def _clash(place: Workplace, one: Pin, other: Pin) -> bool:
     return bool(shared) and (one.kind, one.activity) != (other.kind, other.activity)
 
 
-def _length_faults(place: Workplace, name: str, pin: Pin, periods: range) -> Iterator[Fault]:
-    rules, length = place.rules(name), len(periods)
+def _length_faults(place: Workplace, rules: ShiftRules, pin: Pin, periods: range) -> Iterator[Fault]:
+    length = len(periods)
     if pin.kind == "shift":
         yield from span_faults(place, rules, length, jump_in(place, rules, periods.start, periods.stop).skipped)
         if _least_paid(place, rules, periods) is None:
@@ -152,9 +156,10 @@ def _least_paid(place: Workplace, rules: ShiftRules, periods: range) -> int | No
 
 def _tour_faults(place: Workplace, name: str, pins: list[Pin]) -> Iterator[Fault]:
     """Yield the contract's rules that the pinned times break, even if the person works nothing else."""
-    duties, rules = [], place.rules(name)
+    duties = []
     for day in range(len(place.timeline.dates)):
         if own := [pin for pin in pins if pin.kind != "day_off" and place.pin_day(pin) == day]:
+            rules = place.rules(name, day)
             start, end = min(_periods(place, p).start for p in own), max(_periods(place, p).stop for p in own)
             paid = _least_paid(place, rules, range(start, end)) if any(pin.kind == "shift" for pin in own) else None
             paid = paid or place.timeline.periods_up(rules.work.min)

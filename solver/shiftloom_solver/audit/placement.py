@@ -17,8 +17,8 @@ def shell_faults(place: Workplace, duty: Duty, fixed_until: float) -> Iterator[F
         return
     yield from presence_faults(place, duty.employee, duty.day, duty.start, duty.end)
     if not is_pieced(place, duty):
-        yield from start_faults(place, duty.employee, duty.start)
-        yield from within_faults(place, duty.employee, duty.start, duty.end)
+        yield from start_faults(place, duty.employee, duty.day, duty.start)
+        yield from within_faults(place, duty.employee, duty.day, duty.start, duty.end)
 
 
 def presence_faults(place: Workplace, name: str, day: int, start: int, end: int) -> Iterator[Fault]:
@@ -26,12 +26,18 @@ def presence_faults(place: Workplace, name: str, day: int, start: int, end: int)
     person = place.people[name]
     if not all(place.open[start:end]):
         yield "opening_hours", f"the site is closed at {place.clock(place.open.index(False, start))}"
-    elif end > len(place.open) and end - start <= place.timeline.periods_up(place.rules(name).longest):
+    elif end > len(place.open) and end - start <= place.timeline.periods_up(place.rules(name, day).longest):
         yield "opening_hours", f"the site is closed at {place.clock(len(place.open))}"
+    elif place.timeline.almanac.closes_for_holiday(place.date_of(day)):
+        yield "opening_hours", "the site is closed for a holiday on that date"
     if person.starts_on and place.date_of(day) < person.starts_on:
         yield "starts_on", f"employment starts on {person.starts_on}"
     if person.leaves_on and place.date_of(day) > person.leaves_on:
         yield "leaves_on", f"employment ends on {person.leaves_on}"
+    if leave := place.employment[name].leave_on(place.date_of(day)):
+        yield "leave", f"on leave ({leave.entry.id})"
+    if any(away.day == place.date_of(day) for away in place.employment[name].elsewhere):
+        yield "elsewhere", "has a shift at another site on that date"
     if person.weekly_availability is not None and not all(place.available(name)[start:end]):
         first = place.available(name).index(False, start)
         yield "weekly_availability", f"{place.clock(first)} is outside their weekly availability"
@@ -42,25 +48,30 @@ def absence_faults(place: Workplace, name: str, start: int, end: int) -> Iterato
     for absence in place.absences.get(name, ()):
         first = max(start, floor(place.position(absence.start)))
         if first < min(end, ceil(place.position(absence.end))):
-            yield "availability", f"absent at {place.clock(first)} ({absence.id})"
+            rule, where = (
+                ("elsewhere", "at another site") if absence.kind == "elsewhere" else ("availability", "absent")
+            )
+            yield rule, f"{where} at {place.clock(first)} ({absence.id})"
 
 
-def start_faults(place: Workplace, name: str, start: int) -> Iterator[Fault]:
-    windows = place.rules(name).starts
+def start_faults(place: Workplace, name: str, day: int, start: int) -> Iterator[Fault]:
+    windows = place.rules(name, day).starts
     if windows is not None and not place.may_start(windows)[start]:
         yield "starts", f"no shift may start at {place.timeline.time(start):%H:%M}"
 
 
-def within_faults(place: Workplace, name: str, start: int, end: int) -> Iterator[Fault]:
-    windows = place.rules(name).within
+def within_faults(place: Workplace, name: str, day: int, start: int, end: int) -> Iterator[Fault]:
+    windows = place.rules(name, day).within
     if windows is not None and not all(place.inside(windows)[start:end]):
         yield "within", f"a shift must lie within {', '.join(map(str, windows)) or 'no hours at all'}"
 
 
 def filling_faults(place: Workplace, duty: Duty) -> list[Fault]:
     """The faults in what is done during a shift."""
-    faults, skills = list(shape(place, duty).faults), place.people[duty.employee].skills
-    for kind, name, _ in duty.runs:
+    faults, person = list(shape(place, duty).faults), place.people[duty.employee]
+    for kind, name, start, end in duty.placed():
+        held = start + 1 if kind == TASK else end  # A task that has been begun may be finished.
+        skills = skills_during(place, duty.employee, start, held) if person.changes else person.skills
         if kind == WORK and name not in place.activities:
             faults.append(("activity", unknown("activity", name[:200], place.activities)))
         elif kind == WORK and name not in skills:
@@ -70,6 +81,12 @@ def filling_faults(place: Workplace, duty: Duty) -> list[Fault]:
         elif kind == TASK and (skill := place.tasks[name].skill) is not None and skill not in skills:
             faults.append(("skills", f"lacks the skill {skill}, which task {name} needs"))
     return faults
+
+
+def skills_during(place: Workplace, name: str, start: int, end: int) -> list[str]:
+    """The skills that a person holds in all of these periods. Skills change at midnight, also during a shift."""
+    first, last = (place.terms(name, place.timeline.day(place.timeline.time(t))).skills for t in (start, end - 1))
+    return [skill for skill in first if skill in last]
 
 
 def blame(place: Workplace, name: str, day: int, fault: Fault) -> Violation:

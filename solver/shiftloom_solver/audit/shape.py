@@ -16,7 +16,7 @@ Part = tuple[bool, tuple[Run, ...]]  # A stretch or a break: whether it is at wo
 
 def shape(place: Workplace, duty: Duty) -> Shape:
     """Check and price a shift's shape. Many shifts have the same shape, so the answer is remembered."""
-    name = place.contract(duty.employee).shift_rules
+    name = place.contract(duty.employee, duty.day).shift_rules
     rules, pieced = place.site.shift_rules[name], is_pieced(place, duty)
     jump = jump_in(place, rules, duty.start, duty.end)
     key = (name, duty.runs, pieced, jump, duty.start if rules.grammar else None)

@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 from shiftloom_schemas import Problem
-from shiftloom_schemas.people import Availability, Pin, Worked
+from shiftloom_schemas.people import Availability, Pin, Terms, Worked
 from shiftloom_schemas.rules import Contract, ShiftRules
 from shiftloom_schemas.schedule import Notice
-from shiftloom_schemas.times import DAY, Window, format_duration, monday_of, resolve
+from shiftloom_schemas.site import Premium
+from shiftloom_schemas.times import DAY, WEEK, WEEKDAYS, Window, format_duration, resolve
 from shiftloom_solver.audit.duty import Duty, Fault, Reader, Shape
+from shiftloom_solver.employment import Allowance, allowances, employments
 from shiftloom_solver.forecast import Forecast, build_forecast
 from shiftloom_solver.timeline import Timeline
 
@@ -19,7 +21,7 @@ Personal = TypeVar("Personal", Availability, Pin, Worked)
 
 
 class Week(NamedTuple):
-    monday: date
+    first: date
     days: range  # Days count from the horizon's first date, so they may reach outside the horizon.
     whole: bool  # Whether all seven days lie inside the horizon.
 
@@ -32,6 +34,7 @@ class Stint(NamedTuple):
     day: int
     paid: float
     planned: bool  # False for history and for a shift that starts in fixed time, as neither can still be changed.
+    elsewhere: bool = False
 
 
 class Excuses:
@@ -48,14 +51,14 @@ class Excuses:
         self.dropped: set[str | None] = set()
         for notice in warnings:
             self.codes.add(notice.code)
-            self._weeks[notice.code, notice.employee].add(notice.week and monday_of(notice.week))
+            self._weeks[notice.code, notice.employee].add(notice.week)
             if notice.code == "pin_dropped":
                 self.dropped.add(notice.pin)
 
-    def warned(self, code: str, employee: str, monday: date | None = None) -> bool:
-        """Whether there is such a warning for the person in that week. A warning that names no week holds for all."""
-        weeks = self._weeks.get((code, employee), set())
-        return bool(weeks) and (monday is None or monday in weeks or None in weeks)
+    def warned(self, code: str, employee: str | None, first: date | None = None) -> bool:
+        """Whether there is such a warning in the week that opens on `first`. One that names no week holds for all."""
+        named = self._weeks.get((code, employee), ())
+        return any(first is None or day is None or first <= day < first + WEEK for day in named)
 
 
 class Workplace:
@@ -67,12 +70,13 @@ class Workplace:
         self.seconds = self.timeline.step.total_seconds()
         self._forecast = forecast
         self.people = problem.people
+        self.employment = employments(problem, self.timeline.almanac)
         self.reader = Reader(self.timeline, self.people)
         self.activities = {activity.id: activity for activity in self.site.activities}
         self.row = {name: row for row, name in enumerate(self.activities)}
         self.tasks = {task.id: task for task in problem.tasks}
         self._members = {employee.id: employee.people for employee in problem.employees}
-        self.absences = self._by_person(a for a in problem.availability if a.kind == "unavailable")
+        self.absences = self._by_person(a for a in problem.availability if a.kind in ("unavailable", "elsewhere"))
         self.wishes = self._by_person(a for a in problem.availability if a.kind in ("preferred", "undesired"))
         self.pins = self._by_person(problem.pins)
         self.history = self._by_person(problem.history)
@@ -85,6 +89,7 @@ class Workplace:
         self.frames: dict[object, list[Fault]] = {}
         self.stretches: dict[object, list[Fault]] = {}
         self._masks: dict[object, list[bool]] = {}
+        self._allowances: dict[str, list[Allowance]] = {}
 
     @cached_property
     def forecast(self) -> Forecast:
@@ -93,12 +98,23 @@ class Workplace:
     @cached_property
     def weeks(self) -> list[Week]:
         first, days = self.timeline.dates[0], len(self.timeline.dates)
-        mondays = range(-first.weekday(), days, 7)
-        return [Week(first + day * DAY, range(day, day + 7), day >= 0 and day + 7 <= days) for day in mondays]
+        firsts = range(self.day_of(self.site.week_of(first)), days, 7)
+        return [Week(first + day * DAY, range(day, day + 7), day >= 0 and day + 7 <= days) for day in firsts]
 
     @cached_property
     def open(self) -> list[bool]:
         return list(self.timeline.open.tolist())
+
+    @cached_property
+    def premium_rates(self) -> list[float]:
+        """For each period, the sum of the site's premiums, as a fraction of a wage."""
+
+        def hours_on(premium: Premium, day: date) -> list[Window]:
+            holiday = "holiday" in premium.days and self.timeline.almanac.holiday(day)
+            return [premium.hours] if holiday or WEEKDAYS[day.weekday()] in premium.days else []
+
+        shares = (one.premium * self.timeline.share_inside(partial(hours_on, one)) for one in self.site.premiums)
+        return [float(sum(rates)) for rates in zip(*shares, strict=True)]
 
     def _by_person(self, entries: Iterable[Personal]) -> dict[str, list[Personal]]:
         """Index entries by person. An entry for an employee with a `count` applies to each of those people."""
@@ -108,11 +124,23 @@ class Workplace:
                 found.setdefault(name, []).append(entry)
         return found
 
-    def contract(self, name: str) -> Contract:
-        return self.site.contracts[self.people[name].contract]
+    def terms(self, name: str, day: int) -> Terms:
+        person = self.employment[name]
+        return person.terms(self.date_of(day)) if person.employee.changes else person.first_terms
 
-    def rules(self, name: str) -> ShiftRules:
-        return self.site.shift_rules[self.contract(name).shift_rules]
+    def contract(self, name: str, day: int) -> Contract:
+        return self.site.contracts[self.terms(name, day).contract]
+
+    def rules(self, name: str, day: int) -> ShiftRules:
+        return self.site.shift_rules[self.contract(name, day).shift_rules]
+
+    def allowances(self, name: str) -> list[Allowance]:
+        if name not in self._allowances:
+            self._allowances[name] = allowances(self.employment[name], self.timeline.dates)
+        return self._allowances[name]
+
+    def week_of(self, day: int) -> Week:
+        return next(week for week in self.weeks if day in week.days)
 
     def position(self, when: datetime) -> float:
         """The number of periods, perhaps a fraction, from the start of the timeline to a time that may be local."""
@@ -121,7 +149,7 @@ class Workplace:
     def pin_day(self, pin: Pin) -> int:
         if pin.date is None and pin.start is not None:
             return self.timeline.day(pin.start)
-        return ((pin.date or date.min) - self.timeline.dates[0]).days
+        return self.day_of(pin.date or date.min)
 
     def last_recorded(self, name: str) -> int:
         """The last day of the horizon that a person's history reaches, or -1."""
@@ -129,7 +157,7 @@ class Workplace:
         return max([-1, *(day for day in days if day < len(self.timeline.dates))])
 
     def stints(self, name: str, duties: Iterable[Duty], fixed_until: float = float("-inf")) -> list[Stint]:
-        """A person's history and shifts in order. History replaces the shift of its date."""
+        """A person's history, shifts and work elsewhere, in order. History replaces the shift of its date."""
         found = []
         for worked in self.history.get(name, ()):
             start, end = self.position(worked.start), self.position(worked.end)
@@ -137,6 +165,9 @@ class Workplace:
             found.append(Stint(start, end, self.timeline.day(worked.start), paid, False))
         recorded = {stint.day for stint in found}
         found += [Stint(d.start, d.end, d.day, d.paid, d.start >= fixed_until) for d in duties if d.day not in recorded]
+        for away in self.employment[name].elsewhere:
+            start, end, paid = self.position(away.start), self.position(away.end), away.paid / self.timeline.step
+            found.append(Stint(start, end, self.day_of(away.day), paid, planned=False, elsewhere=True))
         return sorted(found)
 
     def inside(self, windows: Sequence[Window]) -> list[bool]:
@@ -158,7 +189,10 @@ class Workplace:
         return self._masks[key]
 
     def date_of(self, day: int) -> date:
-        return self.timeline.dates[0] + day * DAY
+        return self.timeline.date_at(day)
+
+    def day_of(self, when: date) -> int:
+        return (when - self.timeline.dates[0]).days
 
     def clock(self, period: int) -> str:
         return f"{self.timeline.time(period):%Y-%m-%d %H:%M}"

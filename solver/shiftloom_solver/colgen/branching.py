@@ -110,7 +110,7 @@ def _largest_first(mix: Mix) -> list[int]:
 
 def _divergent(mix: Mix, order: list[int]) -> Iterator[Count]:
     """For each column in turn, where it differs from its subproblem's next. The letters there are split in two."""
-    leaf = mix.atoms.leaf
+    leaf = mix.atoms.leaf[:, : len(mix.atoms.model.rows.letters)]
     for n in order:
         rivals = (m for m in _largest_first(mix) if m != n and mix.columns[m].subproblem == mix.columns[n].subproblem)
         if (rival := next(rivals, None)) is None:
@@ -127,5 +127,6 @@ def _letters(mix: Mix, column: Column) -> Ints:
     leaf = mix.atoms.leaf
     scenarios, letters, periods = np.unravel_index(column.atoms[column.atoms < leaf.size], leaf.shape)
     word = np.full(leaf[:, 0].shape, -1)
-    word[scenarios, periods] = letters
+    real = letters < len(mix.atoms.model.rows.letters)
+    word[scenarios[real], periods[real]] = letters[real]
     return word

@@ -2,6 +2,7 @@
 
 An atom is one thing that a column can hold: a letter in a period of a scenario, or a shell at a start. Every row other
 than cover is a weighted count of atoms, so branching, precedence and weekly limits all reach pricing in the same way.
+A row that counts only some people is numbered as one more letter, which only their columns hold.
 """
 
 from collections.abc import Hashable
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.pricing.arrays import OFF, Floats, Ints, Roster
+from shiftloom_solver.pricing.arrays import OFF, PERSONAL, Floats, Ints, Roster
 
 
 class GroupLayout(NamedTuple):
@@ -67,8 +68,12 @@ class Atoms:
     def __init__(self, model: Model) -> None:
         self.model = model
         graphs, calendar = model.rules.graphs, model.rules.calendar
-        shape = len(calendar.weight), len(model.rows.letters), model.timeline.periods
+        shape = len(calendar.weight), len(model.rows.letters) + len(model.rows.personal), model.timeline.periods
         self.leaf = np.arange(np.prod(shape)).reshape(shape)  # [scenario, letter, period]
+        personal = [(row, model.rows.none) for row in model.rows.personal]
+        self.rows: Ints = np.array([*model.rows.of_letter.tolist(), *personal])  # [letter, JOB or HEADS]
+        # [role, letter, personal row]: the further letters that a letter brings. One past the last stands for none.
+        self.further = graphs.rows[:, :, PERSONAL:] - model.rows.personal.start + len(model.rows.letters)
         self.shell = self.leaf.size + np.arange(graphs.shell_cost.size).reshape(graphs.shell_cost.shape)
         self.size = self.leaf.size + self.shell.size
         self.scenarios = [np.flatnonzero(weight) for weight in calendar.weight.T]  # by day
@@ -84,7 +89,11 @@ class Atoms:
                 length = rules.graphs.shell_length[graph, shell]
                 for scenario in self.scenarios[day]:
                     word = roster.word[person, day, scenario, :length]
-                    parts.append(self.leaf[scenario, :, 0][word] + self._along[start : min(start + length, periods)])
+                    firsts, along = self.leaf[scenario, :, 0], self._along[start : min(start + length, periods)]
+                    parts.append(firsts[word] + along)
+                    for further in self.further[rules.staff.role[person, day]].T:
+                        held = further[word] < len(firsts)
+                        parts.append(firsts[further[word][held]] + along[held])
                 parts.append(self.shell[graph, shell, start : start + 1])
         shifts = tuple(array[person, days].copy() for array in roster[:4])
         return Column(subproblem, np.concatenate(parts), float(shifts[3].sum() + roster.tour_cost[person]), shifts)

@@ -31,7 +31,7 @@ class CoverRows:
         onward = np.pad(number[:, :, 1:], ((0, 0), (0, 0), (0, 1)), constant_values=size)
         self.following = np.append(onward[self.priced], size)
         self.of_atom = np.full((atoms.size, 2), size)
-        self.of_atom[: atoms.leaf.size] = number[:, model.rows.of_letter].transpose(0, 1, 3, 2).reshape(-1, 2)
+        self.of_atom[: atoms.leaf.size] = number[:, atoms.rows].transpose(0, 1, 3, 2).reshape(-1, 2)
         penalties = model.penalties
         self.weight = np.broadcast_to(penalties.weight[:, None], self.priced.shape)[self.priced]
         lowest = np.where(self.priced, penalties.base + penalties.knot[penalties.shape, 0], model.fixed_cover)

@@ -15,7 +15,17 @@ from shiftloom_solver.colgen.columns import Atoms, Count, GroupLayout, Limit, co
 from shiftloom_solver.core.search import Search
 from shiftloom_solver.model.calendar import weeks_of
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.pricing.arrays import FAR, LEAST_DAYS, LEAST_UNITS, LONG_REST, MOST_DAYS, MOST_UNITS, Ints, Rules
+from shiftloom_solver.pricing.arrays import (
+    FAR,
+    LEAST_DAYS,
+    LEAST_UNITS,
+    LONG_REST,
+    MOST_DAYS,
+    MOST_UNITS,
+    WORK,
+    Ints,
+    Rules,
+)
 from shiftloom_solver.pricing.calls import price_days
 
 
@@ -66,6 +76,7 @@ def without_contracts(rules: Rules) -> Rules:
     contracts, staff = rules.contracts, rules.staff
     follow = np.zeros_like(contracts.follow)
     follow[..., LONG_REST] = -1
+    follow[~contracts.may_work, :, WORK] = -1
     free = contracts._replace(
         states=np.ones_like(contracts.states),
         state=np.zeros_like(contracts.state),
@@ -76,14 +87,17 @@ def without_contracts(rules: Rules) -> Rules:
     limits, zero = np.zeros_like(staff.week_limits), np.zeros_like(staff.unit)
     limits[..., MOST_DAYS] = FAR
     loose = staff._replace(unit=zero, carries_hours=zero, first_state=zero, ready=zero, weekends_worked=zero)
-    loose = loose._replace(long_rest_over=zero - 1, last_run=zero + FAR, week_limits=limits)
+    loose = loose._replace(long_rest_over=zero - 1, shell_units=np.zeros_like(staff.shell_units), week_limits=limits)
     return rules._replace(contracts=free, staff=loose)
 
 
 def _is_linear(model: Model, person: int) -> bool:
     """Whether rows can express all that joins a person's days. A rule that they cannot express belongs here."""
-    contract, rules = model.problem.site.contracts[model.people[person].employee.contract], model.rules
+    employment, rules = model.people[person].employment, model.rules
+    contract, *later = employment.contracts
     sequences = contract.max_consecutive_days or contract.weekly_rest or contract.paired_days_off
+    if later or employment.elsewhere or contract.binding_cycle or rules.staff.levels[person] > 1:
+        return False
     priced = rules.staff.hours_cost[person].any() or rules.contracts.weekend_cost
     opens, width = (own[rules.calendar.starts > 0] for own in (rules.calendar.first_open, rules.calendar.width))
     overlaps = ((opens + width)[:-1] > opens[1:]).any()
@@ -116,7 +130,9 @@ def _links(search: Search, atoms: Atoms, person: int, group: int) -> Iterator[Li
             yield from total("hours", range(model.days) if carries else week.days, paid, least, most)
     if (tired := starts < rules.staff.ready[person]).any():
         yield Limit(count_of("ready", own[tired], group), high=0)
-    rested = starts + rules.graphs.shell_length[graph, shells] + rules.contracts.rest[rules.staff.contract[person]]
+    rested = (
+        starts + rules.graphs.shell_length[graph, shells] + rules.contracts.rest[rules.staff.contract[person], days]
+    )
     for period in np.unique(starts).tolist():
         if np.ptp(days[engaged := (starts <= period) & (period < rested)]):
             yield Limit(count_of(("rest", period), own[engaged], group), high=1)

@@ -131,9 +131,10 @@ class Pricer:
     def __init__(self, master: Master) -> None:
         self.master, self.model, self.atoms = master, master.model, master.atoms
         model = self.model
-        letters = len(model.rows.letters)
+        letters, further = self.atoms.leaf.shape[1], self.atoms.further
         # Each letter is given a row of its own, so that one price can hold all that its atom is worth.
-        rows = np.column_stack([np.arange(letters), np.full(letters, letters)])
+        own = np.array([(letter, letters) for letter in range(len(model.rows.letters))])
+        rows = np.ascontiguousarray(np.concatenate([np.tile(own, (len(further), 1, 1)), further], axis=2))
         self._shell_cost = model.rules.graphs.shell_cost.copy()
         rules = model.rules._replace(graphs=model.rules.graphs._replace(rows=rows, shell_cost=self._shell_cost))
         self._rules = {False: rules, True: without_contracts(rules)}
@@ -172,7 +173,7 @@ class Pricer:
     def _worth(self, duals: Duals) -> tuple[float, Floats, dict[int, list[tuple[Ints, Floats]]]]:
         """The bound's terms that are not people's, each atom's worth, and what is added to that for some groups."""
         master, multipliers, worth = self.master, duals.multipliers, np.zeros(self.atoms.size)
-        worth[: self.atoms.leaf.size] = (multipliers[:, self.model.rows.of_letter].sum(axis=2) * self._weight).ravel()
+        worth[: self.atoms.leaf.size] = (multipliers[:, self.atoms.rows].sum(axis=2) * self._weight).ravel()
         worth[self._impossible] = -np.inf
         bound, extras = cover_bound(self.model, multipliers), defaultdict[int, list[tuple[Ints, Floats]]](list)
         for count, (low, high) in master.limits.items():

@@ -22,6 +22,7 @@ class Budget:
         self.iterations, self._ceiling = 0, 1.0
         self.objective, self.bound = math.inf, -math.inf
         self.offset = 0.0  # the part of the objective that is no part of the cost
+        self._rebate = 0.0
         self.phase_name = "preparing"
 
     @property
@@ -42,7 +43,7 @@ class Budget:
     @property
     def proven(self) -> bool:
         """Whether the best schedule is within the gap that was asked for."""
-        cost = abs(self.objective - self.offset)
+        cost = abs(self.objective - self.offset - self._rebate)
         return self.objective < math.inf and self.objective - self.bound <= (self.stop.gap + 1e-9) * cost + 1e-9
 
     @property
@@ -58,6 +59,16 @@ class Budget:
             yield
         finally:
             self._ceiling = ceiling
+
+    @contextmanager
+    def apart(self, rebate: float) -> Iterator[None]:
+        """Within this block, the objective and the bound are another model's, whose costs are `rebate` too high."""
+        kept = self.objective, self.bound, self.offset, self._rebate
+        self.objective, self.bound, self._rebate = math.inf, -math.inf, rebate
+        try:
+            yield
+        finally:
+            self.objective, self.bound, self.offset, self._rebate = kept
 
     @contextmanager
     def saving_time(self, share: float) -> Iterator[None]:
@@ -95,5 +106,6 @@ class Budget:
     def report(self, *, now: bool = False) -> None:
         if self._report and (now or self.seconds - self._reported >= REPORT_EVERY):
             self._reported = self.seconds
-            objective, bound = (v - self.offset if math.isfinite(v) else None for v in (self.objective, self.bound))
+            excess = self.offset + self._rebate
+            objective, bound = (v - excess if math.isfinite(v) else None for v in (self.objective, self.bound))
             self._report(Progress(self.phase_name, self._reported, min(self._used, 1.0), objective, bound))

@@ -30,6 +30,7 @@ class Memory(WarmStart):
     multipliers: Floats | None = None
     last: Roster | None = None
     """The last solve's roster. It has each scenario's fillings, which a published schedule lacks."""
+    wage_prices: Floats | None = None
 
     def multipliers_for(self, model: Model) -> Floats:
         fresh, old = np.zeros_like(model.penalties.base), self.multipliers
@@ -55,6 +56,7 @@ def recall(warm_start: WarmStart | None, model: Model) -> Memory:
         warm_start.cuts.carried_to(model),
         warm_start.multipliers,
         _carried_roster(warm_start.last, model, now, before),
+        warm_start.wage_prices,
     )
 
 

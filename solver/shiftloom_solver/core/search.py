@@ -1,6 +1,9 @@
 """What every method works on: a model, the best legal roster so far, and the best proven bound."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +15,14 @@ from shiftloom_solver.options import Statistics, Stop
 from shiftloom_solver.pricing.arrays import Floats, Ints, Roster, Workspace
 
 NOISE_OFFSETS = 4096
+
+
+class Spending(NamedTuple):
+    """How a descent treats a wage cap."""
+
+    prices: Floats  # [week]: wages count as this many times as much again
+    hopeful: bool = False  # Whether hours are reckoned at a week's lowest wage, at the risk of going over.
+    forced: bool = False  # Whether people must give up hours that they have, while the week is over.
 
 
 class Search:
@@ -29,6 +40,10 @@ class Search:
         self.best = model.roster()
         self.multipliers = self.memory.multipliers_for(model)  # [scenario, row, period]; those of the best bound so far
         self.lagrangian = -np.inf  # that bound, not yet rounded
+        self.spending, known = Spending(np.zeros(len(model.first_days))), self.memory.wage_prices
+        self.wage_prices = self.spending.prices  # [week]: the wage cap's own multipliers
+        if model.wage_cap and known is not None and known.shape == self.wage_prices.shape:
+            self.wage_prices = known
 
     @cached_property
     def space(self) -> Workspace:
@@ -58,12 +73,22 @@ class Search:
         """A search with a limit of its own, which leaves no trace in this one's results or memory."""
         return Search(model, Budget(stop), int(self.random.integers(2**32)))
 
+    @contextmanager
+    def spending_as(self, spending: Spending) -> Iterator[None]:
+        usual, self.spending = self.spending, spending
+        try:
+            yield
+        finally:
+            self.spending = usual
+
     def turns(self, people: Ints) -> Ints:
         """`people` in random order, each with an offset into the noise."""
         return np.column_stack([self.random.permutation(people), self.random.integers(NOISE_OFFSETS, size=len(people))])
 
     def objective(self, roster: Roster, cover: Floats | None = None) -> float:
-        """`inf` unless every tour is legal. `cover` is the roster's, if that is at hand."""
+        """`inf` unless every tour is legal and the wage cap is kept. `cover` is the roster's, if that is at hand."""
+        if self.model.wage_cap and self.model.overspent(roster).any():
+            return np.inf
         cover = self.model.cover(roster) if cover is None else cover
         penalties = self.model.cover_cost(cover)
         if tasks := self.model.tasks:
@@ -102,6 +127,6 @@ class Search:
     def remember(self) -> None:
         """Leave the multipliers and the best roster for the next solve."""
         memory = self.memory
-        memory.multipliers, memory.last = self.multipliers, self.best
+        memory.multipliers, memory.wage_prices, memory.last = self.multipliers, self.wage_prices, self.best
         memory.columns.add(self.best, np.ones_like(self.best.shell, dtype=bool))
         self.statistics.pool_size = int(memory.columns.filled.sum())

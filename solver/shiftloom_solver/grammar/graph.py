@@ -6,7 +6,7 @@ nodes, the same on every day, and its inner loop runs over adjacent memory.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -74,6 +74,26 @@ def build_graph(grammar: Grammar) -> Graph:
         return _Builder(grammar).graph()
     except RecursionError:
         raise GraphTooLargeError("its rules nest too deeply") from None
+
+
+def joined(graphs: Sequence[Graph]) -> Graph:
+    """One graph with the shells of several, in order. They share only the letters and `nothing`."""
+    letters, guards = graphs[0].letters, [guard for graph in graphs for guard in graph.guards]
+    lengths = [
+        *graphs[0].lengths[: letters + 1],
+        *(n for graph in graphs for n in graph.lengths[letters + 1 : graph.leaves]),
+    ]
+    children: list[list[And]] = [[] for _ in lengths]
+    shells, first_guard = [], letters + 1
+    for graph in graphs:
+        own_guards = range(first_guard, first_guard + len(graph.guards))
+        number = [*range(letters + 1), *own_guards, *range(len(lengths), len(lengths) + len(graph.lengths))]
+        lengths += graph.lengths[graph.leaves :]
+        for ands in graph.children[graph.leaves :]:
+            children.append([one._replace(left=number[one.left], right=number[one.right]) for one in ands])
+        shells += [shell._replace(node=number[shell.node]) for shell in graph.shells]
+        first_guard = own_guards.stop
+    return Graph(letters, guards, lengths, children, shells)
 
 
 class _Builder:

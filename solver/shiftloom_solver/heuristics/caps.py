@@ -7,8 +7,10 @@ from shiftloom_solver.core.search import Search
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.heuristics.descent import Descent
 from shiftloom_solver.model.people import promises_of
+from shiftloom_solver.model.rows import Personal
+from shiftloom_solver.prepare.minima import worked
 from shiftloom_solver.prepare.start import Dropped
-from shiftloom_solver.pricing.arrays import FREE, KEEP, LEAST_DAYS, LEAST_UNITS, OFF, Ints
+from shiftloom_solver.pricing.arrays import CYCLE, FREE, KEEP, LEAST_IN_CYCLE, LEAST_UNITS, MINIMA, OFF, Ints
 
 
 def enforce_caps(search: Search, dropped: Dropped) -> Dropped:
@@ -19,9 +21,11 @@ def enforce_caps(search: Search, dropped: Dropped) -> Dropped:
     model, budget, staff = search.model, search.budget, search.model.rules.staff
     if not len(_overfull(search)):
         return {}
-    missing = np.maximum(staff.week_limits[:, :, LEAST_UNITS, None] - np.arange(staff.hours_cost.shape[2]), 0)
+    levels = staff.levels[:, None, None]
+    owed = np.maximum(staff.week_limits[:, :, LEAST_UNITS], _share_of_cycles(search))[:, :, None]
+    missing = np.maximum(owed // levels - np.arange(staff.hours_cost.shape[2]) // levels, 0)
     staff.hours_cost[:] += missing * staff.unit[:, None, None] * model.hard_cost / model.longest
-    staff.week_limits[:, :, [LEAST_UNITS, LEAST_DAYS]] = 0
+    staff.week_limits[:, :, MINIMA] = 0
     roster, modes = search.best.copy(), model.modes(KEEP)
     model.price_tours(roster, modes, search.exact_space)
     budget.objective, budget.bound = np.inf, -np.inf
@@ -32,6 +36,13 @@ def enforce_caps(search: Search, dropped: Dropped) -> Dropped:
         if not descent.improve():
             break
     return next((_blame(search, row, period, dropped) for row, period in _overfull(search)), {})
+
+
+def _share_of_cycles(search: Search) -> Ints:
+    """[person, week]: the units that the best roster has in the weeks of a cycle with a minimum."""
+    model, limits = search.model, search.model.rules.staff.week_limits
+    owes = limits[:, :, LEAST_IN_CYCLE].any(axis=1, keepdims=True) & (limits[:, :, CYCLE] != 0)
+    return np.asarray(worked(model, search.best, model.everyone)[0] * owes)
 
 
 def _overfull(search: Search) -> Ints:
@@ -52,10 +63,19 @@ def _on_shift(search: Search, period: int) -> Ints:
 
 def _blame(search: Search, row: int, period: int, dropped: Dropped) -> Dropped:
     model = search.model
-    what = "at work" if row == model.rows.at_work else "on break"
+    kind = model.rows.counting.get(row, Personal(at_work=row == model.rows.at_work, on_break=row != model.rows.at_work))
+    what = "at work" if kind.at_work else "on break"
+    what = (
+        f"with the skill {kind.skill} {what}"
+        if kind.skill
+        else f"of {' and '.join(kind.people)} on shift"
+        if kind.people
+        else what
+    )
     crowd = f"too many people {what} at {model.timeline.time(period):%Y-%m-%d %H:%M}"
     for n, day in _on_shift(search, period)[::-1]:
         person = model.people[n]
-        if promises := promises_of(person, model.timeline, model.free, dropped).get(day):
+        counts = row in model.rules.graphs.rows[model.rules.staff.role[n, day]]
+        if counts and (promises := promises_of(person, model.timeline, model.free, dropped).get(day)):
             return {(person.name, promises[-1].id): f"it puts {crowd}"}
     raise ProblemError(("site",), f"no schedule was found without {crowd}")

@@ -6,8 +6,8 @@ import numpy as np
 
 from shiftloom_solver import params
 from shiftloom_solver.core.search import Search
-from shiftloom_solver.heuristics.kernels import descend
 from shiftloom_solver.heuristics.task_bookings import TaskBookings
+from shiftloom_solver.heuristics.turns import take_turns
 from shiftloom_solver.pricing.arrays import Ints, Roster
 from shiftloom_solver.pricing.cover import NEXT_PERSON, TRUE_MARGINS, PricedCover, set_prices
 
@@ -36,7 +36,7 @@ class Descent:
         turns = search.turns(model.everyone if people is None else people)
         if self.tasks:
             return self.tasks.sweep(priced, turns, least_gain)
-        return descend(model.rules, priced, turns, self.roster, self.modes, search.space, least_gain)
+        return take_turns(search, priced, turns, self.roster, self.modes, least_gain)
 
     def offer(self) -> float:
         return self.search.offer(self.roster, self.cover)

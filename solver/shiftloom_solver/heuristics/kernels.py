@@ -28,18 +28,20 @@ from shiftloom_solver.pricing.person import (
     take_tour,
 )
 from shiftloom_solver.pricing.references import ref
+from shiftloom_solver.pricing.shifts import rows_of
 
 
 @inner
 def count_tour(rules: Rules, priced: PricedCover, person: int, roster: Roster, modes: Ints, change: float) -> None:
     """Add a person's shifts to the cover, or with a `change` of -1 take them out, on the days that may change."""
-    none, rows = priced.cover.shape[1] - 1, rules.graphs.rows
+    none = priced.cover.shape[1] - 1
     for day in range(len(modes)):
+        rows = rows_of(rules, person, day)
         start, length = roster.start[person, day], shell_length(rules, person, roster.shell[person, day])
         for scenario in range(0 if modes[day] == KEEP else rules.calendar.scenarios[day]):
             word = roster.word[person, day, scenario]
             for i in range(length):
-                for side in range(2):
+                for side in range(rows.shape[1]):
                     row = rows[word[i], side]
                     if row != none:
                         change_cover(priced, (scenario, row, start + i), change)

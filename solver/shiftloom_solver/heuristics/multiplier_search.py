@@ -8,12 +8,15 @@ from shiftloom_solver import params
 from shiftloom_solver.core.search import Search
 from shiftloom_solver.heuristics.descent import Descent
 from shiftloom_solver.heuristics.one_day import anneal_day
+from shiftloom_solver.heuristics.wage_cap import trim_to_cap
 from shiftloom_solver.lagrangian.relaxation import Relaxation
 
 
 def first_roster(search: Search) -> None:
     """One sweep gives everyone a legal tour. It runs whatever the limit, so that there is always a schedule."""
-    Descent(search, search.model.roster()).improve()
+    descent = Descent(search, search.model.roster())
+    descent.improve()
+    trim_to_cap(descent)
 
 
 def multiplier_search(search: Search) -> None:

@@ -11,8 +11,25 @@ from shiftloom_solver.core.search import NOISE_OFFSETS, Search
 from shiftloom_solver.heuristics.descent import Descent
 from shiftloom_solver.heuristics.kernels import Leeway, descend_day
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.prepare.minima import worked
-from shiftloom_solver.pricing.arrays import DAY_OFF, FAR, FREE, KEEP, LEAST_UNITS, MOST_UNITS, OFF, Floats, Ints, Roster
+from shiftloom_solver.prepare.minima import in_cycles, worked
+from shiftloom_solver.pricing.arrays import (
+    CYCLE,
+    CYCLE_GOES_ON,
+    DAY_OFF,
+    FAR,
+    FREE,
+    KEEP,
+    LEAST_IN_CYCLE,
+    LEAST_UNITS,
+    MOST_IN_CYCLE,
+    MOST_UNITS,
+    NO_CYCLE,
+    OFF,
+    Floats,
+    Ints,
+    Mask,
+    Roster,
+)
 from shiftloom_solver.pricing.cover import NEXT_PERSON, PricedCover
 
 
@@ -60,21 +77,32 @@ def _tour_costs(search: Search, day: int) -> Floats:
 
     calendar = model.rules.calendar
     week = np.where(staff.carries_hours, calendar.step_week[-1], calendar.step_week[calendar.step_of[day]])
-    units = model.rules.graphs.shell_paid[staff.graph, :] // np.where(staff.unit, staff.unit, FAR)[:, None]
-    present = worked(model, working, everyone)[0][everyone, week, None]
+    units, by_week = staff.shell_units[:, day], worked(model, working, everyone)[0]
+    present = by_week[everyone, week, None]
     total = present - units[everyone, working.shell[:, day], None] + units
     limits, hours_cost = staff.week_limits[everyone, week], staff.hours_cost[everyone, week]
     legal = (limits[:, [LEAST_UNITS]] <= total) & (total <= limits[:, [MOST_UNITS]])
+    if limits[:, CYCLE].any():
+        legal &= _keeps_cycles(model, by_week, day, total // staff.levels[:, None] - present // staff.levels[:, None])
     after, before = (
         np.take_along_axis(hours_cost, own.clip(0, hours_cost.shape[1] - 1), 1) for own in (total, present)
     )
     return np.column_stack([np.where(legal, on[:, None] + after - before, np.inf), off])
 
 
+def _keeps_cycles(model: Model, units: Ints, day: int, changes: Ints) -> Mask:
+    """Whether the cycle that holds `day` can take each change [person, shell] to the `units` [person, week]."""
+    limits, everyone, week = model.rules.staff.week_limits, model.everyone, model.week_of[day]
+    last = week + (limits[:, week:, CYCLE] != CYCLE_GOES_ON).argmax(axis=1)
+    totals, own = in_cycles(model, units, everyone)[everyone, last, None] + changes, limits[everyone, last]
+    fits = (own[:, [LEAST_IN_CYCLE]] <= totals) & (totals <= own[:, [MOST_IN_CYCLE]])
+    return np.asarray(fits | (own[:, [CYCLE]] == NO_CYCLE))
+
+
 def _spans(model: Model, roster: Roster, day: int) -> tuple[Ints, Ints]:
     """Each person's first start and last end on `day`, given the rest that their other shifts need."""
     staff, works = model.rules.staff, roster.shell != OFF
-    rest = model.rules.contracts.rest[staff.contract, None]
+    rest = model.rules.contracts.rest[staff.contract]
     ready = roster.start + model.lengths(roster) + rest
     first = np.maximum(ready[:, :day].max(axis=1, where=works[:, :day], initial=0), staff.ready)
-    return first, (roster.start - rest)[:, day + 1 :].min(axis=1, where=works[:, day + 1 :], initial=FAR)
+    return first, (roster.start - rest[:, [day]])[:, day + 1 :].min(axis=1, where=works[:, day + 1 :], initial=FAR)

@@ -10,7 +10,7 @@ import numpy as np
 
 from shiftloom_solver import params
 from shiftloom_solver.core.search import Search
-from shiftloom_solver.heuristics.kernels import descend
+from shiftloom_solver.heuristics.turns import take_turns
 from shiftloom_solver.lagrangian.task_prices import BEYOND, task_penalties
 from shiftloom_solver.model.tasks import UNDONE
 from shiftloom_solver.pricing.arrays import FREE, OFF, PERSON, POINT, Floats, Ints, Roster
@@ -33,7 +33,7 @@ class Proposer:
         by_letter = np.full((len(letters), worth.shape[1]), dearest)
         by_letter[: letters.activities] = worth[: letters.activities].clip(-dearest, dearest)
         by_letter[letters.pause :] = params.TAKING_ON_BREAK * model.scale
-        loss = np.tile(model.rules.staff.wage[:, None] + params.TAKING_OFF_SHIFT * model.scale, worth.shape[1])
+        loss = np.tile(model.wages.max(axis=1, keepdims=True) + params.TAKING_OFF_SHIFT * model.scale, worth.shape[1])
         people, days, offsets = np.nonzero(np.arange(model.longest) < model.lengths(roster)[:, :, None])
         periods = roster.start[people, days] + offsets
         loss[people, periods] = by_letter[roster.word[people, days, POINT, offsets], periods]
@@ -144,7 +144,7 @@ class TaskBookings:
                 self.booked[task] = Booking(start, (*booking.team, person))
 
     def _descend(self, turns: Ints, least_gain: float) -> int:
-        return descend(self.model.rules, self.priced, turns, self.roster, self.modes, self.search.space, least_gain)
+        return take_turns(self.search, self.priced, turns, self.roster, self.modes, least_gain)
 
     def _turn(self, turn: Ints, least_gain: float) -> int:
         """One person's turn, in which they are offered the tasks that they are booked for."""

@@ -8,7 +8,7 @@ from shiftloom_solver.pricing.arrays import POINT, Floats, Ints, Prices, Rules, 
 from shiftloom_solver.pricing.compiled import inline, inner, kernel
 from shiftloom_solver.pricing.cover import PricedCover, change_cover
 from shiftloom_solver.pricing.references import ref
-from shiftloom_solver.pricing.shifts import evaluate, load_leaves, trace
+from shiftloom_solver.pricing.shifts import evaluate, load_leaves, rows_of, trace
 
 
 class Crews(NamedTuple):
@@ -45,7 +45,7 @@ def price_fillings(rules: Rules, prices: Prices, crews: Crews, scenarios: Ints, 
         person, day = crews.person[crew], crews.day[crew]
         graph, span, starts = rules.staff.graph[person], _span(rules, day), rules.calendar.starts[day]
         for n in range(len(scenarios)):
-            load_leaves(graphs, rules.staff.letter_cost[person], prices, scenarios[n], span, space.values)
+            load_leaves(rules, person, day, prices, scenarios[n], span, space.values)
             evaluate(graphs, graph, span, space.values)
             for shell in range(graphs.shells[graph]):
                 costs, filled = out[n, crew, 1 + shell * stride :], space.values[graphs.shell_node[graph, shell]]
@@ -59,6 +59,7 @@ def _aim(rules: Rules, batches: Batches, batch: int, space: Workspace) -> float:
     graphs, person, target = rules.graphs, batches.crews.person[batch], batches.target
     graph, first = rules.staff.graph[person], rules.calendar.first_open[batches.crews.day[batch]]
     letter_cost, word, cost = rules.staff.letter_cost[person], space.tour.word[0, 0, POINT], 0.0
+    rows = rows_of(rules, person, batches.crews.day[batch])
     for row in range(target.shape[0]):
         for i in range(target.shape[1]):
             target[row, i] = 0
@@ -67,8 +68,8 @@ def _aim(rules: Rules, batches: Batches, batch: int, space: Workspace) -> float:
         filling = trace(graphs, graph, graphs.shell_node[graph, shell], space.values[:, at:], space.stack, word)
         for i in range(graphs.shell_length[graph, shell]):
             filling += letter_cost[word[i], first + at + i]
-            for side in range(2):
-                target[graphs.rows[word[i], side], at + i] += batches.people[n]
+            for side in range(rows.shape[1]):
+                target[rows[word[i], side], at + i] += batches.people[n]
         cost += batches.people[n] * filling
     return cost
 
@@ -105,6 +106,6 @@ def mix_fillings(rules: Rules, priced: PricedCover, order: Ints, batches: Batche
         span = _span(rules, day)
         for scenario in range(rules.calendar.scenarios[day]):
             if rules.calendar.weight[scenario, day] > 0:
-                load_leaves(rules.graphs, rules.staff.letter_cost[person], prices, scenario, span, space.values)
+                load_leaves(rules, person, day, prices, scenario, span, space.values)
                 evaluate(rules.graphs, rules.staff.graph[person], span, space.values)
                 _move(priced, batches, batch, scenario, span, _aim(rules, batches, batch, space))

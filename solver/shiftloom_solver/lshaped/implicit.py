@@ -56,6 +56,7 @@ class ImplicitModel:
         number = model.rules.staff.graph[person]
         graph, guards = model.shapes[number].graph, model.rules.graphs.guard[number]
         letter_cost = model.rules.staff.letter_cost[person]
+        rows = model.rules.graphs.rows[model.rules.staff.role[person, self.stages.crews.day[crew]]]
         tasks = range(model.rows.letters.activities, model.rows.letters.jobs)
 
         def derivable(node: int, period: int) -> bool:
@@ -65,7 +66,7 @@ class ImplicitModel:
                 self._leaving[crew, node, period] = ways = []
                 if node < graph.letters and node not in tasks and letter_cost[node, period] < math.inf:
                     ways.append((len(self._costs), And(node, graph.nothing, 0, 0.0)))
-                    for row in model.rows.of_letter[node].tolist():
+                    for row in rows[node].tolist():
                         if row != model.rows.none:
                             self._covering[row, period].append(len(self._costs))
                     self._costs.append(letter_cost[node, period])

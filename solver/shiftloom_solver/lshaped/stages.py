@@ -222,13 +222,14 @@ def _crews(model: Model, is_open: Mask) -> tuple[Crews, Ints]:
     crews: list[tuple[int, int]] = []
     crew_of = np.full((len(model.people), model.days), -1)
     for day, (first, width) in enumerate(zip(calendar.first_open, calendar.width, strict=True)):
-        known: dict[tuple[int, bytes], int] = {}
+        known: dict[tuple[int, int, bytes], int] = {}
         people = np.flatnonzero(is_open[:, day])
         # A cost that all letters of a period share, such as a price of change, does not bear on the filling.
         costs = staff.letter_cost[people, :, first : first + width]
         least = costs.min(axis=1, keepdims=True)
         for person, own in zip(people.tolist(), costs - np.where(least < np.inf, least, 0), strict=True):
-            crew_of[person, day] = crew = known.setdefault((staff.graph[person], own.tobytes()), len(crews))
+            key = staff.graph[person], staff.role[person, day], own.tobytes()
+            crew_of[person, day] = crew = known.setdefault(key, len(crews))
             if crew == len(crews):
                 crews.append((person, day))
     return Crews(*np.array(crews, dtype=np.int64).reshape(-1, 2).T.copy()), crew_of

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftloom_schemas.times import monday_of
+from shiftloom_schemas.times import first_of_week
 from shiftloom_solver.forecast import Forecast
 from shiftloom_solver.pricing.arrays import CLOSING, WEEKDAY, WEEKEND, Calendar
 from shiftloom_solver.timeline import Timeline
@@ -14,8 +14,9 @@ SATURDAY = 5
 
 
 class Week(NamedTuple):
-    monday: date
+    first: date
     days: range  # those inside the horizon
+    all_days: range  # all seven
 
     @property
     def whole(self) -> bool:
@@ -23,9 +24,9 @@ class Week(NamedTuple):
 
 
 def weeks_of(timeline: Timeline) -> list[Week]:
-    firsts = [day for day, when in enumerate(timeline.dates) if day == 0 or when.weekday() == 0]
-    ends = [*firsts[1:], len(timeline.dates)]
-    return [Week(monday_of(timeline.dates[a]), range(a, b)) for a, b in zip(firsts, ends, strict=True)]
+    start, days = timeline.dates[0], len(timeline.dates)
+    firsts = range((first_of_week(start, timeline.week_start) - start).days, days, 7)
+    return [Week(timeline.date_at(n), range(max(n, 0), min(n + 7, days)), range(n, n + 7)) for n in firsts]
 
 
 def build_calendar(timeline: Timeline, forecast: Forecast, longest: int) -> Calendar:

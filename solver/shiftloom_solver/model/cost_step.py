@@ -16,10 +16,9 @@ _FINEST = 4800  # parts of one unit of money: cents an hour, in 5-minute periods
 
 
 def money_in(model: Model) -> list[Floats]:
-    """Every array of amounts that a tour's cost adds up from. A wage is given for the smallest step in paid time."""
+    """Every array of amounts that a tour's cost adds up from."""
     graphs, _, contracts, staff = model.rules
-    least_wage = staff.wage * np.gcd.reduce(graphs.shell_paid, axis=1)[staff.graph]
-    arrays = map(np.asarray, (*graphs, *contracts, *staff._replace(wage=least_wage)))
+    arrays = map(np.asarray, (*graphs, *contracts, *staff))
     return [array for array in arrays if array.dtype.kind == "f"]
 
 

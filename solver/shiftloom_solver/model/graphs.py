@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from shiftloom_schemas.rules import ShiftRules
 from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import Window
 from shiftloom_solver.errors import ProblemError
-from shiftloom_solver.grammar.graph import Graph, GraphTooLargeError, Shell, build_graph
+from shiftloom_solver.grammar.graph import Graph, GraphTooLargeError, Shell, build_graph, joined
 from shiftloom_solver.grammar.letters import Letters
 from shiftloom_solver.grammar.rules import ClockChange, Guard, Pieces, Spanning, compile_rules
 from shiftloom_solver.model.padding import padded
@@ -19,18 +20,28 @@ from shiftloom_solver.pricing.arrays import Floats, Graphs, Ints, Mask
 from shiftloom_solver.timeline import Timeline
 
 Fixed = tuple[tuple[int, Pieces], ...]  # the start and the pattern of each day's fixed work pieces
+RulesByDay = tuple[tuple[int, str], ...]  # the day from which each set of shift rules applies, and its name
+
+
+class Spell(NamedTuple):
+    """The time in which one set of shift rules applies."""
+
+    rules: ShiftRules
+    starts: range  # the periods in which its shifts can start
+    shells: range
 
 
 @dataclass(frozen=True)
 class Shapes:
-    """The shifts that one set of shift rules allows, with any fixed pieces of work."""
+    """The shifts that a person's shift rules allow, with any fixed pieces of work."""
 
     graph: Graph
-    rules: ShiftRules
+    spells: list[Spell]
     fixed: Fixed
 
     def shell_for(self, start: int, length: int, worked: int, paid: int) -> int | None:
-        wanted = [n for n, shell in enumerate(self.graph.shells) if shell[:3] == (length, worked, paid)]
+        shells = (n for spell in self.spells if start in spell.starts for n in spell.shells)
+        wanted = [n for n in shells if self.graph.shells[n][:3] == (length, worked, paid)]
         for_pieces = (n for n in wanted if (start, self.graph.shells[n].pieces) in self.fixed)
         return next(for_pieces, next((n for n in wanted if not self.graph.shells[n].pieces), None))
 
@@ -46,13 +57,22 @@ def pattern_of(pieces: Sequence[range]) -> tuple[int, Pieces]:
     return edges[0], tuple(b - a for a, b in pairwise(edges))
 
 
-def build_shapes(site: Site, name: str, letters: Letters, fixed: Fixed, timeline: Timeline) -> Shapes:
-    rules, patterns = site.shift_rules[name], sorted({pattern for _, pattern in fixed})
+def build_shapes(site: Site, names: RulesByDay, letters: Letters, fixed: Fixed, timeline: Timeline) -> Shapes:
+    patterns = sorted({pattern for _, pattern in fixed})
+    graphs = [_graph(site, name, letters, patterns, timeline) for _, name in names]
+    starts = pairwise([*(int(timeline.day_start[day]) for day, _ in names), timeline.end])
+    shells = pairwise([0, *accumulate(len(graph.shells) for graph in graphs)])
+    parts = zip(names, starts, shells, strict=True)
+    spells = [Spell(site.shift_rules[name], range(*periods), range(*own)) for (_, name), periods, own in parts]
+    return Shapes(graphs[0] if len(graphs) == 1 else joined(graphs), spells, fixed)
+
+
+def _graph(site: Site, name: str, letters: Letters, patterns: list[Pieces], timeline: Timeline) -> Graph:
+    rules = site.shift_rules[name]
     try:
-        graph = build_graph(compile_rules(rules, site, letters, patterns, list(_clock_changes(site, rules, timeline))))
+        return build_graph(compile_rules(rules, site, letters, patterns, list(_clock_changes(site, rules, timeline))))
     except GraphTooLargeError as error:
         raise ProblemError(("site", "shift_rules", name), f"these rules are too large: {error}") from None
-    return Shapes(graph, rules, fixed)
 
 
 def _clock_changes(site: Site, rules: ShiftRules, timeline: Timeline) -> Iterator[ClockChange]:
@@ -73,6 +93,7 @@ def _named_hours(site: Site, rules: ShiftRules) -> list[Window]:
     productions = parse_grammar(rules.grammar, activities, site.period) if rules.grammar else ()
     return [
         *(window for windows in (site.opening_hours or {}).values() for window in windows),
+        *(window for one in site.dates for window in one.hours or ()),
         *(rules.within or ()),
         *(production.window for production in productions if production.window),
     ]
@@ -120,15 +141,19 @@ def _guards(graph: Graph, timeline: Timeline) -> list[Floats]:
 
 
 def _starts(shapes: Shapes, timeline: Timeline) -> list[Floats]:
-    rules = shapes.rules
+    masks = [mask for spell in shapes.spells for mask in _legal_starts(shapes, spell, timeline)]
+    return [np.where(mask, 0.0, np.inf) for mask in masks] or [np.full(timeline.periods, np.inf)]
+
+
+def _legal_starts(shapes: Shapes, spell: Spell, timeline: Timeline) -> Iterator[Mask]:
+    """For each of a spell's shells, the periods in which it may start."""
+    rules, periods = spell.rules, np.arange(timeline.periods)
     allowed = timeline.open & timeline.daily(rules.within)
-    in_horizon = np.arange(timeline.periods) < timeline.end
-    may_start = in_horizon if rules.starts is None else in_horizon & timeline.opening_in(rules.starts)
-
-    def legal(shell: Shell) -> Mask:
-        if not shell.pieces:
-            return may_start & _fits(allowed, shell.length)
-        starts = [start for start, pattern in shapes.fixed if pattern == shell.pieces]
-        return np.isin(np.arange(timeline.periods), starts) & _fits(timeline.open, shell.length)
-
-    return [np.where(legal(shell), 0.0, np.inf) for shell in shapes.graph.shells] or [np.full(timeline.periods, np.inf)]
+    in_spell = (spell.starts.start <= periods) & (periods < spell.starts.stop)
+    may_start = in_spell if rules.starts is None else in_spell & timeline.opening_in(rules.starts)
+    for shell in (shapes.graph.shells[n] for n in spell.shells):
+        if shell.pieces:
+            starts = [start for start, pattern in shapes.fixed if pattern == shell.pieces and start in spell.starts]
+            yield np.isin(periods, starts) & _fits(timeline.open, shell.length)
+        else:
+            yield may_start & _fits(allowed, shell.length)

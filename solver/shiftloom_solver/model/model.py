@@ -9,6 +9,7 @@ import numpy as np
 from shiftloom_solver import params
 from shiftloom_solver.model.parts import Parts
 from shiftloom_solver.model.tasks import Tasks
+from shiftloom_solver.model.wage_cap import ROUNDING
 from shiftloom_solver.pricing.arrays import (
     DAY_OFF,
     FIRST_START,
@@ -18,6 +19,7 @@ from shiftloom_solver.pricing.arrays import (
     REFILL,
     Floats,
     Ints,
+    Mask,
     Prices,
     Roster,
     Staff,
@@ -40,6 +42,16 @@ class Model(Parts):
     def days(self) -> int:
         return len(self.timeline.dates)
 
+    @cached_property
+    def week_of(self) -> Ints:
+        """[day]: the number of its week."""
+        return self.rules.calendar.step_week[self.rules.calendar.step_of[:-1]]
+
+    @cached_property
+    def first_days(self) -> Ints:
+        """[week]: its first day inside the horizon."""
+        return np.flatnonzero(np.diff(self.week_of, prepend=-1))
+
     @property
     def longest(self) -> int:
         """The most periods in any shift."""
@@ -50,7 +62,7 @@ class Model(Parts):
         """The people, grouped so that those in a group are interchangeable: they have the same tours and costs."""
         groups: dict[bytes, list[int]] = {}
         for person in range(len(self.people)):
-            digest = hashlib.sha256(b"".join(array[person].tobytes() for array in self.rules.staff)).digest()
+            digest = hashlib.sha256(b"".join(own[person].tobytes() for own in (*self.rules.staff, self.wages))).digest()
             groups.setdefault(digest, []).append(person)
         return [np.array(group) for group in groups.values()]
 
@@ -61,15 +73,24 @@ class Model(Parts):
     @cached_property
     def capacity(self) -> Floats:
         """How many people could cover each [row, period], at most."""
-        able = np.isfinite(self.rules.staff.letter_cost).sum(axis=0) * self.timeline.open
-        starts = self.rules.staff.day_limits[:, :, FIRST_START]
-        able[:, : starts.min(initial=self.timeline.periods)] = 0
-        capacity = np.zeros_like(self.fixed_cover)
-        np.add.at(capacity, self.rows.of_letter.ravel(), np.repeat(able, 2, axis=0))
+        staff = self.rules.staff
+        able, capacity = np.isfinite(staff.letter_cost), np.zeros_like(self.fixed_cover)
+        np.add.at(capacity, self.rows.of_letter.ravel(), np.repeat(able.sum(axis=0), 2, axis=0))
+        for row in self.rows.personal:
+            counted = (self.rules.graphs.rows == row).any(axis=2)[staff.role].any(axis=1)  # [person, letter]
+            capacity[row] = (able & counted[:, :, None]).any(axis=1).sum(axis=0)
+        capacity *= self.timeline.open
+        capacity[:, : staff.day_limits[:, :, FIRST_START].min(initial=self.timeline.periods)] = 0
         return np.minimum(capacity, len(self.people))
 
     def with_staff(self, staff: Staff) -> "Model":
         return replace(self, rules=self.rules._replace(staff=staff))
+
+    def with_wage_prices(self, prices: Floats) -> "Model":
+        """The model with no wage cap, in which each week's wages cost so many times as much again."""
+        staff = self.rules.staff
+        surcharge = (self.wages * prices[self.week_of])[:, :, None] * self.rules.graphs.shell_paid[staff.graph, None]
+        return replace(self.with_staff(staff._replace(shell_pay=staff.shell_pay + surcharge)), wage_cap=None)
 
     def with_one_scenario(self) -> "Model":
         """For questions about what is legal, which is the same in every scenario."""
@@ -90,6 +111,21 @@ class Model(Parts):
         return np.where(
             roster.shell == OFF, 0, self.rules.graphs.shell_length[self.rules.staff.graph[:, None], roster.shell]
         )
+
+    def shift_wages(self, roster: Roster, people: Ints | slice = slice(None)) -> Floats:
+        """[person, day], for `people` or everyone."""
+        shell, graph = roster.shell[people], self.rules.staff.graph[people]
+        return np.asarray(self.wages[people] * self.rules.graphs.shell_paid[graph[:, None], shell] * (shell != OFF))
+
+    def week_wages(self, roster: Roster, people: Ints | slice = slice(None)) -> Floats:
+        """[person, week], for `people` or everyone."""
+        return np.add.reduceat(self.shift_wages(roster, people), self.first_days, axis=1)
+
+    def overspent(self, roster: Roster) -> Mask:
+        """[week]: whether its wages are over the cap."""
+        if self.wage_cap is None:
+            return np.zeros(len(self.first_days), dtype=bool)
+        return np.asarray(self.week_wages(roster).sum(axis=0) > self.wage_cap.left + ROUNDING)
 
     def modes(self, mode: int = FREE) -> Ints:
         """[person, day]: the same mode for every shift."""

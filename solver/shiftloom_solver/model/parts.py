@@ -8,6 +8,7 @@ from shiftloom_solver.forecast import Forecast
 from shiftloom_solver.model.graphs import Shapes
 from shiftloom_solver.model.people import Person
 from shiftloom_solver.model.rows import Rows
+from shiftloom_solver.model.wage_cap import WageCap
 from shiftloom_solver.pricing.arrays import Floats, Ints, Penalties, Rules
 from shiftloom_solver.timeline import Timeline
 
@@ -28,6 +29,8 @@ class Parts:
     people: list[Person]
     shapes: list[Shapes]  # by graph
     rules: Rules
+    wages: Floats  # [person, day], for one period
+    understated: list[int]  # the people whose weekly overtime may be priced too low; see `rules/hours.py`
     penalties: Penalties
     heads: Heads
     minima: Floats | None  # [scenario, row, period]: the cover that comes before cost, if any does
@@ -36,3 +39,4 @@ class Parts:
     scale: float  # the money that one period of one person's work typically moves
     hard_cost: float  # for each head short of a minimum that comes first
     free: int  # the first period that is not fixed
+    wage_cap: WageCap | None = None

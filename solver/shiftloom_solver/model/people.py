@@ -10,6 +10,7 @@ from shiftloom_schemas import Problem
 from shiftloom_schemas.people import Availability, Employee, Pin, Worked
 from shiftloom_schemas.schedule import Notice, Shift
 from shiftloom_schemas.times import resolve
+from shiftloom_solver.employment import Employment, employments
 from shiftloom_solver.options import Replan
 from shiftloom_solver.timeline import Timeline
 
@@ -26,12 +27,14 @@ class Stint(NamedTuple):
     start: datetime
     end: datetime
     paid: float  # periods
+    elsewhere: bool = False
 
 
 @dataclass
 class Person:
     name: str
     employee: Employee
+    employment: Employment
     availability: list[Availability] = field(default_factory=list)
     pins: list[Pin] = field(default_factory=list)
     history: list[Worked] = field(default_factory=list)
@@ -42,11 +45,12 @@ class Person:
     warnings: list[Notice] = field(default_factory=list)
 
     def absences(self) -> list[Availability]:
-        return [entry for entry in self.availability if entry.kind == "unavailable"]
+        """The times at which they cannot be on shift here."""
+        return [entry for entry in self.availability if entry.kind in ("unavailable", "elsewhere")]
 
 
-def gather_people(problem: Problem) -> list[Person]:
-    people = [Person(name, employee) for name, employee in problem.people.items()]
+def gather_people(problem: Problem, timeline: Timeline) -> list[Person]:
+    people = [Person(name, one.employee, one) for name, one in employments(problem, timeline.almanac).items()]
     named: dict[str, list[Person]] = {}
     for person in people:
         for name in {person.name, person.employee.id}:
@@ -84,7 +88,7 @@ def span_of(pieces: list[range]) -> range:
 
 
 def stints_of(person: Person, timeline: Timeline) -> list[Stint]:
-    """Records and history, in order. On a date that has both, history tells what happened."""
+    """Records, history and work elsewhere, in order. On a date with a record and history, history tells what happened."""
     stints, step = [], timeline.step
     for entry in person.history:
         start, end = resolve(entry.start, timeline.zone), resolve(entry.end, timeline.zone)
@@ -92,6 +96,8 @@ def stints_of(person: Person, timeline: Timeline) -> list[Stint]:
         stints.append(Stint(timeline.day(start), start, end, paid / step))
     punched = {stint.day for stint in stints}
     records = ((day, shift) for day, shift in person.records.items() if day not in punched)
+    for away in person.employment.elsewhere:
+        stints.append(Stint(timeline.day(away.start), away.start, away.end, away.paid / step, elsewhere=True))
     return sorted(stints + [Stint(day, shift.start, shift.end, paid_time(shift) / step) for day, shift in records])
 
 
@@ -141,7 +147,7 @@ def _settle(person: Person, timeline: Timeline, free: int, now: datetime, frozen
         if shift.start >= fixed_until and day not in on_record:
             continue
         kept = _until_absent(shift, person, timeline, now)
-        if shift.start >= fixed_until and not (kept is shift and _has_skills(person, shift)):
+        if shift.start >= fixed_until and not (kept is shift and _has_skills(person, shift, timeline)):
             continue  # history fixes this date, but a shift yet to come is held to the rules
         if kept is shift and shift.end > fixed_until and day > punched and not frozen:
             person.under_way = person.first_day = day
@@ -153,14 +159,17 @@ def _settle(person: Person, timeline: Timeline, free: int, now: datetime, frozen
             person.warnings.append(Notice(code=CUT, employee=person.name, message=message))
 
 
-def _has_skills(person: Person, shift: Shift) -> bool:
-    return {segment.activity for segment in shift.segments} <= {None, *person.employee.skills}
+def _has_skills(person: Person, shift: Shift, timeline: Timeline) -> bool:
+    skills = person.employment.terms(timeline.date_at(timeline.day(shift.start))).skills
+    return {segment.activity for segment in shift.segments} <= {None, *skills}
 
 
 def _until_absent(shift: Shift, person: Person, timeline: Timeline, now: datetime) -> Shift | None:
     """The shift, up to the first absence that falls in what is left of it."""
     if shift.end <= now:
         return shift
+    if shift.start >= now and person.employment.leave_on(timeline.date_at(timeline.day(shift.start))):
+        return None
     ahead = max(shift.start, now)
     starts = [away.start for away in person.absences() if resolve(away.end, timeline.zone) > ahead]
     cut = max(ahead, min((timeline.time(timeline.floor(start)) for start in starts), default=shift.end))

@@ -20,13 +20,13 @@ def typical_cost(problem: Problem, timeline: Timeline, forecast: Forecast, wages
     """`Model.scale`: between what one spare person and one missing person cost for a period."""
     wanted, priced = forecast.staff.max(axis=0) > 0, _priced(problem, forecast)
     under, over = (rates * timeline.hours for rates in (forecast.under_cost, forecast.over_cost))
-    spare = (wages.mean() if len(wages) else 0) + (over[wanted].mean() if wanted.any() else 0)
+    spare = (wages.max(axis=1).mean() if len(wages) else 0) + (over[wanted].mean() if wanted.any() else 0)
     short = under[priced].mean() if priced.any() else 4 * spare
     return float(np.sqrt(spare * np.clip(short, spare, 10 * spare)) or short / 4 or 1)
 
 
 def outranking_cost(
-    problem: Problem, timeline: Timeline, forecast: Forecast, rules: Rules, heads: Heads, scale: float
+    problem: Problem, timeline: Timeline, forecast: Forecast, rules: Rules, wages: Floats, heads: Heads, scale: float
 ) -> float:
     """`Model.hard_cost`: the price of one head for one period, where that head comes before money.
 
@@ -34,12 +34,12 @@ def outranking_cost(
     it. The price is no higher than that, since the search works best when its prices are of one size.
     """
     longest = int(rules.graphs.shell_length.max())
-    ordinary = ORDINARY_SHIFTS * longest * max(scale, _dearest_cover(problem, timeline, forecast, rules.staff.wage))
+    ordinary = ORDINARY_SHIFTS * longest * max(scale, _dearest_cover(problem, timeline, forecast, wages))
     first = first_demand(problem, forecast)
     if not (first.any() or heads.least.any() or (heads.most < UNLIMITED).any()):
         return ordinary
-    shifts = min(CHAIN, 2 * len(rules.staff.wage) * len(timeline.dates))
-    dearest = _dearest_shift(problem, timeline, forecast, rules, scale)
+    shifts = min(CHAIN, 2 * wages.size)
+    dearest = _dearest_shift(problem, timeline, forecast, rules, wages, scale)
     at_stake = shifts * dearest + 2 * sum(task.undone_cost for task in problem.tasks)
     return max(ordinary, at_stake / _smallest_shortfall(first, forecast.weight[:, timeline.day_of]))
 
@@ -60,21 +60,26 @@ def _dearest_cover(problem: Problem, timeline: Timeline, forecast: Forecast, wag
     return float(max(short, spare, *(level.cost * timeline.hours for level in levels if level)))
 
 
-def _dearest_shift(problem: Problem, timeline: Timeline, forecast: Forecast, rules: Rules, scale: float) -> float:
+def _dearest_shift(
+    problem: Problem, timeline: Timeline, forecast: Forecast, rules: Rules, wages: Floats, scale: float
+) -> float:
     """The most that adding, dropping or moving one shift can cost, tasks aside. It reads every array of prices."""
     staff, changes = rules.staff, problem.site.replanning.prices
-    cover = max(_dearest_cover(problem, timeline, forecast, staff.wage), forecast.under_cost.max() * timeline.hours)
+    cover = max(_dearest_cover(problem, timeline, forecast, wages), forecast.under_cost.max() * timeline.hours)
     wishes_and_work, whole_shift = (
         _dearest(staff.letter_cost),
         _dearest(staff.day_cost) + _dearest(rules.graphs.shell_cost),
     )
     switches_and_grammar = np.abs(rules.graphs.cost).max()
-    overtime_and_fairness = staff.hours_cost.max(initial=0) + WEEKEND_SHIFTS * rules.contracts.weekend_cost
+    daily_overtime = _dearest(staff.shell_pay - wages[:, :, None] * rules.graphs.shell_paid[staff.graph, None])
+    overtime_and_fairness = (
+        staff.hours_cost.max(initial=0) + daily_overtime + WEEKEND_SHIFTS * rules.contracts.weekend_cost
+    )
 
     longest = int(rules.graphs.shell_length.max())
     by_the_hour = longest * timeline.hours * (changes.hour_cut + changes.hour_added + changes.activity)
     hours_of_pay = changes.short_notice_factor * (max(changes.add, changes.cancel, changes.move) + by_the_hour)
-    pay = np.where(staff.wage > 0, staff.wage, scale).max(initial=0) / timeline.hours
+    pay = np.where(wages > 0, wages, scale).max(initial=0) / timeline.hours
     by_the_period = cover + wishes_and_work + switches_and_grammar
     return float(longest * by_the_period + whole_shift + overtime_and_fairness + hours_of_pay * pay)
 

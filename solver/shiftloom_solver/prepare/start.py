@@ -23,8 +23,19 @@ from shiftloom_solver.model.published import published_roster
 from shiftloom_solver.model.rows import UNKNOWN
 from shiftloom_solver.options import Replan
 from shiftloom_solver.prepare.build import build_model, build_setting, fill_sheet
-from shiftloom_solver.prepare.minima import Reach, worked
-from shiftloom_solver.pricing.arrays import KEEP, LEAST_DAYS, LEAST_UNITS, OFF, RESTS_NEEDED, Ints, Roster
+from shiftloom_solver.prepare.minima import Reach, in_cycles, in_holes, merge_short_cycles, worked
+from shiftloom_solver.prepare.wage_cap import with_wage_cap
+from shiftloom_solver.pricing.arrays import (
+    AVOIDS_HOLES,
+    KEEP,
+    LEAST_DAYS,
+    LEAST_IN_CYCLE,
+    LEAST_UNITS,
+    OFF,
+    RESTS_NEEDED,
+    Ints,
+    Roster,
+)
 from shiftloom_solver.timeline import Timeline
 
 Dropped = dict[tuple[str, str], str]  # (person, id of a pin or piece) -> why it cannot be kept
@@ -42,7 +53,7 @@ def prepare(problem: Problem, replan: Replan | None = None, dropped: Dropped | N
     frozen: set[str] = set()  # people whose shift under way stays as it is
     vetted: set[str] = set()  # people whose remaining pins cost them no rest
     while True:
-        people, free = gather_people(problem), first_free_period(replan, timeline)
+        people, free = gather_people(problem, timeline), first_free_period(replan, timeline)
         settle_past(people, timeline, replan, frozen)
         promises = [promises_of(person, timeline, free, dropped) for person in people]
         model = build_model(problem, timeline, forecast, people, free, promises)
@@ -65,7 +76,8 @@ def prepare(problem: Problem, replan: Replan | None = None, dropped: Dropped | N
     for (name, promise), why in sorted(dropped.items()):
         message = f"{promise!r} cannot be kept, since {why}"
         by_name[name].warnings.append(Notice(code="pin_dropped", employee=name, pin=promise, message=message))
-    return Start(model, roster)
+    merge_short_cycles(model)
+    return Start(with_wage_cap(model), roster)
 
 
 def _stuck(model: Model, roster: Roster, vetted: set[str], dropped: Dropped) -> list[int]:
@@ -105,16 +117,22 @@ def _without_tour(model: Model, roster: Roster) -> Ints:
 def _excuse_lost_hours(model: Model, roster: Roster, replan: Replan) -> None:
     """In a released week nobody is called in just to make up hours that an absence or the clock took.
 
-    The excuse lasts as long as its cause. Once every absence is withdrawn, the minimum binds again.
+    The excuse lasts as long as its cause. Once every absence is withdrawn, the minimum binds again. A cycle's
+    minimum also moves with its other weeks, so it never asks for more than is published.
     """
     excused = {notice.employee for notice in replan.previous.warnings if notice.code == "contract_minimum_unmet"}
     lost = (roster.cost == np.inf).any(axis=1)
     kept = roster._replace(shell=np.where(roster.cost < np.inf, roster.shell, OFF))
     units, days = worked(model, kept, model.everyone)
-    limits = model.rules.staff.week_limits
+    limits, levels = model.rules.staff.week_limits, model.rules.staff.levels[:, None]
+    totals = in_cycles(model, units, model.everyone)
+    units, in_a_hole = units // levels * levels, in_holes(model, totals)
     for n, person in enumerate(model.people):
         past = {day: shift for day, shift in person.published.items() if day < person.first_day}
-        absent = person.absences() and (person.name in excused or lost[n])
+        absent = (person.absences() or person.employment.leave) and (person.name in excused or lost[n])
+        if person.published or person.name in excused:
+            limits[n, :, LEAST_IN_CYCLE] = np.minimum(limits[n, :, LEAST_IN_CYCLE], totals[n])
+            limits[n, :, AVOIDS_HOLES] *= not in_a_hole[n]
         if absent or past != person.records or worked_otherwise(person, model.timeline):
             limits[n, :, LEAST_UNITS] = np.minimum(limits[n, :, LEAST_UNITS], units[n])
             limits[n, :, LEAST_DAYS] = np.minimum(limits[n, :, LEAST_DAYS], days[n])

@@ -34,7 +34,9 @@ PERSON, NOISE_OFFSET = range(2)  # the columns of a list of turns, in which peop
 
 
 LEFT, RIGHT, SPLIT = range(3)  # an and-node's two children, and how many periods after the left the right one starts
-JOB, HEADS = range(2)  # the row of a letter's activity or task, and the row that counts heads at work or on break
+# The row of a letter's activity or task, and the row that counts all heads at work or on break. Any further columns
+# are rows that count only some people.
+JOB, HEADS, PERSONAL = range(3)
 
 
 class Graphs(NamedTuple):
@@ -52,7 +54,7 @@ class Graphs(NamedTuple):
     shell_paid: Ints  # [graph, shell], in periods
     shell_node: Ints  # [graph, shell]: the node from which its fillings are derived
     shell_cost: Floats  # [graph, shell, period]: `inf` where the site or the rules forbid that start
-    rows: Ints  # [letter, JOB or HEADS]: the rows that a letter covers. The last row stands for none.
+    rows: Ints  # [role, letter, JOB and on]: the rows that a letter covers. The last row stands for none.
 
 
 class Calendar(NamedTuple):
@@ -73,16 +75,22 @@ class Calendar(NamedTuple):
 
 DAYS, IN_A_ROW, WEEKENDS, RESTS_TAKEN = range(4)
 RESTED, PAIRED = 1, 2  # bits for the rests that a week can need: a weekly rest, and two days off in a row
+REST_FROM, REST_UNTIL = range(2)
 
 
 class Contracts(NamedTuple):
-    """An automaton for each contract. Its state counts days worked, and notes the rests that the week has had."""
+    """An automaton for each contract. Its state counts days worked, and notes the rests that the week has had.
+
+    Here a contract is a person's `Regime`. So someone whose terms change, or who also works elsewhere, has their own.
+    """
 
     states: Ints  # [contract]: how many it has
     state: Ints  # [contract, state, DAYS to RESTS_TAKEN]
-    follow: Ints  # [contract, kind of step, state, move]: the next state, or -1 if the move is not allowed
-    rest: Ints  # [contract]: the least periods between two shifts
-    weekly_rest: Ints  # [contract], in periods, or 0
+    follow: Ints  # [contract, step, state, move]: the next state, or -1 if the move is not allowed
+    rest: Ints  # [contract, day]: the least periods between its shift and the next
+    weekly_rest: Ints  # [contract, day], in periods; 0 on every day or on none
+    rest_window: Ints  # [contract, step, REST_FROM or REST_UNTIL]: the periods that can hold a weekly rest after it
+    may_work: Mask  # [contract, step]: false for a closing, and for a day's work elsewhere
     landmark: Mask  # [contract, period + 1]: gates that a weekly rest needs even where no shift starts
     weekend_cost: float  # of a weekend shift, for each earlier one
 
@@ -90,6 +98,10 @@ class Contracts(NamedTuple):
 DAY_OFF, ANY_SHIFT, PUBLISHED_SHIFT = range(3)  # The last is added if a shift keeps its published times.
 FIRST_START, LAST_START, FIRST_END, LAST_END, PUBLISHED_START, PUBLISHED_END = range(6)
 LEAST_UNITS, MOST_UNITS, LEAST_DAYS, MOST_DAYS, RESTS_NEEDED = range(5)
+CYCLE, LEAST_IN_CYCLE, MOST_IN_CYCLE, AVOIDS_HOLES = range(5, 9)  # The limits are on its units so far, without levels.
+WEEK_COLUMNS = 9
+NO_CYCLE, CYCLE_GOES_ON, CYCLE_ENDS = range(3)  # as a week closes
+MINIMA = [LEAST_UNITS, LEAST_DAYS, LEAST_IN_CYCLE, AVOIDS_HOLES]  # what gives way, with a warning, to hard rules
 
 
 class Staff(NamedTuple):
@@ -98,19 +110,22 @@ class Staff(NamedTuple):
     graph: Ints
     contract: Ints
     unit: Ints  # the periods in which their hours are counted, or 0 if no rule needs the count
+    levels: Ints  # the parts of a unit, in which daily overtime is counted; 1 for most. See `rules/hours.py`.
     carries_hours: Ints  # 1 if their hours are limited over the whole horizon, and not week by week
     first_day: Ints  # Earlier days are fixed.
     first_state: Ints  # of their contract's automaton, on that morning
     ready: Ints  # the period at which the rest after their last fixed shift is over
     long_rest_over: Ints  # the period at which a weekly rest after that shift would be over, or -1
     weekends_worked: Ints  # in fixed shifts
-    last_run: Ints  # the most days in a row with which the horizon may end
-    wage: Floats
+    role: Ints  # [person, day]: which rows their letters cover
+    shell_pay: Floats  # [person, day, shell]: wages and daily overtime
+    shell_units: Ints  # [person, day, shell]: what it adds to the count of hours
     letter_cost: Floats  # [person, letter, period]
     day_cost: Floats  # [person, day, DAY_OFF to PUBLISHED_SHIFT]
     day_limits: Ints  # [person, day, FIRST_START to PUBLISHED_END], as periods
-    week_limits: Ints  # [person, week, LEAST_UNITS to RESTS_NEEDED]
+    week_limits: Ints  # [person, week, LEAST_UNITS to AVOIDS_HOLES]
     hours_cost: Floats  # [person, week, units]
+    holes: Mask  # [person, units in the last cycle]: totals that leave later weeks hours which no shifts add up to
 
 
 class Penalties(NamedTuple):
@@ -184,6 +199,20 @@ class Tables(NamedTuple):
     table: Values  # flat: for each band, the cheapest way to each [gate, units]
 
 
+CARRIED, WEEK_UNITS = range(2)
+
+
+class Ledger(NamedTuple):
+    """Scratch space for tours under a cycle. Its bands count the units carried from the cycle's earlier weeks."""
+
+    band: Ints  # [week + 1, state, LEAST to STRIDE], as the week opens
+    cost: Values  # flat: for each band, the cheapest way to each [gate, units]
+    origin: Ints  # [the same, CARRIED or WEEK_UNITS]: what that way carried into the week before, and added in it
+    walked: Mask  # [units]: whether the present week has been filled for that total
+    sharer: Ints  # the totals that share the present filling
+    extra: Floats  # what each of those costs more than the first
+
+
 PRICE, NEXT_PRICE, LAST_CHANGE = range(3)  # of a paid period
 
 
@@ -209,5 +238,6 @@ class Workspace(NamedTuple):
     shells: Values  # [day, shell, start - first open period], what each shell costs
     off: Floats  # [day], what a day off costs
     tables: Tables
+    ledger: Ledger
     screen: Screen | None  # `None` where pricing must be exact
     tour: Roster  # of one person: the tour last priced

@@ -4,10 +4,11 @@ import numpy as np
 
 from shiftloom_solver.pricing.arrays import OFF, Floats, Ints, Prices, Roster, Rules, Workspace
 from shiftloom_solver.pricing.compiled import kernel
+from shiftloom_solver.pricing.cycles import cheapest_tour
 from shiftloom_solver.pricing.person import price_person, price_shells, shell_cost, shell_length, take_tour
 from shiftloom_solver.pricing.references import ref
-from shiftloom_solver.pricing.shifts import evaluate, trace
-from shiftloom_solver.pricing.tours import cheapest_tour, list_options
+from shiftloom_solver.pricing.shifts import evaluate, rows_of, trace
+from shiftloom_solver.pricing.tours import list_options
 
 
 @kernel
@@ -77,8 +78,8 @@ def add_cover(rules: Rules, people: Ints, roster: Roster, cover: Floats) -> None
     rules = ref(rules)
     for row in range(len(people)):
         for day in range(roster.shell.shape[1]):
-            start = roster.start[row, day]
+            start, rows = roster.start[row, day], rows_of(rules, people[row], day)
             for scenario in range(rules.calendar.scenarios[day]):
                 for i in range(shell_length(rules, people[row], roster.shell[row, day])):
-                    for covered in rules.graphs.rows[roster.word[row, day, scenario, i]]:
+                    for covered in rows[roster.word[row, day, scenario, i]]:
                         cover[scenario, covered, start + i] += 1

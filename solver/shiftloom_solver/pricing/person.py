@@ -15,6 +15,7 @@ from shiftloom_solver.pricing.arrays import (
     LAST_END,
     LAST_START,
     OFF,
+    PERSONAL,
     PUBLISHED_END,
     PUBLISHED_SHIFT,
     PUBLISHED_START,
@@ -27,9 +28,10 @@ from shiftloom_solver.pricing.arrays import (
     Workspace,
 )
 from shiftloom_solver.pricing.compiled import inline, inner
+from shiftloom_solver.pricing.cycles import cheapest_tour
 from shiftloom_solver.pricing.screen import shortlist_shells
-from shiftloom_solver.pricing.shifts import evaluate, load_leaves, trace
-from shiftloom_solver.pricing.tours import cheapest_tour, list_options
+from shiftloom_solver.pricing.shifts import evaluate, load_leaves, rows_of, trace
+from shiftloom_solver.pricing.tours import has_weekly_rest, list_options
 
 _CROWD = 150  # With more options a day than this, a shortlist costs less than it saves.
 
@@ -50,7 +52,7 @@ def shell_cost(rules: Rules, person: int, day: int, shell: int, start: int) -> f
     if not (limits[FIRST_START] <= start <= limits[LAST_START] and limits[FIRST_END] <= end <= limits[LAST_END]):
         return np.inf
     kept = costs[PUBLISHED_SHIFT] if start == limits[PUBLISHED_START] and end == limits[PUBLISHED_END] else 0.0
-    wages = rules.staff.wage[person] * rules.graphs.shell_paid[graph, shell]
+    wages = rules.staff.shell_pay[person, day, shell]
     return rules.graphs.shell_cost[graph, shell, start] + wages + costs[ANY_SHIFT] + kept  # type: ignore[no-any-return]
 
 
@@ -65,9 +67,7 @@ def _cost_shells(rules: Rules, person: int, day: int, shells: Values) -> None:
             graphs.shell_cost[graph, shell, first:],
             graphs.shell_length[graph, shell],
         )
-        fixed = (
-            rules.staff.wage[person] * graphs.shell_paid[graph, shell] + rules.staff.day_cost[person, day, ANY_SHIFT]
-        )
+        fixed = rules.staff.shell_pay[person, day, shell] + rules.staff.day_cost[person, day, ANY_SHIFT]
         low = max(limits[FIRST_START], limits[FIRST_END] - length) - first
         high = min(limits[LAST_START], limits[LAST_END] - length) - first
         for i in range(starts):
@@ -89,9 +89,7 @@ def price_shells(rules: Rules, prices: Prices, person: int, day: int, space: Wor
         weight = rules.calendar.weight[scenario, day]
         if weight == 0:
             continue
-        load_leaves(
-            graphs, rules.staff.letter_cost[person], prices, scenario, range(first, first + width), space.values
-        )
+        load_leaves(rules, person, day, prices, scenario, range(first, first + width), space.values)
         evaluate(graphs, graph, range(first, first + width), space.values)
         for shell in range(graphs.shells[graph]):
             costs, filled = space.shells[day, shell], space.values[graphs.shell_node[graph, shell]]
@@ -110,7 +108,7 @@ def fill_shift(rules: Rules, prices: Prices, person: int, day: int, scenarios: r
     letter_cost = rules.staff.letter_cost[person]
     for scenario in scenarios:
         word = space.tour.word[0, day, scenario]
-        load_leaves(rules.graphs, letter_cost, prices, scenario, span, space.values)
+        load_leaves(rules, person, day, prices, scenario, span, space.values)
         evaluate(rules.graphs, graph, span, space.values)
         if space.values[root, 0] == np.inf:
             return np.inf
@@ -124,11 +122,13 @@ def fill_shift(rules: Rules, prices: Prices, person: int, day: int, scenarios: r
 @inner
 def cover_value(rules: Rules, prices: Prices, person: int, day: int, roster: Roster, row: int) -> float:
     """What the cover of the shift in `roster[row, day]` is expected to be worth."""
-    total, start, rows = 0.0, roster.start[row, day], rules.graphs.rows
+    total, start, rows = 0.0, roster.start[row, day], rows_of(rules, person, day)
     for scenario in range(rules.calendar.scenarios[day]):
         value, word, cell = 0.0, roster.word[row, day, scenario], prices.cell[scenario]
         for i in range(shell_length(rules, person, roster.shell[row, day])):
             value += cell[rows[word[i], JOB], start + i] + cell[rows[word[i], HEADS], start + i]
+            for side in range(PERSONAL, rows.shape[1]):
+                value += cell[rows[word[i], side], start + i]
         total += rules.calendar.weight[scenario, day] * value
     return total
 
@@ -167,7 +167,7 @@ def _offer_only(rules: Rules, person: int, day: int, roster: Roster, space: Work
 def _join(rules: Rules, person: int, roster: Roster, free: int, space: Workspace, screen: Screen | None) -> float:
     """The cheapest tour over a shortlist, if the person needs one and it holds a tour, or else over every shell."""
     if screen is not None:  # noqa: SIM102 (Numba drops the branch only for this very test)
-        if free > 1 and not rules.contracts.weekly_rest[rules.staff.contract[person]]:
+        if free > 1 and not has_weekly_rest(rules, person):
             if not screen.crowded[person]:
                 if list_options(rules, person, space.shells, space.tables) <= _CROWD * free:
                     return cheapest_tour(rules, person, space)

@@ -36,16 +36,16 @@ _TRIES = 3  # at the price of hours, which starts from the last one found
 def _after(rules: Rules, person: int, day: int, state: int, move: int) -> int:
     """The state on the next morning, or -1."""
     step, follow = rules.calendar.step_of[day], rules.contracts.follow[rules.staff.contract[person]]
-    state = follow[rules.calendar.step_kind[step], state, move]
+    state = follow[step, state, move]
     if state < 0 or rules.calendar.step_kind[step + 1] != CLOSING:
         return state  # type: ignore[no-any-return]
-    return follow[CLOSING, state, STAY] if may_close(rules, person, step + 1, state) else -1
+    return follow[step + 1, state, STAY] if may_close(rules, person, step + 1, state) else -1
 
 
 @inline
 def _delay(rules: Rules, person: int, day: int) -> tuple[int, int]:
     """To go from an end on this day to the first start on the next, add the first result and cap at the second."""
-    calendar, rest = rules.calendar, rules.contracts.rest[rules.staff.contract[person]]
+    calendar, rest = rules.calendar, rules.contracts.rest[rules.staff.contract[person], day]
     if day + 1 == len(calendar.starts):
         return 0, 0
     return calendar.first_open[day] + rest - calendar.first_open[day + 1], calendar.starts[day + 1]
@@ -122,8 +122,8 @@ def _reprice_hours(rules: Rules, person: int, space: Workspace, screen: Screen) 
         paid += 0 if chosen == OFF else pay[chosen]
         ready = 0 if chosen == OFF else max(0, min(ready + lengths[chosen] + delay, latest))
         if day + 1 == len(space.off) or _span_of(rules, person, day + 1) != span:
-            limits = rules.staff.week_limits[person, span]
-            least, most = limits[LEAST_UNITS] * unit, limits[MOST_UNITS] * unit
+            limits, levels = rules.staff.week_limits[person, span], rules.staff.levels[person]
+            least, most = limits[LEAST_UNITS] // levels * unit, limits[MOST_UNITS] // levels * unit
             miss = paid - (most if hour[PRICE] > 0 else least if hour[PRICE] < 0 else min(max(paid, least), most))
             if miss:
                 stride = abs(hour[LAST_CHANGE]) * (1.5 if miss * hour[LAST_CHANGE] > 0 else 0.4)

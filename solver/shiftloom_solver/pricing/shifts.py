@@ -2,33 +2,57 @@
 
 import numpy as np
 
-from shiftloom_solver.pricing.arrays import HEADS, JOB, LEFT, RIGHT, SPLIT, Floats, Graphs, Ints, Prices, Values, Words
-from shiftloom_solver.pricing.compiled import inner
+from shiftloom_solver.pricing.arrays import (
+    HEADS,
+    JOB,
+    LEFT,
+    PERSONAL,
+    RIGHT,
+    SPLIT,
+    Graphs,
+    Ints,
+    Prices,
+    Rules,
+    Values,
+    Words,
+)
+from shiftloom_solver.pricing.compiled import inline, inner
 from shiftloom_solver.pricing.lanes import WIDTH, add, load, lower, spread, store
 
 _NODE, _POSITION = range(2)  # the columns of `Workspace.stack`
 
 
+@inline
+def rows_of(rules: Rules, person: int, day: int) -> Ints:
+    """[letter, JOB and on]: the rows that a person's shift of that day covers."""
+    return rules.graphs.rows[rules.staff.role[person, day]]  # type: ignore[no-any-return]
+
+
 @inner
 def load_leaves(
-    graphs: Graphs, letter_cost: Floats, prices: Prices, scenario: int, span: range, values: Values
+    rules: Rules, person: int, day: int, prices: Prices, scenario: int, span: range, values: Values
 ) -> None:
     """Give each letter its cost, less the price of what it covers, at each period of `span`."""
-    first, last, periods = span.start, span.stop, letter_cost.shape[1]
+    letter_cost, rows = rules.staff.letter_cost[person], rows_of(rules, person, day)
+    first, last, periods, none = span.start, span.stop, letter_cost.shape[1], prices.cell.shape[1] - 1
     for letter in range(len(letter_cost)):
         own, leaf = letter_cost[letter, first:last], values[letter]
-        job = prices.cell[scenario, graphs.rows[letter, JOB], first:last]
-        heads = prices.cell[scenario, graphs.rows[letter, HEADS], first:last]
+        job = prices.cell[scenario, rows[letter, JOB], first:last]
+        heads = prices.cell[scenario, rows[letter, HEADS], first:last]
         noise = prices.noise[letter * periods + first :]
         for i in range(last - first):
             leaf[i] = own[i] - job[i] - heads[i] + noise[i]
+        for row in rows[letter, PERSONAL:]:
+            personal = prices.cell[scenario, row, first:last]
+            for i in range(0 if row == none else last - first):
+                leaf[i] -= personal[i]
 
 
 @inner
 def evaluate(graphs: Graphs, graph: int, span: range, values: Values) -> None:
     """From the letters' values, find each node's cheapest derivation at each position where it fits in `span`."""
     leaves, nodes = graphs.leaves[graph], graphs.nodes[graph]
-    width, stride, nothing = span.stop - span.start, values.shape[1], len(graphs.rows)
+    width, stride, nothing = span.stop - span.start, values.shape[1], graphs.rows.shape[1]
     first, child, cost = graphs.first[graph], graphs.child[graph], graphs.cost[graph]
     for i in range(0, width, WIDTH):
         store(values, nothing * stride + i, spread(values, 0.0))

@@ -18,7 +18,6 @@ from shiftloom_solver.pricing.arrays import (
     GATE_IN,
     GATE_LONG,
     GATE_OUT,
-    IN_A_ROW,
     LAST,
     LEAST,
     LEAST_DAYS,
@@ -29,6 +28,8 @@ from shiftloom_solver.pricing.arrays import (
     MOST_UNITS,
     OFF,
     OFFSET,
+    REST_FROM,
+    REST_UNTIL,
     RESTS_NEEDED,
     RESTS_TAKEN,
     SHELL,
@@ -46,13 +47,24 @@ from shiftloom_solver.pricing.arrays import (
     Values,
     Workspace,
 )
+from shiftloom_solver.pricing.bands import allocate_bands, cell_of, clear_bands, is_empty, read, relax, widen
 from shiftloom_solver.pricing.compiled import inline, inner
-from shiftloom_solver.pricing.lanes import WIDTH, add, load, lower, spread, store
 
 
 @inline
 def _gate_at(tables: Tables, period: int) -> int:
     return tables.gate_of[max(0, min(period, len(tables.gate_of) - 1))]  # type: ignore[no-any-return]
+
+
+@inline
+def has_weekly_rest(rules: Rules, person: int) -> bool:
+    return rules.contracts.weekly_rest[rules.staff.contract[person], rules.calendar.step_day[0]] != 0  # type: ignore[no-any-return]
+
+
+@inline
+def _is_shift(rules: Rules, contract: int, step: int, move: int) -> bool:
+    """In a step that has no shift here, LONG_REST is a weekly rest that needs none before it."""
+    return move != STAY and rules.contracts.may_work[contract, step]
 
 
 @inline
@@ -81,28 +93,25 @@ def _undominated(costs: Values, harmless: int, rested: int, option: Ints, option
 @inner
 def list_options(rules: Rules, person: int, shells: Values, tables: Tables) -> int:
     """List each day's shells that are worth trying, with periods in place of gates. Return how many there are."""
-    graph, contract, unit = rules.staff.graph[person], rules.staff.contract[person], rules.staff.unit[person]
+    graph, contract = rules.staff.graph[person], rules.staff.contract[person]
     calendar, graphs = rules.calendar, rules.graphs
-    rest, weekly = rules.contracts.rest[contract], rules.contracts.weekly_rest[contract]
-    rested, total = FAR if weekly else rules.staff.ready[person], 0
+    rested, total = FAR if has_weekly_rest(rules, person) else rules.staff.ready[person], 0
     for day in range(rules.staff.first_day[person], len(calendar.starts)):
         first, starts, midnight = calendar.first_open[day], calendar.starts[day], calendar.day_start[day + 1]
         tomorrow = calendar.first_open[day + 1] if day + 1 < len(calendar.starts) else FAR
-        option, cost, week_end = (
-            tables.option[day],
-            tables.option_cost[day],
-            calendar.step_week_end[calendar.step_of[day]],
-        )
+        option, cost = tables.option[day], tables.option_cost[day]
+        rest, weekly = rules.contracts.rest[contract, day], rules.contracts.weekly_rest[contract, day]
+        rest_until = rules.contracts.rest_window[contract, calendar.step_of[day], REST_UNTIL]
         count, least, most, rested_today = 0, FAR, -FAR, rested - first
         for shell in range(graphs.shells[graph]):
-            length, units = graphs.shell_length[graph, shell], graphs.shell_paid[graph, shell] // unit if unit else 0
+            length, units = graphs.shell_length[graph, shell], rules.staff.shell_units[person, day, shell]
             harmless = -1 if weekly else max(-1, min(starts - 1, tomorrow - rest - length - first))
             found = _undominated(shells[day, shell, :starts], harmless, rested_today, option[count:], cost[count:])
             for own in option[count : count + found]:
                 start = first + own[START]
                 own[GATE_IN], own[GATE_OUT] = start, max(midnight, start + length + rest)
                 own[UNITS], own[SHELL], own[START], own[GATE_LONG] = units, shell, start, -1
-                if weekly and start + length + weekly <= week_end:
+                if weekly and start + length + weekly <= rest_until:
                     own[GATE_LONG] = max(own[GATE_OUT], start + length + weekly)
                 rested, least, most = max(rested, own[GATE_OUT]), min(least, units), max(most, units)
             count += found
@@ -144,8 +153,6 @@ def may_close(rules: Rules, person: int, step: int, state: int) -> bool:
     """Whether a week that ends in this state has kept its rules on days and rests."""
     counts = rules.contracts.state[rules.staff.contract[person], state]
     limits = rules.staff.week_limits[person, rules.calendar.step_week[step]]
-    if step + 1 == len(rules.calendar.step_kind) and counts[IN_A_ROW] > rules.staff.last_run[person]:
-        return False
     rested = counts[RESTS_TAKEN] & limits[RESTS_NEEDED] == limits[RESTS_NEEDED]
     return limits[LEAST_DAYS] <= counts[DAYS] <= limits[MOST_DAYS] and rested  # type: ignore[no-any-return]
 
@@ -163,7 +170,7 @@ def _find_needs(rules: Rules, person: int, off: Floats, tables: Tables) -> None:
         for state in range(states):
             least, most = FAR, -FAR
             for move in (STAY, WORK, LONG_REST):
-                after = rules.contracts.follow[contract, kind, state, move]
+                after = rules.contracts.follow[contract, step, state, move]
                 if after < 0 or need[step + 1, after, LEAST] > need[step + 1, after, MOST]:
                     continue
                 low, high = need[step + 1, after, LEAST], need[step + 1, after, MOST]
@@ -174,7 +181,7 @@ def _find_needs(rules: Rules, person: int, off: Floats, tables: Tables) -> None:
                         if low > 0:
                             continue
                         low, high = limits[LEAST_UNITS], limits[MOST_UNITS]
-                elif move != STAY:
+                elif _is_shift(rules, contract, step, move):
                     low, high = max(0, low - tables.option_units[day, MOST]), high - tables.option_units[day, LEAST]
                 elif off[day] == np.inf:
                     continue
@@ -184,49 +191,19 @@ def _find_needs(rules: Rules, person: int, off: Floats, tables: Tables) -> None:
 
 
 @inline
-def _empty(band: Ints) -> bool:
-    return band[LEAST] > band[MOST] or band[FIRST] > band[LAST]  # type: ignore[no-any-return]
-
-
-@inline
-def _cell(band: Ints, gate: int, units: int) -> int:
-    return band[OFFSET] + (min(gate, band[LAST]) - band[FIRST]) * band[STRIDE] + units - band[LEAST]  # type: ignore[no-any-return]
-
-
-@inline
-def _read(table: Values, band: Ints, gate: int, units: int) -> float:
-    inside = gate >= band[FIRST] and band[LEAST] <= units <= band[MOST]
-    return table[_cell(band, gate, units)] if inside else np.inf
-
-
-@inline
-def _widen(band: Ints, first: int, last: int, least: int, most: int) -> None:
-    band[FIRST], band[LAST] = min(band[FIRST], first), max(band[LAST], last)
-    band[LEAST], band[MOST] = min(band[LEAST], least), max(band[MOST], most)
-
-
-@inline
-def _relax(table: Values, source: int, target: int, count: int, cost: float) -> None:
-    """Lower `count` entries from `target` on to those from `source` on, plus `cost`.
-
-    Rows are padded, so the lanes past `count` only ever carry true costs or `inf`.
-    """
-    own = spread(table, cost)
-    for i in range(0, count, WIDTH):
-        store(table, target + i, lower(load(table, target + i), add(load(table, source + i), own)))
-
-
-@inline
-def _stay_gate(rules: Rules, tables: Tables, person: int, step: int, move: int, gate: int) -> int:
-    """The gate after a step with no shift. A closing's LONG_REST opens the next week with its weekly rest."""
-    contract, midnight = rules.staff.contract[person], rules.calendar.day_start[rules.calendar.step_day[step] + 1]
+def stay_gate(rules: Rules, tables: Tables, person: int, step: int, move: int, gate: int) -> int:
+    """The gate after a step with no shift. Its LONG_REST opens the next week, or follows work elsewhere."""
+    contract, day = rules.staff.contract[person], rules.calendar.step_day[step]
+    midnight = rules.calendar.day_start[day + 1]
     if move == STAY:
         return max(gate, _gate_at(tables, midnight))
-    free = max(midnight, tables.gate[gate] - rules.contracts.rest[contract])
-    over = free + rules.contracts.weekly_rest[contract]
-    if step + 1 == len(rules.calendar.step_kind) or over > rules.calendar.step_week_end[step + 1]:
-        return -1
-    return max(gate, _gate_at(tables, over))
+    window = rules.contracts.rest_window[contract, step]
+    free = window[REST_FROM]
+    if rules.calendar.step_kind[step] == CLOSING:
+        free = max(free, midnight, tables.gate[gate] - rules.contracts.rest[contract, day])
+        day = min(day + 1, len(rules.calendar.starts) - 1)
+    over = free + rules.contracts.weekly_rest[contract, day]
+    return max(gate, _gate_at(tables, max(over, midnight))) if over <= window[REST_UNTIL] else -1
 
 
 @inline
@@ -237,50 +214,27 @@ def _weekend_cost(rules: Rules, person: int, step: int, state: int) -> float:
     return rules.contracts.weekend_cost * earlier  # type: ignore[no-any-return]
 
 
-@inline
-def _clear(bands: Ints) -> None:
-    for band in bands:
-        band[FIRST], band[LAST], band[LEAST], band[MOST] = FAR, -FAR, FAR, -FAR
-
-
 @inner
-def _allocate(tables: Tables, step: int, states: int, used: int) -> int:
-    """Trim a step's bands to the hours that are needed, and lay them out from `used` on, all `inf`."""
-    begun = used
-    for state in range(states):
-        band, need = tables.band[step, state], tables.need[step, state]
-        band[LEAST], band[MOST] = max(band[LEAST], need[LEAST]), min(band[MOST], need[MOST])
-        if not _empty(band):
-            band[OFFSET], band[STRIDE] = used, (band[MOST] - band[LEAST] + WIDTH + 7) // 8 * 8
-            used += band[STRIDE] * (band[LAST] - band[FIRST] + 1)
-    if used + WIDTH > len(tables.table):
-        raise MemoryError("the tour table is full")
-    for i in range(begun, used, WIDTH):
-        store(tables.table, i, spread(tables.table, np.inf))
-    return used
-
-
-@inner
-def _open(rules: Rules, person: int, tables: Tables) -> int:
+def open_tour(rules: Rules, person: int, tables: Tables) -> int:
     """Lay out the first step's bands, in which the person's fixed shifts leave them. Return the space used."""
     staff = rules.staff
     day, state = staff.first_day[person], staff.first_state[person]
     step, states = rules.calendar.step_of[day], rules.contracts.states[staff.contract[person]]
     gate = _gate_at(tables, max(staff.ready[person], rules.calendar.day_start[day]))
-    _clear(tables.band[step, :states])
-    _widen(tables.band[step, state], gate, gate, 0, 0)
+    clear_bands(tables.band[step, :states])
+    widen(tables.band[step, state], gate, gate, 0, 0)
     if staff.long_rest_over[person] >= 0:  # The same state with its weekly rest taken has the next number.
         gate = max(gate, _gate_at(tables, staff.long_rest_over[person]))
-        _widen(tables.band[step, state + 1], gate, gate, 0, 0)
-    used = _allocate(tables, step, states, 0)
+        widen(tables.band[step, state + 1], gate, gate, 0, 0)
+    used = allocate_bands(tables, step, states, 0)
     for band in tables.band[step, :states]:
-        if not _empty(band):
+        if not is_empty(band):
             tables.table[band[OFFSET]] = 0.0
     return used
 
 
 @inner
-def _reach(rules: Rules, person: int, step: int, space: Workspace) -> None:
+def reach(rules: Rules, person: int, step: int, space: Workspace) -> None:
     """Find the gates and hours that each state can have after this step."""
     tables, contract = space.tables, rules.staff.contract[person]
     kind, day, states = rules.calendar.step_kind[step], rules.calendar.step_day[step], rules.contracts.states[contract]
@@ -288,25 +242,25 @@ def _reach(rules: Rules, person: int, step: int, space: Workspace) -> None:
     for option in tables.option[day, : tables.options[day]]:
         first, last = min(first, option[GATE_OUT]), max(last, option[GATE_OUT])
         longest = max(longest, option[GATE_LONG])
-    _clear(tables.band[step + 1, :states])
+    clear_bands(tables.band[step + 1, :states])
     for state in range(states):
         source = tables.band[step, state]
         for move in (STAY, WORK, LONG_REST):
-            after = rules.contracts.follow[contract, kind, state, move]
-            if after < 0 or _empty(source):
+            after = rules.contracts.follow[contract, step, state, move]
+            if after < 0 or is_empty(source):
                 continue
             target, least, most = tables.band[step + 1, after], source[LEAST], source[MOST]
-            if kind != CLOSING and move != STAY:
+            if _is_shift(rules, contract, step, move):
                 if tables.options[day]:
                     least, most = least + tables.option_units[day, LEAST], most + tables.option_units[day, MOST]
-                    _widen(target, first, last if move == WORK else longest, least, most)
+                    widen(target, first, last if move == WORK else longest, least, most)
             elif kind == CLOSING or space.off[day] < np.inf:
                 if kind == CLOSING and not _carries_hours(rules, person, step):
                     least = most = 0
                 for gate in range(source[FIRST], source[LAST] + 1):
-                    out = _stay_gate(rules, tables, person, step, move, gate)
+                    out = stay_gate(rules, tables, person, step, move, gate)
                     if out >= 0:
-                        _widen(target, out, out, least, most)
+                        widen(target, out, out, least, most)
 
 
 @inline
@@ -317,12 +271,12 @@ def _work(tables: Tables, day: int, move: int, source: Ints, target: Ints, extra
         units = option[n, UNITS]
         least, most = max(source[LEAST], target[LEAST] - units), min(source[MOST], target[MOST] - units)
         if least <= most and option[n, GATE_IN] >= source[FIRST] and option[n, out] >= 0:
-            into = _cell(target, option[n, out], least + units)
-            _relax(tables.table, _cell(source, option[n, GATE_IN], least), into, most - least + 1, cost[n] + extra)
+            into = cell_of(target, option[n, out], least + units)
+            relax(tables.table, cell_of(source, option[n, GATE_IN], least), into, most - least + 1, cost[n] + extra)
 
 
 @inner
-def _advance(rules: Rules, person: int, step: int, space: Workspace) -> None:
+def advance(rules: Rules, person: int, step: int, space: Workspace) -> None:
     """Fill the bands after this step from those before it."""
     tables, table, contract = space.tables, space.tables.table, rules.staff.contract[person]
     kind, day, states = rules.calendar.step_kind[step], rules.calendar.step_day[step], rules.contracts.states[contract]
@@ -332,32 +286,32 @@ def _advance(rules: Rules, person: int, step: int, space: Workspace) -> None:
     for state in range(states):
         source = tables.band[step, state]
         for move in (STAY, WORK, LONG_REST):
-            after = rules.contracts.follow[contract, kind, state, move]
-            if after < 0 or _empty(source) or _empty(tables.band[step + 1, after]):
+            after = rules.contracts.follow[contract, step, state, move]
+            if after < 0 or is_empty(source) or is_empty(tables.band[step + 1, after]):
                 continue
             target = tables.band[step + 1, after]
-            if kind != CLOSING and move != STAY:
+            if _is_shift(rules, contract, step, move):
                 _work(tables, day, move, source, target, _weekend_cost(rules, person, step, state))
                 continue
             least, most = max(source[LEAST], target[LEAST]), min(source[MOST], target[MOST])
             for gate in range(source[FIRST], source[LAST] + 1):
-                out = _stay_gate(rules, tables, person, step, move, gate)
+                out = stay_gate(rules, tables, person, step, move, gate)
                 if out < 0 or stay_cost == np.inf or (gate < source[LAST] and move == STAY and out > gate):
                     continue
                 if closes_hours:
-                    into = _cell(target, out, 0)
+                    into = cell_of(target, out, 0)
                     for units in range(source[LEAST], source[MOST] + 1):
-                        table[into] = min(table[into], table[_cell(source, gate, units)] + hours_cost[units])
+                        table[into] = min(table[into], table[cell_of(source, gate, units)] + hours_cost[units])
                 else:
-                    _relax(table, _cell(source, gate, least), _cell(target, out, least), most - least + 1, stay_cost)
+                    relax(table, cell_of(source, gate, least), cell_of(target, out, least), most - least + 1, stay_cost)
     for band in tables.band[step + 1, :states]:
-        if not _empty(band):
-            for row in range(band[OFFSET], _cell(band, band[LAST], band[LEAST]), band[STRIDE]):
-                _relax(table, row, row + band[STRIDE], band[MOST] - band[LEAST] + 1, 0.0)
+        if not is_empty(band):
+            for row in range(band[OFFSET], cell_of(band, band[LAST], band[LEAST]), band[STRIDE]):
+                relax(table, row, row + band[STRIDE], band[MOST] - band[LEAST] + 1, 0.0)
 
 
 @inner
-def _retreat(rules: Rules, person: int, step: int, at: tuple[int, int, int], space: Workspace) -> tuple[int, int, int]:
+def retreat(rules: Rules, person: int, step: int, at: tuple[int, int, int], space: Workspace) -> tuple[int, int, int]:
     """Find the cheapest way through this step to the (state, gate, units) `at`, record it, and say where it began."""
     tables, table, tour, contract = space.tables, space.tables.table, space.tour, rules.staff.contract[person]
     kind, day = rules.calendar.step_kind[step], rules.calendar.step_day[step]
@@ -367,23 +321,23 @@ def _retreat(rules: Rules, person: int, step: int, at: tuple[int, int, int], spa
     for state in range(rules.contracts.states[contract]):
         source = tables.band[step, state]
         for move in (STAY, WORK, LONG_REST):
-            if rules.contracts.follow[contract, kind, state, move] != to_state or _empty(source):
+            if rules.contracts.follow[contract, step, state, move] != to_state or is_empty(source):
                 continue
-            if kind != CLOSING and move != STAY:
+            if _is_shift(rules, contract, step, move):
                 extra, option = _weekend_cost(rules, person, step, state), tables.option[day]
                 for n in range(tables.options[day]):
                     if 0 <= option[n, GATE_OUT if move == WORK else GATE_LONG] <= to_gate:
                         units = to_units - option[n, UNITS]
-                        cost = _read(table, source, option[n, GATE_IN], units) + tables.option_cost[day, n] + extra
+                        cost = read(table, source, option[n, GATE_IN], units) + tables.option_cost[day, n] + extra
                         if cost < best:
                             best, origin, chosen, spent = cost, (state, option[n, GATE_IN], units), n, extra
                 continue
             gate = source[LAST]
-            while gate >= source[FIRST] and not 0 <= _stay_gate(rules, tables, person, step, move, gate) <= to_gate:
+            while gate >= source[FIRST] and not 0 <= stay_gate(rules, tables, person, step, move, gate) <= to_gate:
                 gate -= 1
             for units in range(source[LEAST], source[MOST] + 1) if closes_hours else range(to_units, to_units + 1):
                 extra = hours_cost[units] if closes_hours else 0.0
-                cost = _read(table, source, gate, units) + (extra if kind == CLOSING else space.off[day])
+                cost = read(table, source, gate, units) + (extra if kind == CLOSING else space.off[day])
                 if cost < best:
                     best, origin, chosen, spent = cost, (state, gate, units), -1, extra
     tour.tour_cost[0] += spent
@@ -394,21 +348,21 @@ def _retreat(rules: Rules, person: int, step: int, at: tuple[int, int, int], spa
 
 
 @inner
-def cheapest_tour(rules: Rules, person: int, space: Workspace) -> float:
-    """Join the listed options and `space.off` into `space.tour`. Return the cost, or `inf` if no tour is legal."""
+def cheapest_by_weeks(rules: Rules, person: int, space: Workspace) -> float:
+    """Join the listed options and `space.off` into `space.tour`, cycles apart. Return the cost, or `inf` for none."""
     tables, steps = space.tables, len(rules.calendar.step_kind)
     first_day, states = rules.staff.first_day[person], rules.contracts.states[rules.staff.contract[person]]
     first = rules.calendar.step_of[first_day]
     _number_gates(rules, person, tables)
     _find_needs(rules, person, space.off, tables)
-    used = _open(rules, person, tables)
+    used = open_tour(rules, person, tables)
     for step in range(first, steps):
-        _reach(rules, person, step, space)
-        used = _allocate(tables, step + 1, states, used)
-        _advance(rules, person, step, space)
+        reach(rules, person, step, space)
+        used = allocate_bands(tables, step + 1, states, used)
+        advance(rules, person, step, space)
     best, at = np.inf, (0, FAR, 0)
     for state in range(states):
-        cost = _read(tables.table, tables.band[steps, state], FAR, 0)
+        cost = read(tables.table, tables.band[steps, state], FAR, 0)
         if cost < best:
             best, at = cost, (state, FAR, 0)
     if best < np.inf:
@@ -416,5 +370,5 @@ def cheapest_tour(rules: Rules, person: int, space: Workspace) -> float:
         for day in range(first_day):
             space.tour.shell[0, day], space.tour.start[0, day] = OFF, 0
         for step in range(steps - 1, first - 1, -1):
-            at = _retreat(rules, person, step, at, space)
+            at = retreat(rules, person, step, at, space)
     return best

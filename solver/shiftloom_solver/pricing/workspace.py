@@ -2,7 +2,17 @@
 
 import numpy as np
 
-from shiftloom_solver.pricing.arrays import Roster, Rules, Screen, Tables, Workspace
+from shiftloom_solver.pricing.arrays import (
+    CYCLE,
+    CYCLE_GOES_ON,
+    MOST_IN_CYCLE,
+    Ledger,
+    Roster,
+    Rules,
+    Screen,
+    Tables,
+    Workspace,
+)
 from shiftloom_solver.pricing.lanes import WIDTH
 
 _LARGEST_TABLE = 2**27
@@ -29,7 +39,7 @@ def allocate(rules: Rules, tour: Roster, dtype: type, reach: float) -> Workspace
     )
     screen = Screen(
         reach=float(reach),
-        crowded=np.zeros(len(staff.wage), dtype=bool),
+        crowded=np.zeros(len(staff.graph), dtype=bool),
         hour=np.zeros((*staff.week_limits.shape[:2], 3)),
         onward=np.zeros((days + 1, states, ends), dtype=dtype),
         from_end=np.zeros((days, states, ends), dtype=dtype),
@@ -44,6 +54,22 @@ def allocate(rules: Rules, tour: Roster, dtype: type, reach: float) -> Workspace
         shells=np.full((days, shells, starts), np.inf, dtype=dtype),
         off=np.zeros(days),
         tables=tables,
+        ledger=_ledger(rules, min(periods, 9 * starts + longest), dtype),
         screen=screen if reach else None,
         tour=tour,
+    )
+
+
+def _ledger(rules: Rules, gates: int, dtype: type) -> Ledger:
+    limits, states = rules.staff.week_limits, rules.contracts.state.shape[1]
+    weeks = limits.shape[1]
+    totals = 1 + int(limits[:, :, MOST_IN_CYCLE].max(where=limits[:, :, CYCLE] == CYCLE_GOES_ON, initial=0))
+    size = min(weeks * states * gates * totals, _LARGEST_TABLE // 4) if limits[:, :, CYCLE].any() else 0
+    return Ledger(
+        band=np.zeros((weeks + 1, states, 6), dtype=np.int64),
+        cost=np.empty(size, dtype=dtype),
+        origin=np.empty((size, 2), dtype=np.int64),
+        walked=np.zeros(totals, dtype=bool),
+        sharer=np.zeros(totals, dtype=np.int64),
+        extra=np.zeros(totals),
     )

@@ -76,7 +76,7 @@ class DayMaster:
         if not search.budget.over:
             self.recourse.multipliers = self.filling.copy()
             self.recourse.refill(search.best, 0.9, params.LAST_FILLING_SWEEPS)
-        if self.recourse.small:
+        if self.recourse.small and search.model.wage_cap is None:  # The tree knows nothing of a wage cap.
             self._close_gap()
         if self.master.solved:
             search.credit("l-shaped")

@@ -10,6 +10,7 @@ from shiftloom_solver.core.search import Search
 from shiftloom_solver.heuristics.descent import Descent
 from shiftloom_solver.heuristics.minima import close_gaps
 from shiftloom_solver.heuristics.multiplier_search import multiplier_search
+from shiftloom_solver.heuristics.wage_cap import plan_under_cap, trim_to_cap
 from shiftloom_solver.lagrangian.relaxation import Relaxation, lagrangian_bound
 from shiftloom_solver.model.model import Model
 from shiftloom_solver.model.published import recost
@@ -34,8 +35,8 @@ def replan(search: Search, published: Roster, request: Replan) -> Proof:
     replanner.repair()
     if not request.released and (replanner.modes == FREE).mean() > 0.5:
         with budget.portion(params.FULL_SEARCH_SHARE):
-            multiplier_search(replanner.search)
-        search.multipliers = replanner.search.multipliers
+            plan_under_cap(replanner.search, multiplier_search)
+        search.multipliers, search.wage_prices = replanner.search.multipliers, replanner.search.wage_prices
     else:
         with budget.portion(1 if request.repair_only else params.REPLAN_DESCENT_SHARE):
             replanner.refresh_multipliers(search)
@@ -63,7 +64,8 @@ def _bound_the_week(search: Search, roster: Roster, old_multipliers: Floats) -> 
     search.budget.objective, search.budget.bound = np.inf, -np.inf
     search.offer(recost(search.model, roster))
     for multipliers in (old_multipliers, search.multipliers):
-        search.offer_multipliers(multipliers, lagrangian_bound(search.model, multipliers, search.exact_space))
+        bound = lagrangian_bound(search.model, multipliers, search.exact_space, search.wage_prices)
+        search.offer_multipliers(multipliers, bound)
 
 
 class Replanner:
@@ -100,6 +102,7 @@ class Replanner:
         stuck = np.flatnonzero(self.roster.tour_cost == np.inf)
         self.modes[stuck] = FREE
         descent.improve(stuck)
+        trim_to_cap(descent)
         descent.improve()
         descent.polish(0.2)
 

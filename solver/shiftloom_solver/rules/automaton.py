@@ -1,21 +1,17 @@
-"""A contract's rules about sequences of days, as a small automaton that the tour kernel walks.
+"""The rules about sequences of days, as a small automaton that the tour kernel walks.
 
 It counts days in the week, days in a row and weekend shifts, and notes paired days off and the weekly rest.
 """
 
 from collections.abc import Sequence
-from datetime import timedelta
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from shiftloom_schemas import Problem
-from shiftloom_schemas.rules import Contract
-from shiftloom_solver.model.calendar import SATURDAY, weeks_of
 from shiftloom_solver.model.padding import padded
-from shiftloom_solver.pricing.arrays import PAIRED, RESTED, Contracts, Ints, Mask
+from shiftloom_solver.pricing.arrays import CLOSING, FAR, PAIRED, RESTED, WEEKEND, Calendar, Contracts, Ints, Mask
 from shiftloom_solver.timeline import Timeline
 
 
@@ -33,6 +29,10 @@ class Automaton(NamedTuple):
     most: State
     days_capped: bool
 
+    @property
+    def states(self) -> list[State]:
+        return [State(*counts) for counts in product(*(range(most + 1) for most in self.most))]
+
     def number(self, state: State | None) -> int:
         if state is None:
             return -1
@@ -44,67 +44,106 @@ class Automaton(NamedTuple):
     def off(self, state: State) -> State:
         return state._replace(in_a_row=0, days_off=state.days_off + 1)
 
-    def work(self, state: State, weekend: bool) -> State | None:
-        if (self.days_capped and state.days == self.most.days) or 0 < self.most.in_a_row == state.in_a_row:
+    def away(self, state: State) -> State:
+        """After a day's work elsewhere. The week's limit on days has been lowered for it already."""
+        return state._replace(in_a_row=state.in_a_row + 1, days_off=2 if state.days_off == 2 else 0)
+
+    def work(self, state: State, weekend: bool, longest_run: int) -> State | None:
+        if (self.days_capped and state.days == self.most.days) or (
+            self.most.in_a_row and state.in_a_row >= longest_run
+        ):
             return None
-        days_off = 2 if state.days_off == 2 else 0
-        return State(state.days + 1, state.in_a_row + 1, state.weekends + weekend, days_off, state.rested)
+        return self.away(state)._replace(days=state.days + 1, weekends=state.weekends + weekend)
 
     def rest(self, state: State | None) -> State | None:
         return state._replace(rested=1) if state and self.most.rested and not state.rested else None
 
 
-def automaton_of(contract: Contract, problem: Problem, timeline: Timeline) -> Automaton:
-    days = len(timeline.dates)
-    most_days = min(7 if contract.days.max is None else contract.days.max, 7)
-    longest_run = min(days, most_days * len(weeks_of(timeline)))
-    in_a_row = contract.max_consecutive_days or 0
-    weekends = sum(day.weekday() >= SATURDAY for day in timeline.dates) if problem.site.fairness.weekends else 0
-    most = State(
-        days=most_days if most_days < 7 else contract.days.min or 0,
-        in_a_row=in_a_row if problem.history or in_a_row < longest_run else 0,
-        weekends=max(0, weekends - 1),
-        days_off=2 * contract.paired_days_off,
-        rested=int(bool(contract.weekly_rest)),
+class Away(NamedTuple):
+    """Work at another site, in periods."""
+
+    day: int
+    start: int
+    end: int
+
+
+class Regime(NamedTuple):
+    """All that joins one person's days. It differs from day to day if their contract changes."""
+
+    automaton: Automaton
+    rest: tuple[int, ...]  # [day]: the periods of rest after its shift
+    weekly_rest: tuple[int, ...]  # [day], in periods
+    longest_run: tuple[int, ...]  # [day]: the most days in a row that may end with its shift
+    away: tuple[Away, ...]
+
+
+def pack_contracts(
+    regimes: Sequence[Regime], timeline: Timeline, calendar: Calendar, longest: int, weekend_cost: float
+) -> Contracts:
+    """`longest` is the most periods in any shift."""
+    days, steps = len(timeline.dates), len(calendar.step_kind)
+    windows = np.array([_rest_windows(regime, calendar) for regime in regimes], dtype=np.int64).reshape(-1, steps, 2)
+    away = [np.isin(calendar.step_day, [one.day for one in regime.away]) for regime in regimes]
+    return Contracts(
+        states=np.array([len(_counts(regime.automaton)) for regime in regimes], dtype=np.int64),
+        state=padded([_counts(regime.automaton) for regime in regimes], 0, np.int64, 2),
+        follow=padded([_follow(regime, calendar) for regime in regimes], -1, np.int64, 3),
+        rest=np.array([regime.rest for regime in regimes], dtype=np.int64).reshape(-1, days),
+        weekly_rest=np.array([regime.weekly_rest for regime in regimes], dtype=np.int64).reshape(-1, days),
+        rest_window=windows,
+        may_work=~np.array(away, dtype=bool).reshape(-1, steps) & (calendar.step_kind != CLOSING),
+        landmark=np.array([_landmarks(one, timeline, calendar, longest) for one in regimes], dtype=bool).reshape(
+            -1, timeline.periods + 1
+        ),
+        weekend_cost=float(weekend_cost),
     )
-    return Automaton(most, most_days < 7)
 
 
 @lru_cache(maxsize=256)
-def _tables(automaton: Automaton) -> tuple[Ints, Ints]:
-    states = [State(*counts) for counts in product(*(range(most + 1) for most in automaton.most))]
-    follow = [
-        [(automaton.off(s), automaton.work(s, weekend), automaton.rest(automaton.work(s, weekend))) for s in states]
-        for weekend in (False, True)
-    ]
-    fresh = [State(in_a_row=s.in_a_row, weekends=s.weekends) for s in states]
-    closing = [(s, None, automaton.rest(s)) for s in fresh]
-    kinds: list[Sequence[tuple[State | None, ...]]] = [*follow, closing]
-    counts = [(s.days, s.in_a_row, s.weekends, RESTED * s.rested + PAIRED * (s.days_off == 2)) for s in states]
-    numbers = [[[automaton.number(after) for after in moves] for moves in kind] for kind in kinds]
-    return np.array(counts), np.array(numbers)
+def _counts(automaton: Automaton) -> Ints:
+    rows = [(s.days, s.in_a_row, s.weekends, RESTED * s.rested + PAIRED * (s.days_off == 2)) for s in automaton.states]
+    return np.array(rows)
 
 
-def pack_contracts(problem: Problem, timeline: Timeline, longest: int) -> Contracts:
-    """All the site's contracts, in its order. `longest` is the most periods in any shift."""
-    contracts = problem.site.contracts.values()
-    tables = [_tables(automaton_of(contract, problem, timeline)) for contract in contracts]
-    return Contracts(
-        states=np.array([len(counts) for counts, _ in tables], dtype=np.int64),
-        state=padded([counts for counts, _ in tables], 0, np.int64, 2),
-        follow=padded([follow for _, follow in tables], -1, np.int64, 3),
-        rest=np.array([timeline.periods_up(contract.rest) for contract in contracts]),
-        weekly_rest=np.array([timeline.periods_up(contract.weekly_rest or timedelta(0)) for contract in contracts]),
-        landmark=np.array([_landmarks(contract, timeline, longest) for contract in contracts]),
-        weekend_cost=float(problem.site.fairness.weekends),
+def _follow(regime: Regime, calendar: Calendar) -> list[Ints]:
+    away, steps = (
+        {one.day for one in regime.away},
+        zip(calendar.step_kind.tolist(), calendar.step_day.tolist(), strict=True),
     )
+    return [_moves(regime.automaton, kind, regime.longest_run[day], is_away=day in away) for kind, day in steps]
 
 
-def _landmarks(contract: Contract, timeline: Timeline, longest: int) -> Mask:
+@lru_cache(maxsize=2048)
+def _moves(automaton: Automaton, kind: int, longest_run: int, *, is_away: bool) -> Ints:
+    """[state, move]: the next state in one kind of step."""
+
+    def after(state: State) -> tuple[State | None, ...]:
+        if kind == CLOSING or is_away:
+            stayed = (
+                State(in_a_row=state.in_a_row, weekends=state.weekends) if kind == CLOSING else automaton.away(state)
+            )
+            return stayed, None, automaton.rest(stayed)
+        worked = automaton.work(state, kind == WEEKEND, longest_run)
+        return automaton.off(state), worked, automaton.rest(worked)
+
+    return np.array([[automaton.number(one) for one in after(state)] for state in automaton.states])
+
+
+def _rest_windows(regime: Regime, calendar: Calendar) -> list[tuple[int, int]]:
+    """For each step, the periods between which work elsewhere and the week's end leave room for a weekly rest."""
+    windows, week_ends = [], calendar.step_week_end.tolist()
+    for step, (kind, day) in enumerate(zip(calendar.step_kind.tolist(), calendar.step_day.tolist(), strict=True)):
+        week_end = week_ends[step] if kind != CLOSING else week_ends[step + 1] if step + 1 < len(week_ends) else -FAR
+        begins = max((one.end for one in regime.away if one.day <= day), default=0)
+        windows.append((begins, min([week_end, *(one.start for one in regime.away if one.day > day)])))
+    return windows
+
+
+def _landmarks(regime: Regime, timeline: Timeline, calendar: Calendar, longest: int) -> Mask:
     """Enough gates to tell when a shift across a week's first midnight ended, since a weekly rest counts from there."""
     landmarks = np.zeros(timeline.periods + 1, dtype=bool)
-    for week in weeks_of(timeline)[1:] if contract.weekly_rest else ():
-        midnight = timeline.day_start[week.days.start]
+    for day in calendar.step_day[calendar.step_kind == CLOSING][:-1] if regime.automaton.most.rested else ():
+        midnight = timeline.day_start[day + 1]
         overhang = longest if timeline.open[midnight - 1 : midnight + 1].all() else 0
-        landmarks[:-1][midnight + timeline.periods_up(contract.rest) :][: overhang + 1] = True
+        landmarks[:-1][midnight + regime.rest[day] :][: overhang + 1] = True
     return landmarks

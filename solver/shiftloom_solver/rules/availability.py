@@ -11,7 +11,10 @@ def keep_absences(sheet: Sheet) -> None:
     sheet.barred |= ~present
 
 
-def keep_employment_dates(sheet: Sheet) -> None:
+def keep_dates_free(sheet: Sheet) -> None:
+    """No shift starts outside the employment, on leave, on a holiday that closes the site, or beside one elsewhere."""
+    employment, away = sheet.employment, {stint.day for stint in sheet.away}
     for day, when in enumerate(sheet.timeline.dates):
-        if not (sheet.employee.starts_on or when) <= when <= (sheet.employee.leaves_on or when):
+        is_off = employment.has_credits and (employment.leave_on(when) or employment.almanac.closes_for_holiday(when))
+        if is_off or day in away or not sheet.employee.is_employed(when):
             sheet.day_limits[day, LAST_START] = -1

@@ -20,8 +20,8 @@ def _rates(model: Model, now: datetime | None) -> Floats:
     if now is not None and prices.notice:
         notice = (model.rules.calendar.first_open - timeline.floor(now)) * (timeline.step / prices.notice)
         urgency = np.clip(1 - notice, 0, 1)
-    hourly = np.array([person.employee.hourly_cost or model.scale / timeline.hours for person in model.people])
-    return np.outer(hourly, 1 + (prices.short_notice_factor - 1) * urgency)
+    hourly = np.where(model.wages > 0, model.wages, model.scale) / timeline.hours
+    return hourly * (1 + (prices.short_notice_factor - 1) * urgency)
 
 
 def with_change_prices(model: Model, now: datetime | None) -> Model:

@@ -82,7 +82,7 @@ def _bands(
     for task in problem.tasks:
         yield _Band(none, none, np.full(1, task.undone_cost / task.staff), forbidden + task.undone_cost), None
     # One head too many must cost more than a whole shift can earn by meeting minima in each of its periods.
-    kinds_of_minimum = int(heads.least.any()) + int(first_demand(problem, forecast).any())
+    kinds_of_minimum = int(heads.least.any(axis=1).sum()) + int(first_demand(problem, forecast).any())
     longest = max(timeline.periods_up(rules.longest) for rules in problem.site.shift_rules.values())
     forbidden = np.maximum(forbidden, (kinds_of_minimum * longest + 1) * hard_cost)
     for row in range(len(problem.site.activities) + len(problem.tasks), len(heads.least) - 1):

@@ -1,40 +1,57 @@
-"""Rest between shifts, the weekly rest and paired days off, as far as fixed shifts bear on them.
+"""Rest between shifts, the weekly rest and paired days off, as far as fixed shifts and work elsewhere bear on them.
 
-Between the solver's own shifts, the tour kernel keeps these rules by the contract's automaton.
+Between the solver's own shifts, the tour kernel keeps these rules by the person's regime. The rest after a shift is
+that of the contract on its date.
 """
 
 from datetime import timedelta
 from itertools import pairwise
 
+import numpy as np
+
+from shiftloom_schemas.rules import Contract
 from shiftloom_solver.model.calendar import Week
-from shiftloom_solver.pricing.arrays import PAIRED, RESTED, RESTS_NEEDED
+from shiftloom_solver.pricing.arrays import FIRST_START, LAST_END, PAIRED, RESTED, RESTS_NEEDED
 from shiftloom_solver.rules.sheet import Sheet
 
 
 def keep_rest(sheet: Sheet) -> None:
-    """Rest after the last fixed shift, and before the first one beyond the horizon."""
-    timeline, rest = sheet.timeline, sheet.contract.rest
-    for stint in sheet.stints:
-        if stint.day < len(timeline.dates):
-            sheet.ready = max(sheet.ready, timeline.ceil(stint.end + rest))
-        else:
-            sheet.barred[:, max(0, timeline.floor(stint.start - rest)) :] = True
+    timeline, limits = sheet.timeline, sheet.day_limits
+    rests = [contract.rest for contract in sheet.contracts]
+    sheet.rest = [timeline.periods_up(rest) for rest in rests]
+    for stint in (*sheet.stints, *sheet.away):
+        rested = timeline.ceil(stint.end + sheet.employment.contract(timeline.date_at(stint.day)).rest)
+        if stint.day < sheet.first_day:
+            sheet.ready = max(sheet.ready, rested)
+            continue
+        before, after = limits[: stint.day], limits[stint.day + 1 :]
+        last_ends = [timeline.floor(stint.start - rest) for rest in rests[: stint.day]]
+        before[:, LAST_END] = np.minimum(before[:, LAST_END], last_ends)
+        after[:, FIRST_START] = np.maximum(after[:, FIRST_START], rested)
+        if stint.day >= len(rests):
+            sheet.barred[:, max(0, *last_ends) :] = True
 
 
 def keep_weekly_rests(sheet: Sheet) -> None:
-    timeline, contract = sheet.timeline, sheet.contract
-    for number, week in enumerate(sheet.setting.weeks if contract.weekly_rest or contract.paired_days_off else ()):
-        sheet.week_limits[number, RESTS_NEEDED] = _rests_needed(sheet, week) if week.whole else 0
-        if contract.weekly_rest and sheet.first_day in week.days:
+    """A week whose contract has no weekly rest is given the length of another week's, but does not need one."""
+    timeline = sheet.timeline
+    longest = max(terms.contract.weekly_rest or timedelta(0) for terms in sheet.weeks)
+    for limits, week, terms in zip(sheet.week_limits, sheet.setting.weeks, sheet.weeks, strict=True):
+        contract, length = terms.contract, terms.contract.weekly_rest or longest
+        sheet.weekly_rest[week.days.start : week.days.stop] = [timeline.periods_up(length)] * len(week.days)
+        if week.whole and (contract.weekly_rest or contract.paired_days_off):
+            limits[RESTS_NEEDED] = _rests_needed(sheet, week, contract)
+        if length and sheet.first_day in week.days:
             opens, closes = timeline.day_start[[week.days.start, week.days.stop]]
             ends = [stint.end for stint in sheet.stints if stint.day < len(timeline.dates)]
-            over = timeline.ceil(max([timeline.time(opens), *ends]) + contract.weekly_rest)
-            sheet.long_rest_over = over if over <= closes else -1
+            over = timeline.ceil(max([timeline.time(opens), *ends]) + length)
+            fits = over <= min([closes, *(timeline.floor(stint.start) for stint in sheet.away)])
+            sheet.long_rest_over = over if fits else -1
 
 
-def _rests_needed(sheet: Sheet, week: Week) -> int:
+def _rests_needed(sheet: Sheet, week: Week, contract: Contract) -> int:
     """The rests that a week must hold, less those that its fixed days already give it."""
-    timeline, contract, worked = sheet.timeline, sheet.contract, {stint.day for stint in sheet.stints}
+    timeline, worked = sheet.timeline, {stint.day for stint in sheet.stints}
     past = range(week.days.start, min(sheet.first_day, week.days.stop))
     paired = any(a not in worked and b not in worked for a, b in pairwise(past))
     opens, closes = (timeline.time(timeline.day_start[day]) for day in (week.days.start, week.days.stop))

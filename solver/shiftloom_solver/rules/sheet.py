@@ -1,18 +1,22 @@
 """What a rule reads, and where it writes."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from shiftloom_schemas import Problem
+from shiftloom_schemas.people import Terms
+from shiftloom_solver.employment import allowances
 from shiftloom_solver.forecast import Forecast
-from shiftloom_solver.model.calendar import Week, weeks_of
+from shiftloom_solver.model.calendar import weeks_of
 from shiftloom_solver.model.graphs import Shapes
 from shiftloom_solver.model.people import Person, Promises, Stint, stints_of
 from shiftloom_solver.model.rows import Rows
-from shiftloom_solver.pricing.arrays import FAR, POINT, Floats
-from shiftloom_solver.rules.automaton import automaton_of
+from shiftloom_solver.pricing.arrays import FAR, POINT, WEEK_COLUMNS, Floats
+from shiftloom_solver.rules.automaton import Automaton, Away, Regime, State
 from shiftloom_solver.timeline import Timeline
 
 
@@ -23,7 +27,7 @@ class Setting:
         self.problem, self.timeline, self.forecast, self.rows = problem, timeline, forecast, rows
         self.free, self.weeks = free, weeks_of(timeline)
         self.letter_cost = np.zeros((len(rows.letters), timeline.periods))
-        self.automata = {name: automaton_of(own, problem, timeline) for name, own in problem.site.contracts.items()}
+        self.premium_rates = np.zeros(timeline.periods)  # as fractions of a wage
 
     @cached_property
     def hours_for_each(self) -> list[float]:
@@ -33,30 +37,90 @@ class Setting:
         return [self.forecast.staff[POINT, :, span].sum() * self.timeline.hours / heads for span in spans]
 
 
-class Sheet:
-    """One person's part of the model. It starts with everything allowed and free, and each rule then writes on it.
+class Counted(NamedTuple):
+    """What some of a person's days count as already: fixed shifts, work elsewhere, and credit for leave and holidays."""
 
-    Apart from `barred` and `hour_prices`, what rules write are the fields of `Staff`, which explains them.
-    """
+    stints: list[Stint]
+    credit: float  # in periods
+    credited_days: int
+
+    @property
+    def paid(self) -> float:
+        return sum(stint.paid for stint in self.stints) + self.credit
+
+    @property
+    def paid_rounded_up(self) -> int:
+        """Toward a minimum, part of a period counts as a whole one."""
+        return sum(math.ceil(paid - 1e-9) for paid in (self.credit, *(stint.paid for stint in self.stints)))
+
+
+def counted_already(person: Person, stints: list[Stint], timeline: Timeline, days: range) -> Counted:
+    credits = []
+    if person.employment.has_credits:
+        worked = {timeline.date_at(day) for day in (person.under_way, *(one.day for one in stints)) if day is not None}
+        found = (one for week in weeks_of(timeline) for one in person.employment.credits(week.first, worked).items())
+        credits = [length / timeline.step for when, length in found if (when - timeline.dates[0]).days in days]
+    return Counted([stint for stint in stints if stint.day in days], sum(credits), len(credits))
+
+
+class Planned(NamedTuple):
+    """For each count of units in a week, the hours that it stands for."""
+
+    paid: Floats
+    daily_overtime: Floats
+
+
+class Sheet:
+    """One person's part of the model. It starts with everything allowed and free, and each rule then writes on it."""
 
     def __init__(self, setting: Setting, person: Person, shapes: Shapes, promises: Promises) -> None:
         self.setting, self.timeline, self.site = setting, setting.timeline, setting.problem.site
-        self.person, self.employee, self.shapes, self.promises = person, person.employee, shapes, promises
-        self.contract, self.stints = self.site.contracts[self.employee.contract], stints_of(person, self.timeline)
-        days = len(self.timeline.dates)
+        self.person, self.employee, self.employment = person, person.employee, person.employment
+        self.promises, self.first_day, dates = promises, person.first_day, self.timeline.dates
+        days = len(dates)
 
-        self.letter_cost = setting.letter_cost.copy()  # [letter, period]
-        self.barred = np.zeros(self.letter_cost.shape, dtype=bool)  # [letter, period]: what the person may not do
+        # What rules read.
+        self.terms = [self.employment.terms(day) for day in dates]
+        self.contracts = [self.site.contracts[terms.contract] for terms in self.terms]  # [day]
+        self.weeks = [self.employment.week(week.first) for week in setting.weeks]
+        self.allowances = allowances(self.employment, dates)
+        self._stints = stints_of(person, self.timeline)
+        self.away = [one for one in self._stints if one.elsewhere and self.first_day <= one.day < days]
+        self.stints = [one for one in self._stints if one not in self.away]  # before the first day, or after the last
+        self.shell_paid = np.array([shell.paid for shell in shapes.graph.shells] or [1])
+        self.wages = np.array([terms.hourly_cost for terms in self.terms]) * self.timeline.hours  # [day], for a period
+
+        # The fields of `Staff`, which explains them.
+        self.letter_cost = setting.letter_cost.copy()
+        self.shell_pay = self.wages[:, None] * self.shell_paid
+        self.shell_units = np.zeros(self.shell_pay.shape, dtype=np.int64)
         self.day_cost = np.zeros((days, 3))
         self.day_limits = np.tile(np.array([setting.free, FAR, 0, FAR, -1, -1]), (days, 1))
-        self.week_limits = np.zeros((len(setting.weeks), 5), dtype=np.int64)
-        self.hour_prices: list[Callable[[int, Floats], Floats]] = []  # from a week and its paid hours to their cost
+        self.week_limits = np.zeros((len(setting.weeks), WEEK_COLUMNS), dtype=np.int64)
         self.hours_cost: list[Floats] = []
-        self.wage, self.first_day = self.employee.hourly_cost * self.timeline.hours, person.first_day
+        self.holes = np.zeros(1, dtype=bool)
         self.unit = self.carries_hours = self.first_state = self.ready = self.weekends_worked = 0
-        self.long_rest_over, self.last_run = -1, FAR
+        self.levels, self.long_rest_over = 1, -1
 
-    def stints_in(self, week: Week) -> list[Stint]:
-        """The fixed shifts of a whole week, also on its dates outside the horizon."""
-        monday = (week.monday - self.timeline.dates[0]).days
-        return [stint for stint in self.stints if monday <= stint.day < monday + 7]
+        # The fields of `Regime`.
+        self.automaton = Automaton(State(), days_capped=False)
+        self.rest, self.weekly_rest, self.longest_run = [0] * days, [0] * days, [FAR] * days
+
+        # What one rule leaves for another.
+        self.barred = np.zeros(self.letter_cost.shape, dtype=bool)  # [letter, period]: what the person may not do
+        self.hour_prices: list[Callable[[int, Planned], Floats]] = []  # from a week and its hours to their cost
+        self.daily_overtime = np.zeros(self.shell_pay.shape)  # [day, shell], in hours
+        self.counts_daily_overtime = self.understates_overtime = False
+
+    @property
+    def regime(self) -> Regime:
+        away = (Away(one.day, self.timeline.floor(one.start), self.timeline.ceil(one.end)) for one in self.away)
+        return Regime(self.automaton, tuple(self.rest), tuple(self.weekly_rest), tuple(self.longest_run), tuple(away))
+
+    def counted(self, days: range) -> Counted:
+        """`days` may reach outside the horizon, as far as its weeks do."""
+        return counted_already(self.person, self._stints, self.timeline, days)
+
+    def terms_to_the_tail(self) -> list[Terms]:
+        """The terms on each date that has periods, which the date after the horizon's last may."""
+        return [self.employment.terms(self.timeline.date_at(day)) for day in range(self.timeline.date_of.max() + 1)]

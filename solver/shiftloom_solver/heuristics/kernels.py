@@ -28,7 +28,6 @@ from shiftloom_solver.pricing.person import (
     take_tour,
 )
 from shiftloom_solver.pricing.references import ref
-from shiftloom_solver.pricing.shifts import rows_of
 
 
 @inner
@@ -36,7 +35,7 @@ def count_tour(rules: Rules, priced: PricedCover, person: int, roster: Roster, m
     """Add a person's shifts to the cover, or with a `change` of -1 take them out, on the days that may change."""
     none = priced.cover.shape[1] - 1
     for day in range(len(modes)):
-        rows = rows_of(rules, person, day)
+        rows = rules.graphs.rows[rules.staff.role[person, day]]
         start, length = roster.start[person, day], shell_length(rules, person, roster.shell[person, day])
         for scenario in range(0 if modes[day] == KEEP else rules.calendar.scenarios[day]):
             word = roster.word[person, day, scenario]

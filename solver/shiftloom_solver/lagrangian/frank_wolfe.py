@@ -10,7 +10,6 @@ from shiftloom_solver.pricing.compiled import inner, kernel
 from shiftloom_solver.pricing.cover import PricedCover, change_cover
 from shiftloom_solver.pricing.person import price_person, shell_length, take_tour
 from shiftloom_solver.pricing.references import ref
-from shiftloom_solver.pricing.shifts import rows_of
 
 _NEGLIGIBLE = 1e-7
 
@@ -40,7 +39,7 @@ def _best_step(rules: Rules, priced: PricedCover, mixes: Mixes, group: int, tour
                     slope += weight[t] * share[t] * price[t]
                     distance += weight[t] * share[t] * share[t]
     for day in range(tour.shell.shape[1]):
-        rows = rows_of(rules, person, day)
+        rows = rules.graphs.rows[rules.staff.role[person, day]]
         slope += tour.cost[0, day]
         for scenario in range(rules.calendar.scenarios[day]):
             for i in range(shell_length(rules, person, tour.shell[0, day])):
@@ -65,7 +64,7 @@ def _mix_in(rules: Rules, priced: PricedCover, mixes: Mixes, group: int, tour: R
                     change_cover(priced, (scenario, row, t), count * (share[t] - old))
     cost = tour.tour_cost[0]
     for day in range(tour.shell.shape[1]):
-        rows = rows_of(rules, person, day)
+        rows = rules.graphs.rows[rules.staff.role[person, day]]
         cost += tour.cost[0, day]
         for scenario in range(rules.calendar.scenarios[day]):
             for i in range(shell_length(rules, person, tour.shell[0, day])):

@@ -8,7 +8,7 @@ from shiftloom_solver.pricing.arrays import POINT, Floats, Ints, Prices, Rules, 
 from shiftloom_solver.pricing.compiled import inline, inner, kernel
 from shiftloom_solver.pricing.cover import PricedCover, change_cover
 from shiftloom_solver.pricing.references import ref
-from shiftloom_solver.pricing.shifts import evaluate, load_leaves, rows_of, trace
+from shiftloom_solver.pricing.shifts import evaluate, load_leaves, trace
 
 
 class Crews(NamedTuple):
@@ -59,7 +59,7 @@ def _aim(rules: Rules, batches: Batches, batch: int, space: Workspace) -> float:
     graphs, person, target = rules.graphs, batches.crews.person[batch], batches.target
     graph, first = rules.staff.graph[person], rules.calendar.first_open[batches.crews.day[batch]]
     letter_cost, word, cost = rules.staff.letter_cost[person], space.tour.word[0, 0, POINT], 0.0
-    rows = rows_of(rules, person, batches.crews.day[batch])
+    rows = rules.graphs.rows[rules.staff.role[person, batches.crews.day[batch]]]
     for row in range(target.shape[0]):
         for i in range(target.shape[1]):
             target[row, i] = 0

@@ -7,7 +7,7 @@ from shiftloom_solver.pricing.compiled import kernel
 from shiftloom_solver.pricing.cycles import cheapest_tour
 from shiftloom_solver.pricing.person import price_person, price_shells, shell_cost, shell_length, take_tour
 from shiftloom_solver.pricing.references import ref
-from shiftloom_solver.pricing.shifts import evaluate, rows_of, trace
+from shiftloom_solver.pricing.shifts import evaluate, trace
 from shiftloom_solver.pricing.tours import list_options
 
 
@@ -78,7 +78,7 @@ def add_cover(rules: Rules, people: Ints, roster: Roster, cover: Floats) -> None
     rules = ref(rules)
     for row in range(len(people)):
         for day in range(roster.shell.shape[1]):
-            start, rows = roster.start[row, day], rows_of(rules, people[row], day)
+            start, rows = roster.start[row, day], rules.graphs.rows[rules.staff.role[people[row], day]]
             for scenario in range(rules.calendar.scenarios[day]):
                 for i in range(shell_length(rules, people[row], roster.shell[row, day])):
                     for covered in rows[roster.word[row, day, scenario, i]]:

@@ -30,7 +30,7 @@ from shiftloom_solver.pricing.arrays import (
 from shiftloom_solver.pricing.compiled import inline, inner
 from shiftloom_solver.pricing.cycles import cheapest_tour
 from shiftloom_solver.pricing.screen import shortlist_shells
-from shiftloom_solver.pricing.shifts import evaluate, load_leaves, rows_of, trace
+from shiftloom_solver.pricing.shifts import evaluate, load_leaves, trace
 from shiftloom_solver.pricing.tours import has_weekly_rest, list_options
 
 _CROWD = 150  # With more options a day than this, a shortlist costs less than it saves.
@@ -122,7 +122,7 @@ def fill_shift(rules: Rules, prices: Prices, person: int, day: int, scenarios: r
 @inner
 def cover_value(rules: Rules, prices: Prices, person: int, day: int, roster: Roster, row: int) -> float:
     """What the cover of the shift in `roster[row, day]` is expected to be worth."""
-    total, start, rows = 0.0, roster.start[row, day], rows_of(rules, person, day)
+    total, start, rows = 0.0, roster.start[row, day], rules.graphs.rows[rules.staff.role[person, day]]
     for scenario in range(rules.calendar.scenarios[day]):
         value, word, cell = 0.0, roster.word[row, day, scenario], prices.cell[scenario]
         for i in range(shell_length(rules, person, roster.shell[row, day])):

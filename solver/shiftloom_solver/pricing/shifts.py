@@ -16,16 +16,10 @@ from shiftloom_solver.pricing.arrays import (
     Values,
     Words,
 )
-from shiftloom_solver.pricing.compiled import inline, inner
+from shiftloom_solver.pricing.compiled import inner
 from shiftloom_solver.pricing.lanes import WIDTH, add, load, lower, spread, store
 
 _NODE, _POSITION = range(2)  # the columns of `Workspace.stack`
-
-
-@inline
-def rows_of(rules: Rules, person: int, day: int) -> Ints:
-    """[letter, JOB and on]: the rows that a person's shift of that day covers."""
-    return rules.graphs.rows[rules.staff.role[person, day]]  # type: ignore[no-any-return]
 
 
 @inner
@@ -33,7 +27,7 @@ def load_leaves(
     rules: Rules, person: int, day: int, prices: Prices, scenario: int, span: range, values: Values
 ) -> None:
     """Give each letter its cost, less the price of what it covers, at each period of `span`."""
-    letter_cost, rows = rules.staff.letter_cost[person], rows_of(rules, person, day)
+    letter_cost, rows = rules.staff.letter_cost[person], rules.graphs.rows[rules.staff.role[person, day]]
     first, last, periods, none = span.start, span.stop, letter_cost.shape[1], prices.cell.shape[1] - 1
     for letter in range(len(letter_cost)):
         own, leaf = letter_cost[letter, first:last], values[letter]

@@ -5,6 +5,7 @@ import json
 from datetime import date
 from pathlib import Path
 
+from benchmarks.generators.full_store import full_store
 from benchmarks.generators.sites import call_centre, store
 
 
@@ -14,6 +15,7 @@ def main() -> None:
     shop = kinds.add_parser("store", help="a store of any size")
     for flag, default in {"staff": 50, "activities": 5, "scenarios": 0, "seed": 0}.items():
         shop.add_argument(f"--{flag}", type=int, default=default, help="the default is %(default)s")
+    kinds.add_parser("full-store", help="a store of 50 with holidays, leave, premiums, a cycle and a budget")
     centre = kinds.add_parser("call-centre", help="a week of a real bank's call volumes")
     centre.add_argument("bank_calls", type=Path, help="the file bank_calls.csv; see docs/benchmarks.md")
     centre.add_argument("--week", type=int, default=0, help="which week of the file, counted from 0")
@@ -22,6 +24,8 @@ def main() -> None:
     given = parser.parse_args()
     if given.kind == "store":
         print(json.dumps(store(given.staff, given.activities, given.start, given.scenarios, given.seed)))
+    elif given.kind == "full-store":
+        print(json.dumps(full_store()))
     else:
         print(json.dumps(call_centre(given.bank_calls, given.start, given.week)))
 

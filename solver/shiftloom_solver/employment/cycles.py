@@ -127,7 +127,7 @@ def _counted(person: Employment, week: date, dates: list[date], *, with_history:
 
 
 def _still_to_plan(person: Employment, week: date, dates: list[date]) -> tuple[timedelta, Totals]:
-    """What later dates of one week have already, and what can be added. A part of a week gets its part of the limits."""
+    """What later dates of one week have already, and what can be added. Part of a week gets part of its limits."""
     terms, is_whole = person.week(week), len(dates) == 7
     counted = _counted(person, week, dates, with_history=not is_whole)
     paid = sum(counted.values(), NO_TIME)

@@ -18,7 +18,7 @@ from shiftloom_solver.pricing.cover import PricedCover, cover_bounds, set_prices
 def lagrangian_bound(
     model: Model, multipliers: Floats, exact_space: Workspace, wage_prices: Floats | None = None
 ) -> float:
-    """A lower bound on the model's objective, whatever the multipliers [scenario, row, period] and prices [week] are."""
+    """A lower bound on the model's objective, at any multipliers [scenario, row, period] and prices [week]."""
     if model.wage_cap and wage_prices is not None and wage_prices.any():
         rebate = float(wage_prices @ model.wage_cap.left)
         return lagrangian_bound(model.with_wage_prices(wage_prices), multipliers, exact_space) - rebate

@@ -88,7 +88,7 @@ def span_of(pieces: list[range]) -> range:
 
 
 def stints_of(person: Person, timeline: Timeline) -> list[Stint]:
-    """Records, history and work elsewhere, in order. On a date with a record and history, history tells what happened."""
+    """Records, history and work elsewhere, in order. History takes the place of its date's record."""
     stints, step = [], timeline.step
     for entry in person.history:
         start, end = resolve(entry.start, timeline.zone), resolve(entry.end, timeline.zone)

@@ -30,7 +30,8 @@ class Personal(NamedTuple):
 class Rows:
     """Rows are the activities, the tasks' starts, the heads that are limited, and lastly `none`.
 
-    Heads are those of everybody at work and on break, and then the `personal` ones. An activity or a task has the same number as a row and as a letter.
+    Heads are those of everybody at work and on break, and then the `personal` ones.
+    An activity or a task has the same number as a row and as a letter.
     """
 
     def __init__(self, problem: Problem, timeline: Timeline) -> None:

@@ -115,8 +115,8 @@ def _open_page(rules: Rules, person: int, closing: int, totals: tuple[int, int],
     clear_bands(bands[:states])
     for state in range(states):
         band, reached, begun = bands[state], space.tables.band[closing + 1, state], used
-        widen(band, reached[FIRST], reached[LAST], least, most)
-        if not is_empty(band):
+        if not is_empty(reached) and least <= most:
+            widen(band, reached[FIRST], reached[LAST], least, most)
             band[OFFSET], band[STRIDE] = used, most - least + 1
             used += band[STRIDE] * (band[LAST] - band[FIRST] + 1)
             if used > len(ledger.cost):

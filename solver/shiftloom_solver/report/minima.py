@@ -106,8 +106,9 @@ def part_weeks(model: Model) -> Iterator[Notice]:
         if names := [name for name, own in terms if own.paid.min or own.days.min]:
             whose = ", ".join(names[:NAMED]) + f" and {len(names) - NAMED} more" * (len(names) > NAMED)
             message = (
-                f"the horizon holds only {len(week.days)} of the 7 days in the week of {week.first}, so weekly minima do not "
-                f"bind there for {whose}; weeks run from {spell_weekday(model.timeline.week_start)}, as `week_start` says"
+                f"the horizon holds only {len(week.days)} of the 7 days in the week of {week.first}, "
+                f"so weekly minima do not bind there for {whose}; "
+                f"weeks run from {spell_weekday(model.timeline.week_start)}, as `week_start` says"
             )
             yield Notice(
                 code="part_week", employee=names[0] if len(names) == 1 else None, week=week.first, message=message

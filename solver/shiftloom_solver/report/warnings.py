@@ -37,7 +37,8 @@ def budget_warnings(model: Model, roster: Roster) -> Iterator[Notice]:
         if wages > budget.week + ROUNDING:
             needs = "the shifts already worked, the contracts' minima" if fixed else "the contracts' minima"
             needs += " and pins" if model.problem.pins else ""
-            message = f"in the week of {week.first}, {needs} take {wages:,.2f} in wages, over the budget of {budget.week:,.2f}"
+            message = f"in the week of {week.first}, {needs} take {wages:,.2f} in wages"
+            message += f", over the budget of {budget.week:,.2f}"
             yield Notice(code="budget_exceeded", week=week.first, message=message)
 
 

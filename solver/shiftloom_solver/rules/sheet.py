@@ -38,7 +38,7 @@ class Setting:
 
 
 class Counted(NamedTuple):
-    """What some of a person's days count as already: fixed shifts, work elsewhere, and credit for leave and holidays."""
+    """What some of a person's days count as already: fixed shifts, work elsewhere, and leave and holidays."""
 
     stints: list[Stint]
     credit: float  # in periods

@@ -107,7 +107,7 @@ def _judge(problem: Json, schedule: Json, excusable: set[str]) -> None:
     if any("scenario" in series for series in problem["demand"]):
         problem = problem | {"demand": [series for series in problem["demand"] if "scenario" not in series]}
         _, cost = workplace.judge(problem, schedule, excusable)
-        schedule = schedule | {"cost": cost, "bound": None}
+        schedule = schedule | {"cost": cost, "costs": None, "bound": None}
     judged(problem, schedule, excusable)
 
 

@@ -1,4 +1,4 @@
-"""The store of 50, in a week that uses every rule of a real workplace: holidays, leave, premiums, cycles and a budget."""
+"""The store of 50, in a week that uses every rule of a real workplace, from holidays and leave to a budget."""
 
 import random
 from datetime import date, datetime, timedelta

@@ -1,6 +1,6 @@
 """Each judge accepts a legal schedule at the cost worked out here, and rejects one that breaks a rule."""
 
-from datetime import date, datetime, timedelta
+from datetime import date
 
 import pytest
 
@@ -8,18 +8,7 @@ from benchmarks.common import RejectedError, judged
 from benchmarks.generators.sites import store
 from benchmarks.judges import boyer, qu_curtois, workplace
 from benchmarks.judges.roster import Shift, to_roster
-
-MIDNIGHT = datetime.fromisoformat("2027-03-01T00:00+01:00")
-
-
-def shift(hour, *parts):
-    """Ana's shift from `hour` of the week. Each part is an activity, or `None` for a break, and its hours."""
-    segments = []
-    for activity, hours in parts:
-        start, end = ((MIDNIGHT + timedelta(hours=edge)).isoformat() for edge in (hour, hour + hours))
-        segments.append({"activity": activity, "start": start, "end": end})
-        hour += hours
-    return {"id": "one", "employee": "ana", "start": segments[0]["start"], "end": end, "segments": segments}
+from tests.benchmarks.shifts import shift
 
 
 @pytest.fixture
@@ -55,8 +44,8 @@ def test_a_legal_week_costs_its_wages_and_its_shortfall(shop):
         ("breaks", [shift(8, ("dept1", 2), (None, 1), ("dept1", 3))]),
         ("stretch", [shift(8, ("dept1", 1), (None, 0.25), FOUR_HOURS)]),
         ("rest", [shift(18, FOUR_HOURS), shift(24 + 7, FOUR_HOURS)]),
-        ("week limits in week 9", [shift(24 * day + 8, FOUR_HOURS) for day in (0, 1, 3)]),
-        ("week limits in week 9", []),
+        ("week limits in the week of 2027-03-01", [shift(24 * day + 8, FOUR_HOURS) for day in (0, 1, 3)]),
+        ("week limits in the week of 2027-03-01", []),
     ],
 )
 def test_a_broken_rule_is_named(shop, rule, shifts):

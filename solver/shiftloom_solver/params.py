@@ -59,9 +59,12 @@ CAP_SWEEPS = 20  # to bring heads under a maximum, before a pin is given up for 
 
 # The wage cap. Its prices are multiples of the wages themselves.
 
-WAGE_PRICING_SHARE, WAGE_PRICING_ROUNDS, WAGE_PRICING_SWEEPS = 0.25, 9, 20  # Nine halvings find a price within 2%.
+WAGE_PRICING_SHARE, WAGE_ROUNDS, WAGE_ROUND_SWEEPS = 0.4, 7, 20  # Near the best price, the bound is all but flat.
+WAGE_STIFFNESS = 0.25  # Stiff prices bring the cover to its level sooner, and spending says little until then.
 HIGHEST_WAGE_PRICE = 1e6  # Only a minimum that comes first drives a price so high.
-PRICED_PLAN_SHARE, UNPRICED_PLAN_SHARE = 0.7, 0.9  # With no price, the plan most likely keeps the cap as it is.
+PRICED_PLAN_SHARE, UNPRICED_PLAN_SHARE = 0.55, 0.9  # With no price, the plan most likely keeps the cap as it is.
+CAPPED_DESCENT_SHARE, CAPPED_DESCENT_START = 0.7, 0.3  # It starts from a good roster, so not at its softest.
+WAGE_PRICE_DRIFT = 1.01  # in each of its sweeps; faster, and the multipliers of cover cannot follow
 TRIMMING_RISE, TRIMMING_STEPS = 1.02, 10  # The rise is squared in each step, so that the last outbids any cover.
 TRIMMING_BATCHES = 25  # Trimming stops after the batch of people that brings a week under its cap.
 TOPPING_UP = 1, 0.9, 0.75, 0.5, 0.25, 0, 0  # the shares of the prices, in one sweep each

@@ -206,7 +206,10 @@ class _Person:
         return self.mip.site["contracts"][self.terms(day)["contract"]]
 
     def employed(self, days):
-        first, last = (self.mip.day_of(self.employee.get(*one)) for one in (("starts_on", "2000-01-01"), ("leaves_on", "2100-01-01")))
+        first, last = (
+            self.mip.day_of(self.employee.get(*one))
+            for one in (("starts_on", "2000-01-01"), ("leaves_on", "2100-01-01"))
+        )
         return [day for day in days if first <= day <= last]
 
     def lead(self, week):
@@ -222,7 +225,9 @@ class _Person:
         for first, length in ((first, length) for first in hours for length in range(least, most + 1)):
             if first + length <= hours.stop:
                 chosen, worked = self.model.new_bool_var(""), range(first, first + length)
-                daily = sum(one["premium"] * max(0, length - _hours(one["over"])) for one in contract.get("daily_overtime", []))
+                daily = sum(
+                    one["premium"] * max(0, length - _hours(one["over"])) for one in contract.get("daily_overtime", [])
+                )
                 hours_of_pay = length + daily + sum(mip.premium(day, hour) for hour in worked)
                 mip.costs.append(round(QUARTERS * terms["hourly_cost"] * hours_of_pay) * chosen)
                 mip.wages[day // 7].append(terms["hourly_cost"] * length * chosen)
@@ -257,10 +262,17 @@ class _Person:
         mip, model, contract = self.mip, self.model, self.contract(self.lead(week))
         (least, most), (fewest, most_days) = self._blend(week, "week", _hours), self._blend(week, "days", int)
         closed = {day for day in week if mip.special.get(day, {}).get("holiday") and not mip.open_hours(day)}
-        credited = [day for day in self.employed(week) if day in self.leave | closed and mip.usually_opens(day) and day not in self.away]
+        credited = [
+            day
+            for day in self.employed(week)
+            if day in self.leave | closed and mip.usually_opens(day) and day not in self.away
+        ]
         owed = least or Fraction(_limits(contract.get("cycle", {}), "paid")[0], len(mip.weeks))
         credit = min(sum(_hours(self.contract(day)["day_credit"]) for day in credited), owed or 99)
-        away, shifts = [day for day in self.away if day in week], [(day, *one) for day in week for one in self.shifts[day]]
+        away, shifts = (
+            [day for day in self.away if day in week],
+            [(day, *one) for day in week for one in self.shifts[day]],
+        )
         worked = sum((end - start) * chosen for _, start, end, chosen in shifts)
         days = sum(self.works[day] for day in week)
         model.add(worked + 3 * len(away) + math.ceil(credit) >= math.ceil(least))
@@ -288,13 +300,22 @@ class _Person:
             free = [self.model.new_bool_var("") for _ in spans]
             self.model.add_bool_or(free)
             for (first, last), is_free in zip(spans, free, strict=True):
-                for _, start, end, chosen in [*shifts, *((day, start, start + 3, 1) for day, start in self.away.items())]:
+                for _, start, end, chosen in [
+                    *shifts,
+                    *((day, start, start + 3, 1) for day, start in self.away.items()),
+                ]:
                     if start < last and end > first:
                         self.model.add(chosen + is_free <= 1)
 
         if length := _hours(contract.get("weekly_rest", "0h")):
             firsts = {24 * week.start, *(end for _, _, end, _ in shifts), *(start + 3 for start in self.away.values())}
-            one_free_of([(first, first + length) for first in sorted(firsts) if 24 * week.start <= first <= 24 * week.stop - length])
+            one_free_of(
+                [
+                    (first, first + length)
+                    for first in sorted(firsts)
+                    if 24 * week.start <= first <= 24 * week.stop - length
+                ]
+            )
         if contract.get("paired_days_off"):
             one_free_of([(24 * day, 24 * day + 48) for day in week[:-1]])
 

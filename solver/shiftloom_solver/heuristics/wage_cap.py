@@ -2,7 +2,8 @@
 
 The cap gets a price in each week, by which wages count as dearer than they are. Any method can plan at those prices,
 and its bound, less the priced cap, is a bound under the cap. Its roster spends about the right amount, and is then
-trimmed or topped up. Lastly, a few people at a time give up hours and compete for the wages that this frees.
+trimmed or topped up, and annealed within the cap. Lastly, a few people at a time give up hours and
+compete for the wages that this frees.
 """
 
 from collections.abc import Callable
@@ -12,9 +13,9 @@ import numpy as np
 from shiftloom_solver import params
 from shiftloom_solver.core.search import Search, Spending
 from shiftloom_solver.heuristics.descent import Descent
-from shiftloom_solver.lagrangian.relaxation import Relaxation, lagrangian_bound
+from shiftloom_solver.lagrangian.wage_prices import price_wages
 from shiftloom_solver.model.published import recost
-from shiftloom_solver.pricing.arrays import FREE, Floats
+from shiftloom_solver.pricing.arrays import FREE
 from shiftloom_solver.pricing.cover import TRUE_MARGINS
 
 
@@ -24,10 +25,13 @@ def plan_under_cap(search: Search, method: Callable[[Search], None]) -> None:
     if model.wage_cap is None:
         method(search)
         return
-    _find_prices(search)
+    price_wages(search)
     if budget.proven:
         return
-    priced, rebate = _at_prices(search, search.wage_prices), float(search.wage_prices @ model.wage_cap.left)
+    priced, rebate = (
+        search.on(model.with_wage_prices(search.wage_prices)),
+        float(search.wage_prices @ model.wage_cap.left),
+    )
     share = params.PRICED_PLAN_SHARE if search.wage_prices.any() else params.UNPRICED_PLAN_SHARE
     with budget.apart(rebate), budget.portion(share):
         priced.offer(recost(priced.model, search.best))
@@ -38,6 +42,8 @@ def plan_under_cap(search: Search, method: Callable[[Search], None]) -> None:
     descent = Descent(search, recost(model, priced.best))
     trim_to_cap(descent)
     _top_up(descent)
+    if search.wage_prices.any():
+        _anneal_at_cap(search)
     for _ in budget.phase("exchanging"):
         for _ in range(params.EXCHANGES_AN_ITERATION):
             _exchange(search)
@@ -62,46 +68,26 @@ def trim_to_cap(descent: Descent) -> None:
     descent.offer()
 
 
-def _at_prices(search: Search, prices: Floats) -> Search:
-    return search.on(search.model.with_wage_prices(prices))
-
-
-def _find_prices(search: Search) -> None:
-    """Bisect each week's price until the linear relaxation spends what the cap leaves."""
-    model, budget = search.model, search.budget
-    assert model.wage_cap is not None
-    prices = np.zeros_like(model.wage_cap.left)
-    low, high = prices, prices + np.inf
-    with budget.portion(params.WAGE_PRICING_SHARE):
-        for rounds_left in range(params.WAGE_PRICING_ROUNDS, 0, -1):
-            if (spent := _relaxed_wages(search, prices, 1 / rounds_left)) is None:
-                break
-            search.offer_bound(lagrangian_bound(model, search.multipliers, search.exact_space, prices))
-            over = spent > model.wage_cap.left
-            low, high = np.where(over, prices, low), np.where(over, high, prices)
-            prices = np.where(high < np.inf, np.sqrt((1 + low) * (1 + high)), np.maximum(2, (1 + low) ** 2)) - 1
-            if not prices.any():
-                break
-            prices = np.minimum(prices, params.HIGHEST_WAGE_PRICE)
-    search.wage_prices = prices
-
-
-def _relaxed_wages(search: Search, prices: Floats, share: float) -> Floats | None:
-    """[week]: the mean wages of the tours that the later sweeps price. The search takes the multipliers."""
-    model, relaxation, spent = search.model, Relaxation(_at_prices(search, prices), pieces=12), []
-    for _ in search.budget.phase("bounding", share, params.WAGE_PRICING_SWEEPS):
-        relaxation.sweep()
-        spent.append(relaxation.mixes.size @ model.week_wages(relaxation.tours, relaxation.mixes.person))
-    search.multipliers = relaxation.average
-    return np.mean(spent[len(spent) // 2 :], axis=0) if spent else None
-
-
 def _top_up(descent: Descent) -> None:
     """Spend what is left, first on what is worth the most."""
     search = descent.search
     for share in params.TOPPING_UP if search.wage_prices.any() else (0,):
         with search.spending_as(Spending(share * search.wage_prices)):
             descent.improve()
+
+
+def _anneal_at_cap(search: Search) -> None:
+    """A descent that never leaves the cap. Its prices fall while money is left over, and rise while none is."""
+    model, descent = search.model, Descent(search, search.best.copy())
+    assert model.wage_cap is not None
+    prices, a_shift = search.wage_prices.copy(), model.wages.mean() * model.longest
+    with search.spending_as(Spending(prices)):
+        for _ in descent.annealing(
+            params.CAPPED_DESCENT_SHARE, params.DESCENT_SWEEPS, start=params.CAPPED_DESCENT_START
+        ):
+            has_slack = model.wage_cap.left - model.week_wages(descent.roster).sum(axis=0) > a_shift
+            prices[:] = np.maximum((1 + prices) * params.WAGE_PRICE_DRIFT ** np.where(has_slack, -1, 1) - 1, 0)
+    _top_up(descent)
 
 
 def _exchange(search: Search) -> None:

@@ -21,6 +21,7 @@ class Mixes(NamedTuple):
     size: Floats  # [group], its people
     cover: NDArray[np.float32]  # [group, scenario, row, period], of one person
     cost: Floats  # [group], of one person; `inf` before the first tour
+    step: Floats  # [group]: the share that the last tour took in its mix
     touched: Mask  # [group, row]
     periods: tuple[int, int]  # the first period that any mix can cover, and the one after the last
 
@@ -86,9 +87,11 @@ def mix_tours(
     for turn in range(len(turns)):
         group, prices = turns[turn, PERSON], ref(Prices(priced.price, priced.noise[turns[turn, NOISE_OFFSET] :]))
         person = mixes.person[group]
+        mixes.step[group] = 0.0
         if price_person(rules, prices, person, tours, modes[person], space) == np.inf:
             continue
         step = _best_step(rules, priced, mixes, group, space.tour)
         if step > 0:
+            mixes.step[group] = step
             _mix_in(rules, priced, mixes, group, space.tour, step)
         take_tour(space.tour, tours, person)

@@ -83,6 +83,7 @@ class Relaxation:
             size=np.array([len(group) for group in groups], dtype=np.float64),
             cover=np.zeros((len(leaders), *search.multipliers.shape), dtype=np.float32),
             cost=np.full(len(leaders), np.inf),
+            step=np.zeros(len(leaders)),
             touched=np.zeros((len(leaders), len(model.rows)), dtype=bool),
             periods=(int(first.min(initial=model.timeline.periods)), int((first + width).max(initial=0))),
         )

@@ -49,6 +49,9 @@ PRICES = {
     "Fairness.weekends": {"site.fairness": {"weekends": ODD}},
     "Fairness.hours": {"site.fairness": {"hours": ODD}},
     "Overtime.premium": {"site.contracts.all.overtime": [{"over": "2h", "premium": ODD}]},
+    "Overtime.premium, daily": {"site.contracts.all.daily_overtime": [{"over": "2h", "premium": ODD}]},
+    "Premium.premium": {"site.premiums": [{"hours": "10:00-12:00", "premium": ODD}]},
+    "TermsChange.hourly_cost": {"employees.0.changes": [{"from": "2027-03-07", "hourly_cost": ODD}]},
     "Task.undone_cost": {"tasks": [{"id": "count", "length": "1h", "undone_cost": ODD, **during("08:00", "09:00", 5)}]},
     **{
         f"ChangePrices.{name}": {"site.replanning": {"prices": dict.fromkeys(CHANGES, 0) | {name: ODD}}}
@@ -76,7 +79,7 @@ def test_every_field_that_holds_money_has_a_case():
     models = Problem.model_json_schema()["$defs"].items()
     fields = {f"{name}.{field}": one for name, model in models for field, one in model.get("properties", {}).items()}
     money = {name for name, schema in fields.items() if is_money(schema) or name.endswith("premium")}
-    assert money == PRICES.keys()
+    assert money - {"Budget.week"} == {name.partition(",")[0] for name in PRICES}  # The budget is a limit.
 
 
 @pytest.mark.parametrize("price", PRICES)

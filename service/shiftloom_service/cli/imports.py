@@ -185,7 +185,10 @@ def employees(
     decimal: Decimal = None,
     opening: OpeningFlags,
 ) -> None:
-    """Staff, with the columns id, contract, skills and hourly_cost; also name, mon to sun, starts_on, leaves_on."""
+    """Staff, with the columns id, contract, skills and hourly_cost; also name, mon to sun, starts_on, leaves_on.
+
+    With a column effective_from, a person may have a row for each change of contract, skills or hourly cost.
+    """
     from shiftloom_service.connectors.importers.employees import import_employees
 
     _run(common, context.params, import_employees)
@@ -208,7 +211,11 @@ def absences(
     fill_down: FillDown = False,
     opening: OpeningFlags,
 ) -> None:
-    """Time away, with the columns employee, start and end; or one person's iCalendar file."""
+    """Time away, with the columns employee, start and end; or one person's iCalendar file.
+
+    The kinds "paid leave" and "elsewhere" count toward contract hours. Give them in a column kind, or with --rename
+    or --default.
+    """
     from shiftloom_service.connectors.importers import flags as parse
     from shiftloom_service.connectors.importers.absences import AbsenceOptions, import_absences
 

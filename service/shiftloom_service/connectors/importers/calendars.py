@@ -13,6 +13,7 @@ from shiftloom_service.connectors.reading.options import Pass, ReadOptions
 
 OCCURRENCES = 50_000
 RECURRING = ("RRULE", "RDATE", "RECURRENCE-ID")
+_LEAVE = re.compile(r"\b(annual leave|paid leave|on leave|vacation|holidays?|pto)\b|^leave$", re.IGNORECASE)
 TIMES = ("DTSTART", "DTEND", "DURATION", "EXDATE", *RECURRING)
 
 
@@ -23,6 +24,8 @@ class Occurrence(NamedTuple):
     end: datetime
     cancelled: bool
     free: bool
+    says_leave: bool
+    """Whether its title has a word for leave."""
 
 
 def is_calendar(data: bytes) -> bool:
@@ -140,7 +143,8 @@ def _occurrence(event: Any, recurs: bool, zone: ZoneInfo, options: ReadOptions) 
     original = event["RECURRENCE-ID"].dt if "RECURRENCE-ID" in event else first
     key = f"{event['UID']} {_instant(original, event, zone, options)}" if recurs else str(event["UID"])
     cancelled, free = (str(event.get(part, "")).upper() for part in ("STATUS", "TRANSP"))
-    return Occurrence(key, start, end, cancelled == "CANCELLED", free == "TRANSPARENT")
+    says_leave = bool(_LEAVE.search(str(event.get("SUMMARY", ""))))
+    return Occurrence(key, start, end, cancelled == "CANCELLED", free == "TRANSPARENT", says_leave)
 
 
 def _instant(when: date, event: Any, zone: ZoneInfo, options: ReadOptions) -> datetime:

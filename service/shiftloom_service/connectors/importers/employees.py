@@ -1,18 +1,22 @@
 """A staff list, as `employee.upserted` events."""
 
 import re
+from collections import defaultdict
+from datetime import date
 from pathlib import Path
+from typing import Any
 
 from shiftloom_schemas.loading.text import read_bytes
 from shiftloom_schemas.people import Employee
 from shiftloom_schemas.times import WEEKDAYS
 from shiftloom_service.connectors.importers.changes import Change, Entities
+from shiftloom_service.connectors.importers.terms import SINCE, DatedRow, joined_terms
 from shiftloom_service.connectors.importers.weekly import DAY_NAMES, parse_day, parse_week
 from shiftloom_service.connectors.reading.dates import Dates
 from shiftloom_service.connectors.reading.header import Field
 from shiftloom_service.connectors.reading.numbers import Numbers
 from shiftloom_service.connectors.reading.options import ReadOptions
-from shiftloom_service.connectors.reading.table import Row, read_table
+from shiftloom_service.connectors.reading.table import Row, Table, read_table
 
 EMPLOYEE_IDS = "employee id, employee number, employee no, staff id, staff number, personnel number"
 GONE = ("inactive", "terminated", "left", "former")
@@ -28,6 +32,7 @@ FIELDS: dict[str, Field] = {
     "count": Field(),
     "starts_on": Field("start date, hire date, date of hire, first day", "start"),
     "leaves_on": Field("leaving date, leave date, end date, termination date, date left, exit date, last day", "end"),
+    SINCE: Field("effective date", "valid from"),
     "weekly_availability": Field("availability"),
     **{day: Field(names) for day, names in zip(WEEKDAYS, DAY_NAMES, strict=True)},
 }
@@ -45,22 +50,56 @@ def import_employees(path: Path, options: ReadOptions) -> list[Change]:
         hint = "name its day, as in --column 'mon={}', or pass --column weekly_availability= to ignore it"
         table.check_unused(_HOURS.fullmatch, hint)
     table.note_unused()
-    dates, numbers = Dates(table, ("starts_on", "leaves_on")), Numbers(table, ("hourly_cost", "count"))
-    employees = Entities("employee.upserted")
+    histories = _histories(table)
+    dates = Dates(table, ("starts_on", "leaves_on", SINCE) if histories else ("starts_on", "leaves_on"))
+    numbers, employees = Numbers(table, ("hourly_cost", "count")), Entities("employee.upserted")
     for row in table.rows:
-        values = {
-            "id": row.name("id"),
-            "name": " ".join((row["name"] or f"{row['first_name']} {row['last_name']}").split()) or None,
-            "count": numbers.optional(row, "count"),
-            "contract": row.name("contract"),
-            "skills": _skills(row),
-            "hourly_cost": numbers.read(row, "hourly_cost"),
-            "weekly_availability": _weekly_availability(row),
-            "starts_on": dates.day(row, "starts_on"),
-            "leaves_on": dates.day(row, "leaves_on"),
-        }
-        employees.add(row, row.build(Employee, values).model_dump(mode="json", exclude_none=True))
+        if (rows := histories.get(row.name("id"))) is None:
+            employees.add(row, _dumped(row, _values(row, dates, numbers, is_first=True)))
+        elif row is rows[0]:
+            since = [dates.day(one, SINCE) or date.min for one in rows]
+            dated = [
+                DatedRow(day, one, _values(one, dates, numbers, is_first=day == min(since)))
+                for day, one in zip(since, rows, strict=True)
+            ]
+            employees.add(row, _dumped(row, joined_terms(dated)))
+    if SINCE in table:
+        options.note(f"Each person's earliest row holds before its {table.heading(SINCE) or SINCE!r} too.")
     return employees.changes()
+
+
+def _histories(table: Table) -> dict[str, list[Row]]:
+    """The rows of each person who has several that differ, in a file that says from when each holds."""
+    by_person: dict[str, list[Row]] = defaultdict(list)
+    for row in table.rows if SINCE in table else ():
+        by_person[row.name("id")].append(row)
+    fields = [field for field in FIELDS if field != SINCE]
+    return {
+        person: rows
+        for person, rows in by_person.items()
+        if any(row[field] != rows[0][field] for row in rows for field in fields)
+    }
+
+
+def _values(row: Row, dates: Dates, numbers: Numbers, *, is_first: bool) -> dict[str, Any]:
+    """The fields that a row fills in. A person's first row must give all of their terms."""
+    values = {
+        "id": row.name("id"),
+        "name": " ".join((row["name"] or f"{row['first_name']} {row['last_name']}").split()) or None,
+        "count": numbers.optional(row, "count"),
+        "contract": row.name("contract") if is_first or row["contract"] else None,
+        "skills": _skills(row) if is_first or row["skills"] else None,
+        "hourly_cost": numbers.read(row, "hourly_cost") if is_first or row["hourly_cost"] else None,
+        "weekly_availability": _weekly_availability(row),
+        "starts_on": dates.day(row, "starts_on"),
+        "leaves_on": dates.day(row, "leaves_on"),
+    }
+    return {field: value for field, value in values.items() if value is not None}
+
+
+def _dumped(row: Row, values: dict[str, Any]) -> dict[str, Any]:
+    employee = row.build(Employee, values)
+    return employee.model_dump(mode="json", exclude_none=True, exclude=None if employee.changes else {"changes"})
 
 
 def _skills(row: Row) -> list[str]:

@@ -1,7 +1,6 @@
 """The events that Shiftloom takes: their types, topics and data."""
 
 from collections.abc import Iterator
-from datetime import date
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, AwareDatetime, ConfigDict, Field, StringConstraints, model_validator
@@ -11,7 +10,7 @@ from shiftloom_schemas.base import Fault, Id, Model, refuse
 from shiftloom_schemas.demand import Series, Task
 from shiftloom_schemas.people import Availability, Employee, Pin
 from shiftloom_schemas.site import Site
-from shiftloom_schemas.times import DAY, Date, Time, monday_of
+from shiftloom_schemas.times import DAY, Date, Time
 
 Topic = Literal[
     "workforce", "availability", "forecasts", "punches", "schedule-updates", "shifts", "metrics", "dead-letters"
@@ -24,12 +23,6 @@ def _with_offset(when: Time) -> Time:
     if when.tzinfo is None:
         raise ValueError("an event's time needs an offset, as in 2027-03-01T07:00:00Z")
     return when
-
-
-def _a_monday(day: date) -> date:
-    if day.weekday():
-        raise ValueError(f"a week is named by its Monday, which for {day} is {monday_of(day)}")
-    return day
 
 
 class Envelope(Model):
@@ -60,7 +53,8 @@ class Cancellation(Model):
 
 
 class Release(Model):
-    week: Annotated[Date, AfterValidator(_a_monday)]
+    week: Date
+    """Its first date, which falls on the site's `week_start`."""
 
 
 class DemandData(Model):

@@ -9,7 +9,7 @@ from pydantic import AwareDatetime, Field
 
 from shiftloom_schemas.base import Model
 from shiftloom_schemas.events import Topic
-from shiftloom_schemas.schedule import Notice, Schedule, Shift, Shortfall, Status
+from shiftloom_schemas.schedule import Costs, Notice, Schedule, Shift, Shortfall, Status
 
 ORIGINAL_BYTES = 600_000  # in base64 this still fits one Kafka message
 LEFT_OUT_IF_NULL = Field(exclude_if=lambda value: value is None)
@@ -19,6 +19,9 @@ class Week(Model):
     start: date
     status: Status
     cost: float
+    costs: Annotated[Costs | None, LEFT_OUT_IF_NULL] = None
+    """It is left out for a week that an older release planned last."""
+    currency: Annotated[str | None, LEFT_OUT_IF_NULL] = None
     bound: float | None
     change_cost: float = 0
     """The price of all changes since the week was released. It is no part of `cost`."""
@@ -123,6 +126,9 @@ class ScheduleUpdate(Model):
     widened_days: list[date]
     pending: bool
     cost: float
+    costs: Annotated[Costs | None, LEFT_OUT_IF_NULL] = None
+    """It is left out unless each of `weeks` has its own."""
+    currency: Annotated[str | None, LEFT_OUT_IF_NULL] = None
     bound: float | None
     weeks: list[Week]
     fixed_until: AwareDatetime | None = None

@@ -83,7 +83,6 @@ def test_an_id_alone_withdraws_an_entry(kind):
         (sample("employee.removed", type="shiftloom.employee.remove.v1"), "did you mean 'shiftloom.employee.removed"),
         (sample("employee.removed", subject="a/b"), "subject: "),
         (sample("site.configured", subject="other"), "data.id: 'shop' is not the event's subject"),
-        (sample("week.released", data={"week": "2027-03-03"}), "data.week: a week is named by its Monday"),
         (sample("forecast.updated", data={"demand": [series(0, [1, -1], extra=1)]}), "data.demand[0].staff[1]: "),
         (sample("forecast.updated", data={"demand": [series(0, [1], step="399d")] * 200}), "split the event"),
         (sample("task.upserted", data={"id": "x", "cancelled": "yes"}), "data.cancelled: must be true or false"),

@@ -10,8 +10,11 @@ from shiftloom_schemas import Problem, limits
 from shiftloom_schemas.demand import Series
 from shiftloom_schemas.envelope import new_event
 from shiftloom_schemas.events import Punch
+from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.people import Worked
-from shiftloom_schemas.times import DAY, monday_of
+from shiftloom_schemas.rules import Contract, Cycle
+from shiftloom_schemas.site import Site
+from shiftloom_schemas.times import DAY, WEEK, Limits, spell_weekday
 from shiftloom_service.site.inputs.demand.forecasts import clip_series, dates_of, end_of
 from shiftloom_service.site.times import local, midnight
 
@@ -20,8 +23,16 @@ FORECAST_BYTES = limits.EVENT_BYTES // 2
 
 
 def problem_events(problem: Problem, when: datetime, source: str = SOURCE) -> list[dict[str, Any]]:
-    """Return the events for a problem. The horizon is left out, as a service plans each week that has a forecast."""
-    parts: list[tuple[str, BaseModel | dict[str, Any]]] = [("site.configured", problem.site)]
+    """Return the events for a problem. The horizon is left out, as a service plans each week that has a forecast.
+
+    Raises `InputError` for what a service cannot be told.
+    """
+    if any(week.paid is not None for week in problem.paid_weeks):
+        raise InputError(
+            "paid_weeks: a service cannot be told these, as it counts a cycle's hours from the weeks that it plans, "
+            "and gives any earlier week its even share; remove them to send the rest"
+        )
+    parts: list[tuple[str, BaseModel | dict[str, Any]]] = [("site.configured", _site(problem))]
     parts += [("employee.upserted", employee) for employee in problem.employees]
     parts += [("availability.changed", entry) for entry in problem.availability]
     parts += [("punch.recorded", punch) for worked in problem.history for punch in _punches(problem, worked)]
@@ -40,11 +51,33 @@ def why_unplanned(problem: Problem, now: datetime) -> str | None:
     if min(starts) >= now:
         return None
     last = max(end_of(one.model_copy(update={"start": at})) for one, at in zip(problem.demand, starts, strict=True))
-    before = local(midnight(monday_of(min(starts).date()) - DAY, zone), zone)
+    before = local(midnight(problem.site.week_of(min(starts).date()) - DAY, zone), zone)
     return (
         f"{'all' if last <= now else 'some'} of its demand is before the service's clock, "
         f"{local(now, zone).isoformat(timespec='minutes')}, and the past is not planned. "
         f"To replay it, start a service on new data with --now {before.isoformat(timespec='minutes')}"
+    )
+
+
+def _site(problem: Problem) -> Site:
+    contracts = {name: _without_total(problem, name) for name in problem.site.contracts}
+    return problem.site.model_copy(update={"contracts": contracts})
+
+
+def _without_total(problem: Problem, name: str) -> Contract:
+    """A service has no horizon, so a `total` becomes the limits of a week, or of a cycle as long as the horizon."""
+    site, start, contract = problem.site, problem.horizon.start, problem.site.contracts[name]
+    if contract.total == Limits():
+        return contract
+    weeks, rest = divmod(problem.horizon.days * DAY, WEEK)
+    if rest or start != site.week_of(start):
+        raise InputError(
+            f"site.contracts.{name}.total: a service plans whole weeks from {spell_weekday(site.week_start)}, and the "
+            f"horizon is {problem.horizon.days} days from {start:%A} {start}; use `week` or a `cycle`"
+        )
+    cycle = Cycle.model_validate({"weeks": weeks, "from": start, "paid": contract.total})
+    return contract.model_copy(
+        update={"total": Limits(), **({"week": contract.total} if weeks == 1 else {"cycle": cycle})}
     )
 
 

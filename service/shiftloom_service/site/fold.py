@@ -6,7 +6,6 @@ wrote them would have. So every worker derives the same contents for a version.
 
 from datetime import UTC, date, datetime
 
-from shiftloom_schemas.times import monday_of
 from shiftloom_service.site.inputs.inputs import CURRENT
 from shiftloom_service.site.output.effects import Effects, Message, shift_message
 from shiftloom_service.site.steps import calendar, intake, results
@@ -40,7 +39,7 @@ class SiteState(SiteTables):
 
     def shift_record(self, shift: str) -> Message | None:
         """Return what the compacted topic should hold for a shift's id, or `None` if its week is no longer kept."""
-        week = monday_of(date.fromisoformat(shift[-10:]))
+        week = self.inputs.first_of_week(date.fromisoformat(shift[-10:]))
         if (row := self.plan.week(week)) is None:
             return None
         planned = self.plan.shifts_in(week).get(shift)

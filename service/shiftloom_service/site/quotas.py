@@ -2,7 +2,10 @@
 
 from datetime import timedelta
 
+from shiftloom_schemas import limits
+
 MEMORY = timedelta(days=35)  # How long removals, held events and past weeks are remembered.
+LONG_MEMORY = MEMORY + timedelta(weeks=limits.CYCLE_WEEKS + 1)  # The same for past terms, which a cycle may need.
 AHEAD = timedelta(hours=1)  # How far an event's time may be ahead of the clock.
 SITES = 10_000  # The most sites on one worker.
 FORECAST_WEEKS = 60

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
+from shiftloom_schemas.people import Availability
 from shiftloom_schemas.served import Cause
-from shiftloom_schemas.times import DAY, monday_of
+from shiftloom_schemas.times import DAY
 from shiftloom_service.site import quotas
 from shiftloom_service.site.attendance.timesheet import Timesheet
 from shiftloom_service.site.inputs.facts import Impact
@@ -21,7 +22,7 @@ from shiftloom_service.site.schedule.plan import Plan
 from shiftloom_service.site.schedule.recent_updates import RecentUpdates
 from shiftloom_service.site.storage.entries import Fragment, Outline
 from shiftloom_service.site.storage.records import Records, Table
-from shiftloom_service.site.times import Span, midnight, period_end
+from shiftloom_service.site.times import midnight, period_end
 
 
 @dataclass(slots=True)
@@ -41,6 +42,15 @@ class Head:
     """The newest format among the entries that the site has folded."""
 
 
+@dataclass(frozen=True, slots=True)
+class ExpiredHours:
+    """A person's paid time in a week that is no longer kept, while a cycle still counts it."""
+
+    paid: timedelta
+    until: date
+    """When its block ends."""
+
+
 class SiteTables:
     def __init__(self, id: str, stored: Mapping[str, bytes] | Records | None = None) -> None:
         """A new site, or the one that wrote the records `stored`. Raises `FormatError`."""
@@ -48,10 +58,13 @@ class SiteTables:
         self.records = records = stored if isinstance(stored, Records) else Records(stored or {})
         self._head: Table[Head] = records.table("head", Head)
         self.head = replace(self._head.get(CURRENT, Head()))  # It is changed in place, so a copy needs its own.
-        self.inputs, self.plan, self.agenda = Inputs(records), Plan(id, records), Agenda(records)
+        self.inputs, self.agenda = Inputs(records), Agenda(records)
+        self.plan = Plan(id, records, self.inputs.first_of_week)
         self.held, self.seen, self.updates = Held(records), Seen(records), RecentUpdates(records)
-        self.displaced = Displaced(records)
+        self.displaced = Displaced(records, self.inputs.first_of_week)
         self.timesheet = Timesheet(records, self.inputs, self.plan, self.displaced)
+        self.expired_hours: Table[dict[str, ExpiredHours]] = records.table("expired_hours", dict[str, ExpiredHours])
+        """By person, and then by week."""
         self.marks: Table[int] = records.table("mark", int)
         self.fragments: Table[Fragment] = records.table("fragment", Fragment)
         self.cached_deadline: datetime | None = None
@@ -93,7 +106,7 @@ class SiteTables:
 
     def first_week(self) -> date:
         """The oldest week that is kept."""
-        return monday_of(self.inputs.date_of(self.now) - quotas.MEMORY)
+        return self.inputs.first_of_week(self.inputs.date_of(self.now) - quotas.MEMORY)
 
     def fixed_until(self, now: datetime | None = None) -> datetime:
         """The time before which the schedule may no longer change."""
@@ -129,11 +142,12 @@ class SiteTables:
             (self.inputs.date_of(a - reach), self.inputs.date_of(b - timedelta.resolution)) for a, b in impact.spans
         ]
         for week in self.inputs.forecasts.weeks:
-            own = [(max(first, week), min(last, week + 6 * DAY)) for first, last in spans]
+            own = [(max(first, week), min(last, week + 6 * DAY)) for first, last in (*spans, *impact.dates)]
             own = [(first, last) for first, last in own if first <= last]
-            if (own or impact.everything) and week != but and self.is_open(week):
+            everything = impact.everything and week + 6 * DAY >= impact.since
+            if (own or everything) and week != but and self.is_open(week):
                 days = sorted({first + n * DAY for first, last in own for n in range((last - first).days + 1)})
-                self.add_to_agenda(week, cause, impact, None if impact.everything else tuple(days), max(len(own), 1))
+                self.add_to_agenda(week, cause, impact, None if everything else tuple(days), max(len(own), 1))
 
     def add_to_agenda(
         self, week: date, cause: Cause, impact: Impact, days: tuple[date, ...] | None, times: int = 1
@@ -164,12 +178,12 @@ class SiteTables:
         """Yield each person who has punches, with ranges of dates that hold every shift to which those can belong."""
         for person in self.inputs.punches.people:
             dates = {self.inputs.date_of(punch.at) for punch in self.inputs.punches.of(person)}
-            for week in sorted({monday_of(day) for day in dates}):
+            for week in sorted({self.inputs.first_of_week(day) for day in dates}):
                 if week >= self.first_week():
                     yield person, week - 2 * DAY, week + 8 * DAY
 
-    def _meets_a_shift(self, week: date, days: tuple[date, ...], people: list[str], absence: Span) -> bool:
+    def _meets_a_shift(self, week: date, days: tuple[date, ...], people: list[str], absence: Availability) -> bool:
         """Whether an absence meets a published shift, or may meet one of a week that has none yet."""
         shifts = (self.plan.shift_of(person, day) for person in people for day in days)
-        start, end = max(absence[0], self.now), absence[1]
-        return not self.plan.shifts_in(week) or any(s and s.start < end and s.end > start for s in shifts)
+        ahead = (shift for shift in shifts if shift and shift.end > self.now)
+        return not self.plan.shifts_in(week) or any(self.inputs.bars(absence, one.start, one.end) for one in ahead)

@@ -130,6 +130,7 @@ def _outline(job: Job, result: Result) -> Outline:
         grid=grid_of(job.problem.site),
         objective=None if job.basis.afresh else _python_float(schedule.objective),
         objective_bound=None if job.basis.afresh else _python_float(schedule.objective_bound),
+        costs=schedule.costs,
     )
 
 

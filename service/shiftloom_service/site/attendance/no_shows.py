@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from shiftloom_schemas.events import Punch
 from shiftloom_schemas.people import Availability
-from shiftloom_schemas.times import DAY, monday_of
+from shiftloom_schemas.times import DAY
 from shiftloom_service.site.attendance.punches_to_hours import arrival
 from shiftloom_service.site.inputs.facts import Impact
-from shiftloom_service.site.inputs.inputs import Inputs
+from shiftloom_service.site.inputs.inputs import COUNTED, Inputs
 from shiftloom_service.site.schedule.plan import Plan, PlannedShift
 from shiftloom_service.site.times import Span
 
@@ -19,7 +19,7 @@ def no_show_deadlines(
     """When each shift around `now` becomes a no-show, if that is later than `after`."""
     if (wait := inputs.site.replanning.no_show_after) is not None:
         today = inputs.date_of(now)
-        for week in sorted({monday_of(today - DAY), monday_of(today + DAY)}):
+        for week in sorted({inputs.first_of_week(today - DAY), inputs.first_of_week(today + DAY)}):
             for shift in plan.shifts_in(week).values():
                 if after < shift.start + wait < shift.end:
                     yield shift.start + wait, shift
@@ -36,11 +36,17 @@ def find_no_shows(
     for deadline, shift in sorted(no_show_deadlines(inputs, plan, since, now)):
         if deadline <= now < shift.end and shift.employee in inputs.people and not came(inputs, shift):
             name = f"no-show {shift.day} {shift.employee}"[:128]
-            inputs.no_shows[f"{shift.employee}/{shift.day}"] = Availability(
+            absence = inputs.no_shows[f"{shift.employee}/{shift.day}"] = Availability(
                 id=name, employee=shift.employee, kind="unavailable", start=shift.start, end=shift.end
             )
             span, summary = (shift.start, shift.end), spell_no_show(shift.employee, shift.start)
-            yield name, Impact(summary, [span], people=[shift.employee], absence=span)
+            yield name, Impact(summary, [span], people=[shift.employee], absence=absence)
+
+
+def is_explained(inputs: Inputs, no_show: Availability) -> bool:
+    """Whether the person was on leave, or at work elsewhere. They are absent all the same, but get no warning."""
+    counted = (entry for entry in inputs.absences_of(no_show.employee) if entry.kind in COUNTED)
+    return any(inputs.bars(entry, no_show.start, no_show.end) for entry in counted)
 
 
 def spell_no_show(person: str, start: datetime) -> str:

@@ -15,7 +15,7 @@ from typing import Literal, NamedTuple
 
 from shiftloom_schemas.events import Actual, Punch
 from shiftloom_schemas.site import PunchRules, Site
-from shiftloom_schemas.times import DAY, HOUR, MINUTE
+from shiftloom_schemas.times import DAY, HOUR, MINUTE, Weekday, first_of_week
 from shiftloom_service.site.schedule.plan import PlannedShift
 from shiftloom_service.site.times import Span
 
@@ -42,6 +42,7 @@ class PunchContext(NamedTuple):
     date_of: Callable[[datetime], date]
     shift_on: Callable[[date], PlannedShift | None]
     now: datetime
+    week_start: Weekday = "mon"
 
     @property
     def usual(self) -> timedelta:
@@ -287,7 +288,8 @@ def _would_close_open_dates(day: date, first: Punch, context: PunchContext) -> b
     """
     if first.at - HOUR <= context.now:
         return False
-    earlier = (context.shift_on(day - n * DAY) for n in range(1, day.weekday() + 1))
+    days_before = (day - first_of_week(day, context.week_start)).days
+    earlier = (context.shift_on(day - n * DAY) for n in range(1, days_before + 1))
     return any(shift and shift.start > context.now for shift in earlier)
 
 

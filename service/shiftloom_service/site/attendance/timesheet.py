@@ -10,10 +10,9 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
 from shiftloom_schemas.people import Worked
-from shiftloom_schemas.rules import Contract
 from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.served import Cause
-from shiftloom_schemas.times import DAY, MINUTE, format_duration, monday_of
+from shiftloom_schemas.times import DAY, MINUTE, WEEK, format_duration
 from shiftloom_service.site.attendance.punches_to_hours import (
     NO_TIME,
     Attendance,
@@ -28,8 +27,8 @@ from shiftloom_service.site.schedule.displaced import Displaced
 from shiftloom_service.site.schedule.plan import Plan, PlannedShift
 from shiftloom_service.site.storage.records import Records, Table
 from shiftloom_service.site.times import local, midnight
+from shiftloom_solver.employment import Employment
 
-WEEK = 7 * DAY
 NEARBY_DAYS = 3 * DAY  # A date is read with the punches that are this near to it, so that a punch costs little.
 
 DOUBTS: dict[Doubt, str] = {
@@ -84,11 +83,12 @@ NO_NEWS = Line()
 class Timesheet:
     """Each person's counted hours by date, the deadlines for their missing punches, and the warnings about them.
 
-    Lines and deadlines have the key `DATE/PERSON`. Warnings, and the reviews that are due, have `MONDAY/PERSON`.
+    Lines and deadlines have the key `DATE/PERSON`. Warnings, and the reviews that are due, have `WEEK/PERSON`.
     """
 
     def __init__(self, records: Records, inputs: Inputs, plan: Plan, displaced: Displaced) -> None:
         self._inputs, self._plan, self._displaced = inputs, plan, displaced
+        self._week_of = inputs.first_of_week
         self._lines: Table[Line] = records.table("attendance", Line)
         self._deadlines: Table[datetime] = records.table("attendance_deadline", datetime)
         self._reviews: Table[Cause] = records.table("attendance_review", Cause)
@@ -97,7 +97,7 @@ class Timesheet:
         for key, line in self._lines.items():
             if line.news != NO_NEWS:
                 day, person = _split(key)
-                self._with_news[monday_of(day)].add(person)
+                self._with_news[self._week_of(day)].add(person)
 
     def attendance(self, person: str, now: datetime) -> dict[date, Attendance]:
         """All of a person's punches, read against the published schedule.
@@ -124,8 +124,8 @@ class Timesheet:
             self._lines.put(key, None if after == NO_NEWS else after)
             self._deadlines.put(key, attendance.open_until if attendance else None)
             if before.news != after.news:
-                self._with_news[monday_of(day)].add(person)
-                for week in {monday_of(day), monday_of(day + DAY)}:
+                self._with_news[self._week_of(day)].add(person)
+                for week in {self._week_of(day), self._week_of(day + DAY)}:
                     self._reviews[f"{week}/{person}"] = cause
             if before.deviation != after.deviation:
                 self._touch(touched, person, day, before.deviation, after.deviation)
@@ -153,7 +153,7 @@ class Timesheet:
         published = self._published(person)
 
         def shift_on(day: date) -> PlannedShift | None:
-            if shifts is None or monday_of(day) != week:
+            if shifts is None or self._week_of(day) != week:
                 return published(day)
             return shifts.get(self._plan.id_of(person, day))
 
@@ -170,11 +170,25 @@ class Timesheet:
         excess = self._excess(person, week, hours, shift_on)
         forgiven = excess if excess <= self._inputs.site.punches.overrun else NO_TIME
         for day, one in sorted(hours.items()):
-            left_out = min(forgiven, _minutes(one.paid)) if monday_of(day) == week else NO_TIME
+            left_out = min(forgiven, _minutes(one.paid)) if self._week_of(day) == week else NO_TIME
             forgiven -= left_out
             start = self._on_date(one.start, day)
             end = max(one.end, start + MINUTE)
             yield Worked(employee=person, start=start, end=end, paid=_minutes(one.paid) - left_out)
+
+    def paid(self, person: str, employment: Employment, week: date) -> timedelta:
+        """A week's paid time as the rules count it. Punched hours replace the published ones."""
+        worked = {}
+        for day in _dates(week, week + 6 * DAY):
+            if counted := self._lines.get(f"{day}/{person}", NO_NEWS).counted:
+                worked[day] = _minutes(counted.paid)
+            elif shift := self._plan.shift_of(person, day):
+                worked[day] = shift.paid()
+        return _in_all(employment, week, worked)
+
+    def weeks_with_news(self) -> set[date]:
+        """The weeks in which somebody's punches may differ from the plan."""
+        return {week for week, people in self._with_news.items() if people}
 
     @property
     def weeks_to_review(self) -> list[date]:
@@ -235,7 +249,9 @@ class Timesheet:
 
     def _context(self, shift_on: ShiftOn, now: datetime) -> PunchContext:
         inputs = self._inputs
-        return PunchContext(inputs.site.punches, longest_shift(inputs.site), inputs.date_of, shift_on, now)
+        return PunchContext(
+            inputs.site.punches, longest_shift(inputs.site), inputs.date_of, shift_on, now, inputs.week_start
+        )
 
     def _read(self, person: str, first: date, last: date, shift_on: ShiftOn, now: datetime) -> dict[date, Attendance]:
         """Read the punches from `first` to `last`. Other dates may be in the answer too, but cannot be relied on."""
@@ -244,46 +260,47 @@ class Timesheet:
         punches = (punch for punch in self._inputs.punches.of(person) if opens <= punch.at < closes)
         return read_attendance(punches, self._context(shift_on, now))
 
-    def _contract(self, person: str) -> Contract | None:
-        employee = self._inputs.people.get(person)
-        terms = self._inputs.terms[employee.contract].value if employee else None
-        return terms.contract if terms else None
+    def _employment(self, person: str) -> Employment | None:
+        return self._inputs.employment(person) if person in self._inputs.people else None
 
     def _touch(self, touched: Touched, person: str, day: date, before: Hours | None, after: Hours | None) -> None:
         """Add to `touched` the weeks and the dates that a change in one date's hours may affect.
 
         A change of a few minutes opens no date to re-planning. It only has the week checked, and repaired if need be.
         """
-        shift, contract = self._plan.shift_of(person, day), self._contract(person)
+        shift, employment = self._plan.shift_of(person, day), self._employment(person)
         old, new = (hours or (Hours.of(shift) if shift else None) for hours in (before, after))
-        week, site = monday_of(day), self._inputs.site
+        week, site = self._week_of(day), self._inputs.site
         dates = touched.weeks.setdefault(week, set())
         touched.corrected |= before is not None and (new is None or new.paid < before.paid or new.end < before.end)
         if old is None or new is None or abs(new.paid - old.paid) > site.punches.overrun:
-            dates.update(one for one in (day, day + DAY) if monday_of(one) == week)
-        if contract is None:
+            dates.update(one for one in (day, day + DAY) if self._week_of(one) == week)
+        if employment is None:
             return
+        contract = employment.contract(day)
         rested = max(hours.end for hours in (old, new) if hours) + contract.rest
         for later in _dates(day + DAY, self._inputs.date_of(rested)):
             following = self._plan.shift_of(person, later)
-            affected = touched.weeks.setdefault(monday_of(later), set())
+            affected = touched.weeks.setdefault(self._week_of(later), set())
             if (following and following.start < rested) or (old and new and old.end - new.end > site.punches.overrun):
                 affected.add(later)
         if old is None and contract.max_consecutive_days:
-            touched.weeks.setdefault(monday_of(day + min(contract.max_consecutive_days, 7) * DAY), set())
+            touched.weeks.setdefault(self._week_of(day + min(contract.max_consecutive_days, 7) * DAY), set())
 
-    def _maximum(self, person: str) -> timedelta | None:
-        contract = self._contract(person)
-        return contract.week.max or contract.total.max if contract else None
+    def _maximum(self, person: str, week: date) -> timedelta | None:
+        terms = employment.week(week) if (employment := self._employment(person)) else None
+        return terms.paid.max or terms.contract.total.max if terms else None
 
     def _excess(self, person: str, week: date, hours: Mapping[date, Hours], shift_on: ShiftOn) -> timedelta:
         """By how much punches take a week past its maximum. An excess that the plan itself has does not count."""
-        days, maximum = _dates(week, week + 6 * DAY), self._maximum(person)
-        if maximum is None or hours.keys().isdisjoint(days):
+        days = _dates(week, week + 6 * DAY)
+        if hours.keys().isdisjoint(days) or (maximum := self._maximum(person, week)) is None:
             return NO_TIME
+        employment = self._employment(person)
+        assert employment
         planned = {day: shift.paid() for day in days if (shift := shift_on(day))}
         paid = planned | {day: _minutes(hours[day].paid) for day in days if day in hours}
-        return max(sum(paid.values(), NO_TIME) - max(maximum, sum(planned.values(), NO_TIME)), NO_TIME)
+        return max(_in_all(employment, week, paid) - max(maximum, _in_all(employment, week, planned)), NO_TIME)
 
     def _on_date(self, when: datetime, day: date) -> datetime:
         """The nearest time to `when` on `day`, since history replaces the shift of the date on which it starts."""
@@ -316,22 +333,31 @@ class Timesheet:
             if line.counted
         }
         if excess := self._excess(person, week, as_paid, self._published(person)):
-            over = f"{format_duration(excess)} over the maximum of {format_duration(self._maximum(person) or NO_TIME)}"
+            maximum = self._maximum(person, week) or NO_TIME
+            over = f"{format_duration(excess)} over the maximum of {format_duration(maximum)}"
             yield notice("hours_over_maximum", None, f"punches take {person} {over} in the week of {week}")
 
     def _short_rests(self, person: str, lines: Mapping[date, Line]) -> Iterator[tuple[date, timedelta, str]]:
         """Each date whose shift comes too soon after the one before, because either differs from its plan."""
-        if (contract := self._contract(person)) is None:
+        if (employment := self._employment(person)) is None:
             return
-        earlier: tuple[Hours, Line] | None = None
+        elsewhere = {one.day: Hours(one.start, one.end, one.paid) for one in employment.elsewhere}
+        earlier: tuple[Hours, Line, timedelta] | None = None  # The last of these is the rest that must follow.
         for day, line in lines.items():
             shift = self._plan.shift_of(person, day)
-            if (hours := line.counted or (Hours.of(shift) if shift else None)) is None:
+            if (hours := line.counted or (Hours.of(shift) if shift else elsewhere.get(day))) is None:
                 continue
             deviates = earlier is not None and not (earlier[1].as_planned and line.as_planned)
-            if earlier and deviates and (rest := hours.start - earlier[0].end) < contract.rest:
-                yield day, max(rest, NO_TIME), format_duration(contract.rest)
-            earlier = hours, line
+            if earlier and deviates and (rest := hours.start - earlier[0].end) < earlier[2]:
+                yield day, max(rest, NO_TIME), format_duration(earlier[2])
+            earlier = hours, line, employment.contract(day).rest
+
+
+def _in_all(employment: Employment, week: date, worked: Mapping[date, timedelta]) -> timedelta:
+    """A week's paid time, in whole minutes: what is `worked` here, with work elsewhere and credit."""
+    elsewhere = [one for one in employment.elsewhere if week <= one.day < week + WEEK]
+    credits = employment.credits(week, {*worked, *(one.day for one in elsewhere)})
+    return sum((*worked.values(), *(one.paid for one in elsewhere), *credits.values()), NO_TIME) // MINUTE * MINUTE
 
 
 def _split(key: str) -> tuple[date, str]:

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_json
 
-from shiftloom_schemas.schedule import Notice
+from shiftloom_schemas.schedule import Costs, Notice
 from shiftloom_schemas.served import Cause, Change, Week
 from shiftloom_service.site import quotas
 from shiftloom_service.site.output.effects import Effects, Update, cloud_event
@@ -60,11 +60,14 @@ def publish(
 
 def totals(site: SiteTables, weeks: Iterable[date]) -> dict[str, Any]:
     """The fields that the served schedule and its updates share."""
+    currency = site.inputs.site.currency if site.inputs.configured else None
     rows = [
         Week(
             start=week,
             status=row.status,
             cost=row.outline.cost,
+            costs=row.outline.costs,
+            currency=currency,
             bound=row.outline.bound,
             change_cost=row.outline.change_cost,
             objective=row.outline.objective,
@@ -74,14 +77,22 @@ def totals(site: SiteTables, weeks: Iterable[date]) -> dict[str, Any]:
         if (row := site.plan.week(week))
     ]
     proven = [row.bound for row in rows if row.bound is not None]
+    if_known = {"costs": _summed([row.costs for row in rows]), "currency": currency}
     return {
         "version": site.version,
         "cost": float(sum(row.cost for row in rows)),
+        **{name: value for name, value in if_known.items() if value is not None},
         "bound": sum(proven) if rows and len(proven) == len(rows) else None,
         "weeks": rows,
         "fixed_until": site.head.fixed_until,
         "expired_before": site.head.expired_before,
     }
+
+
+def _summed(weeks: list[Costs | None]) -> Costs | None:
+    if not weeks or None in weeks:
+        return None
+    return Costs(**{part: sum(getattr(costs, part) for costs in weeks) for part in Costs.model_fields})
 
 
 def warnings_of(site: SiteTables, week: date) -> list[Notice]:

@@ -1,11 +1,13 @@
 """Giving a lost shift back, once the news that took it is withdrawn.
 
 This changes only the schedule that a solve starts from. The solver then keeps what was given back as it keeps any
-released shift, and the auditor checks the outcome. Three rules decide:
+released shift, and the auditor checks the outcome. Four rules decide:
 
 - The shift must be possible: legal for the person, and either still ahead or one that they are known to be at.
 - A substitute is released only if their shift is not fixed yet and they keep their pins and their minimum.
 - If a substitute has to stay, the shift goes back only to someone who is at work already or under their minimum.
+- Unless they are at work, it must not break a rule that joins people, such as `apart`. But a person's minimum goes
+  before the budget.
 """
 
 from collections.abc import Iterable, Mapping
@@ -25,11 +27,12 @@ from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import midnight, period_end, period_start
 from shiftloom_solver.audit.check import person_violations
 from shiftloom_solver.audit.cost import Outcome
-from shiftloom_solver.audit.joint import JointRules, Plan
+from shiftloom_solver.audit.joint import JointRules, Plan, week_wages
 from shiftloom_solver.audit.workplace import Excuses, Workplace
 
 SINGLE_TRIES = 20  # Each prices the whole week. The solver deals with the substitutes that are left.
 CENT = 0.01
+BREACH = 1e7  # The price of one head over or under a limit for a period, which outweighs any saving.
 
 Changes = Mapping[str, PlannedShift | None]
 """Shifts by id, where `None` is a day off."""
@@ -114,22 +117,44 @@ class _Undoing:
         hoped_for = self._shifts({offer.shift.id: offer.shift for offer in self.offers})
         self.place = Workplace(build_problem(site, self.week, now=self.now, shifts=hoped_for).problem)
         self.joint_rules = JointRules(self.place)
+        self.limits = [
+            one for one in self.joint_rules.limits if one.doing != "on break"
+        ]  # The solver can move a break.
         self._parsed = cache(PlannedShift.shift)  # The auditor reads each object only once.
         row = site.plan.week(self.week)
         self.warnings = list(row.outline.warnings) if row else []
 
     def undo(self) -> Undo | None:
-        for offer in self.offers:
-            if offer.at_work or not self._substitute_stays(offer.shift) or self._is_owed_hours(offer.shift):
-                self._take(offer)
+        if not self._try(self.offers):
+            taken = [offer for offer in self.offers if offer.at_work]
+            for offer in (offer for offer in self.offers if not offer.at_work):
+                taken += [offer] if self._try([*taken, offer]) else []
+            self._try(taken)
         if not self.changes:
             return None
-        self.changes |= self._released_substitutes()
         return Undo(
             restored=tuple(shift.text for _, shift in sorted(self.changes.items()) if shift),
             cancelled=tuple(name for name, shift in sorted(self.changes.items()) if shift is None),
             price=sum(self._price(self.published.get(name), shift) for name, shift in self.changes.items()),
         )
+
+    def _try(self, offers: list[_Offer]) -> bool:
+        """Make `changes` the outcome of these offers, and return whether that keeps the rules that join people."""
+        self.changes = {}
+        for offer in offers:
+            if offer.at_work or not self._substitute_stays(offer.shift) or self._is_owed_hours(offer.shift):
+                self._take(offer)
+        if not self.changes:
+            return True
+        self.changes |= self._released_substitutes()
+        optional = [offer for offer in offers if not offer.at_work and offer.shift.id in self.changes]
+        if not optional:
+            return True
+        after, before = self._plan({}), self._plan(self._as_published(offers))
+        if self._heads_over(after) > self._heads_over(before):
+            return False
+        is_owed = all(self._is_owed_hours(offer.shift) for offer in optional)
+        return is_owed or self._over_budget(after) <= self._over_budget(before) + CENT
 
     def _shifts(self, more: Changes) -> dict[str, PlannedShift]:
         shifts = {**self.published, **self.changes, **more}
@@ -225,8 +250,29 @@ class _Undoing:
         return broken(more) <= broken({})
 
     def _cost(self, more: Changes) -> float:
-        plan = Plan(self.place, map(self._parsed, self._shifts(more).values()))
-        return Outcome(self.joint_rules, plan, {}).cost
+        plan = self._plan(more)
+        breaches = self._heads_over(plan) + self._heads_under(plan) + bool(self._over_budget(plan))
+        return Outcome(self.joint_rules, plan, {}).cost + BREACH * breaches
+
+    def _plan(self, more: Changes) -> Plan:
+        return Plan(self.place, map(self._parsed, self._shifts(more).values()))
+
+    def _as_published(self, offers: list[_Offer]) -> Changes:
+        """What would take back every change, but for the shifts of those who are at work."""
+        certain = {offer.shift.id for offer in offers if offer.at_work}
+        return {name: self.published.get(name) for name in self.changes.keys() - certain}
+
+    def _heads_over(self, plan: Plan) -> float:
+        rules = self.joint_rules
+        return sum(float((rules.count(one, plan) - one.most).clip(min=0).sum()) for one in self.limits)
+
+    def _heads_under(self, plan: Plan) -> float:
+        rules = self.joint_rules
+        return sum(float((one.least - rules.count(one, plan)).clip(min=0).sum()) for one in self.limits)
+
+    def _over_budget(self, plan: Plan) -> float:
+        budget = self.place.site.budget
+        return max(round(week_wages(plan, self.place.weeks[0]) - budget.week, 2), 0) if budget else 0
 
     def _price(self, before: PlannedShift | None, after: PlannedShift | None) -> float:
         """What the site's prices ask for this change, as the solver would count it. A corrected record is free."""
@@ -245,7 +291,9 @@ class _Undoing:
             + prices.activity * sum(old[period] != new[period] for period in old.keys() & new.keys())
         ) * (timeline.step / HOUR)
         hours += prices.add if not old else prices.cancel if not new else prices.move * (old.keys() != new.keys())
-        return hours * self.place.people[shift.employee].hourly_cost * (1 + (prices.short_notice_factor - 1) * urgency)
+        return (
+            hours * self.place.terms(shift.employee, day).hourly_cost * (1 + (prices.short_notice_factor - 1) * urgency)
+        )
 
     def _contents_by_period(self, segments: list[Segment]) -> dict[int, tuple[object, ...]]:
         """What is done in each period of a shift."""

@@ -7,6 +7,7 @@ from pydantic_core import to_json
 
 from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.schedule import Notice, Segment
+from shiftloom_service.site.inputs.inputs import ABSENCES, COUNTED
 from shiftloom_service.site.planning.problems import build_problem
 from shiftloom_service.site.schedule.grid import grid_of
 from shiftloom_service.site.schedule.plan import PlannedShift, shift_text
@@ -102,6 +103,7 @@ def _repriced(problem: Problem, shifts: Shifts, outline: Outline) -> Outline:
     return replace(
         outline,
         cost=found.cost,
+        costs=outline.costs and found.costs,  # A result of format 1 has none, and its output must not gain any.
         bound=None,
         objective=None,
         objective_bound=None,
@@ -116,11 +118,13 @@ def _repriced(problem: Problem, shifts: Shifts, outline: Outline) -> Outline:
 def _without_absences(site: SiteTables, problem: Problem, shifts: Shifts, people: set[str]) -> Shifts:
     kept, zone, period = dict(shifts), problem.site.zone, problem.site.period
     soonest = period_end(site.now, zone, period)
-    for absence in (entry for entry in problem.availability if entry.kind == "unavailable"):
+    for absence in (entry for entry in problem.availability if entry.kind in ABSENCES):
         absent = people.intersection(site.inputs.names_of(absence.employee))
         start = max(period_start(absence.start, zone, period), soonest)
         for shift in [shift for shift in kept.values() if shift.employee in absent] if absent else []:
-            if max(start, shift.start) < min(absence.end, shift.end):
+            if absence.kind in COUNTED and shift.start >= soonest and site.inputs.bars(absence, shift.start, shift.end):
+                del kept[shift.id]
+            elif absence.kind != "leave" and max(start, shift.start) < min(absence.end, shift.end):
                 del kept[shift.id]
                 if shift.start < site.now and (segments := _until(shift, start)):
                     cut = shift.shift().model_copy(update={"end": start, "segments": segments})

@@ -15,13 +15,14 @@ from shiftloom_schemas.problem import Horizon
 from shiftloom_schemas.references import time_faults
 from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.site import Activity, Site
-from shiftloom_schemas.times import DAY, MINUTE, monday_of
+from shiftloom_schemas.times import DAY, MINUTE, WEEK
 from shiftloom_service.site import format_1, quotas
-from shiftloom_service.site.attendance.no_shows import spell_no_show
+from shiftloom_service.site.attendance.no_shows import is_explained, spell_no_show
 from shiftloom_service.site.inputs.demand.corrections import corrected_demand
 from shiftloom_service.site.inputs.demand.forecasts import end_of
-from shiftloom_service.site.inputs.inputs import present
+from shiftloom_service.site.inputs.inputs import present, skills_of
 from shiftloom_service.site.planning import late_start
+from shiftloom_service.site.planning.cycles import accounts
 from shiftloom_service.site.planning.task_order import in_order
 from shiftloom_service.site.schedule.grid import common_period, grid_of
 from shiftloom_service.site.schedule.plan import PlannedShift
@@ -31,7 +32,6 @@ from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.forecast import check_probabilities
 from shiftloom_solver.timeline import Timeline
 
-WEEK = 7 * DAY
 OWN_WARNINGS = ("contract_dropped", "input_ignored", "no_show")
 RATES = ("under_cost", "over_cost", "work_cost")
 E = TypeVar("E", Availability, Pin, Series, Task)
@@ -50,7 +50,7 @@ def build_problem(
     now: datetime | None = None,
     shifts: Mapping[str, PlannedShift] | None = None,
 ) -> WeekProblem:
-    """Build the problem for the week from the Monday `week`. With `only`, it has just those people, and no demand.
+    """Build the problem for the week that opens on `week`. With `only`, it has just those people, and no demand.
 
     If the week is about to have other shifts than the published ones, give them as `shifts`, and punches are read
     against those.
@@ -78,11 +78,12 @@ class _Builder:
         self.days = [week + n * DAY for n in range(7 + state.inputs.overnight)]
         self.start, self.end = midnight(week, self.site.zone), midnight(self.days[-1] + DAY, self.site.zone)
         self.activities = [activity.id for activity in self.site.activities]
-        self.skills = {*self.activities, *self.site.skills}
+        self.skills = set(self.site.known_skills)
         self.departed = self._departed()
         self.employees = [self._skilled(employee) for employee in self._employees()]
         self.people = {name for employee in self.employees for name in employee.people}
         self.names = self.people | {employee.id for employee in self.employees}
+        self.accounts = list(accounts(state, self.people, self.week).values())
 
     def build(self) -> WeekProblem:
         horizon = Horizon(start=self.week, days=7, charge_tail=self.week + WEEK not in self.inputs.forecasts.weeks)
@@ -101,6 +102,7 @@ class _Builder:
             tasks=self._tasks(),
             pins=self._usable(pin for pin in self._own(present(self.inputs.pins)) if self._is_in_week(pin)),
             history=list(self._history()),
+            paid_weeks=[one for account in self.accounts for one in account.paid_weeks(self.week)],
         )
         return WeekProblem(problem, self.notices)
 
@@ -127,29 +129,41 @@ class _Builder:
         return [entries[key] for key in sorted(entries)]
 
     def _skilled(self, employee: Employee) -> Employee:
-        if self.skills.issuperset(employee.skills):
+        """The employee without the skills that the site has dropped."""
+        if self.skills.issuperset(skills_of(employee)):
             return employee
-        return employee.model_copy(update={"skills": [skill for skill in employee.skills if skill in self.skills]})
+
+        def kept(skills: list[str] | None) -> dict[str, object]:
+            return {"skills": skills and [skill for skill in skills if skill in self.skills]}
+
+        changes = [change.model_copy(update=kept(change.skills)) for change in employee.changes]
+        return employee.model_copy(update=kept(employee.skills) | {"changes": changes})
 
     def _site(self) -> Site:
-        """The site, with the contracts and activities that it has dropped but that this week still names."""
-        contracts, rules = dict(self.site.contracts), dict(self.site.shift_rules)
-        for name in sorted({employee.contract for employee in self.employees} - contracts.keys()):
-            terms, label = self.inputs.terms[name].value, f"dropped {name}"[:128]
-            assert terms
-            contracts[name], rules[label] = terms.contract.model_copy(update={"shift_rules": label}), terms.rules
+        """The site, with the contracts and activities that it has dropped but that this week still names.
+
+        It names no person and no skill that the problem lacks, so that the problem is valid as a file.
+        """
+        ahead = [day for day in self.days[:7] if day >= self.inputs.date_of(self.now)] or self.days[6:7]
+        held = {one.terms_on(day).contract for one in self.employees for day in (ahead if one.changes else ahead[:1])}
+        for name in sorted(held - self.site.contracts.keys()):
             self._warn("contract_dropped", f"the site has dropped the contract {name}; those on it keep its last terms")
         dropped = [name for name in sorted(self.inputs.activities) if name not in self.skills and self._is_worked(name)]
         activities = [*self.site.activities, *(Activity(id=name, under_cost=0) for name in dropped)]
-        changes = {"contracts": contracts, "shift_rules": rules, "activities": activities, "period": self._period()}
-        return self.site.model_copy(update=changes)
+        apart = [known for group in self.site.apart if len(known := [name for name in group if name in self.names]) > 1]
+        counted = sorted(self.skills.difference(self.activities, self.site.skills))
+        changes = {
+            "activities": activities,
+            "period": self._period(),
+            "apart": apart,
+            "skills": self.site.skills + counted,
+        }
+        return self.inputs.site_for(self.employees).model_copy(update=changes)
 
     def _from_first_plan(self, site: Site) -> Site:
-        """Weekly minima are lifted once a whole date, or some demand, went by before the week was first planned."""
         if (start := self.planned_from) is None:
             return site
-        monday = (_within(one, self.start, start) for one in self.inputs.forecasts.series([self.week], self.activities))
-        is_late = start.date() > self.week or any(any(series.point) for series in monday)
+        is_late = late_start.is_late(self.inputs, self.week, start)
         return late_start.staffed_from(late_start.without_minima(site) if is_late else site, start)
 
     def _period(self) -> timedelta:
@@ -184,13 +198,22 @@ class _Builder:
         return kept
 
     def _availability(self) -> list[Availability]:
-        entries = (fact.value for fact in self.inputs.availability.values() if fact.value)
-        return sorted((e for e in entries if e.start < self.end and e.end > self.start), key=lambda entry: entry.id)
+        """The week's entries, the work elsewhere around it, and the absences in the later weeks of a cycle."""
+        margin = self._days_of_history() * DAY
+        entries = {
+            entry.id: entry
+            for entry in (fact.value for fact in self.inputs.availability.values() if fact.value)
+            if (entry.start < self.end and entry.end > self.start)
+            or (entry.kind == "elsewhere" and entry.start < self.end + margin and entry.end > self.start - margin)
+        }
+        entries |= {entry.id: entry for account in self.accounts for entry in account.absences_after(self.week)}
+        return [entries[key] for key in sorted(entries)]
 
     def _no_shows(self) -> Iterator[Availability]:
         for absence in self._own(self.inputs.no_shows[key] for key in sorted(self.inputs.no_shows)):
-            if monday_of(day := self.inputs.date_of(absence.start)) == self.week:
-                self._warn("no_show", spell_no_show(absence.employee, absence.start), absence.employee, day)
+            if self.site.week_of(day := self.inputs.date_of(absence.start)) == self.week:
+                if not is_explained(self.inputs, absence):
+                    self._warn("no_show", spell_no_show(absence.employee, absence.start), absence.employee, day)
                 yield absence
 
     def _departures(self) -> Iterator[Availability]:
@@ -201,22 +224,25 @@ class _Builder:
                 yield Availability(id=f"left {name}"[:128], employee=name, kind="unavailable", start=start, end=end)
 
     def _weekly_rests(self, site: Site) -> Iterator[Availability]:
-        """Yield absences that keep a Sunday night's shift from cutting into the next week's weekly rest.
+        """Yield absences that keep the week's last night from cutting into the next week's weekly rest.
 
         One is needed where a person's only weekly rest in the next week comes before their first shift of it.
         """
-        monday = self.week + WEEK
-        if not (self.inputs.overnight and self.plan.shifts_in(monday)):
+        following = self.week + WEEK
+        if not (self.inputs.overnight and self.plan.shifts_in(following)):
             return
-        opens, closes = midnight(monday, site.zone), midnight(monday + WEEK, site.zone)
+        opens, closes = midnight(following, site.zone), midnight(following + WEEK, site.zone)
         for person, employee in ((name, one) for one in self.employees for name in one.people):
-            if not (needed := site.contracts[employee.contract].weekly_rest):
+            if not (needed := site.contracts[employee.terms_on(following).contract].weekly_rest):
                 continue
-            shifts = [shift for n in range(7) if (shift := self.plan.shift_of(person, monday + n * DAY))]
-            resumes = [*(shift.start for shift in shifts[1:]), closes]
-            if not shifts or any(start - shift.end >= needed for shift, start in zip(shifts, resumes, strict=True)):
+            here = [shift for n in range(7) if (shift := self.plan.shift_of(person, following + n * DAY))]
+            away = [one for one in self.inputs.absences_of(person) if one.kind == "elsewhere"]
+            shifts = [(one.start, one.end) for one in here]
+            shifts = sorted(shifts + [(one.start, one.end) for one in away if opens <= one.start < closes])
+            resumes = [*(start for start, _ in shifts[1:]), closes]
+            if not here or any(start - end >= needed for (_, end), start in zip(shifts, resumes, strict=True)):
                 continue
-            latest, night = local(shifts[0].start - needed, site.zone), self.plan.shift_of(person, monday - DAY)
+            latest, night = local(shifts[0][0] - needed, site.zone), self.plan.shift_of(person, following - DAY)
             if opens <= latest < self.end and not (night and night.end > latest):
                 name, end = f"weekly rest {person}"[:128], local(self.end, site.zone)
                 yield Availability(id=name, employee=person, kind="unavailable", start=latest, end=end)

@@ -90,6 +90,8 @@ class Agenda:
             self._touched[f"{key}/person/{person}"] = revision
             if impact.withdrawal:
                 self._touched[f"{key}/withdrawal/{person}"] = revision
+            if impact.hours:
+                self._touched[f"{key}/hours/{person}"] = revision
         if impact.task:
             self._touched[f"{key}/task/{impact.task}"] = revision
         self.weeks[key] = Todo(
@@ -110,7 +112,7 @@ class Agenda:
         )
 
     def touched_since(self, week: date, kind: str, revision: int) -> set[str]:
-        """The names that changed after `revision`. The `kind` is `person`, `withdrawal` or `task`."""
+        """The names that changed after `revision`. The `kind` is `person`, `withdrawal`, `hours` or `task`."""
         prefix = f"{week}/{kind}/"
         return {key.removeprefix(prefix) for key in self._touched.under(prefix) if self._touched[key] > revision}
 

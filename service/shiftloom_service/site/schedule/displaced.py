@@ -3,16 +3,16 @@
 Each is kept as it was before, so that `planning/giving_back.py` can undo the change if the news is withdrawn.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-from shiftloom_schemas.times import monday_of
 from shiftloom_service.site.schedule.plan import Pair, PlannedShift, overlap
 from shiftloom_service.site.storage.records import Records, Table
 
 Loss = Literal["absence", "no_show", "punches", "left"]
+"""`punches` stands for all hours that leave no room for a shift: also credit for leave, and work elsewhere."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,11 +38,12 @@ class FormerShift:
 class Displaced:
     """What each displaced shift was before, by the shift's id."""
 
-    def __init__(self, records: Records) -> None:
+    def __init__(self, records: Records, week_of: Callable[[date], date]) -> None:
+        self._week_of = week_of
         self._formers: Table[FormerShift] = records.table("displaced", FormerShift)
 
     def in_week(self, week: date) -> dict[str, FormerShift]:
-        return {name: former for name, former in sorted(self._formers.items()) if monday_of(former.day) == week}
+        return {name: former for name, former in sorted(self._formers.items()) if self._week_of(former.day) == week}
 
     def lost_in(self, week: date) -> list[PlannedShift]:
         return [shift for former in self.in_week(week).values() if former.lost and (shift := former.shift)]
@@ -93,7 +94,7 @@ class Displaced:
             self.forget(week)
 
     def forget(self, week: date) -> None:
-        self._formers.drop(lambda _, former: monday_of(former.day) == week)
+        self._formers.drop(lambda _, former: self._week_of(former.day) == week)
 
 
 def _fills(before: PlannedShift | None, after: PlannedShift | None, gap: PlannedShift) -> bool:

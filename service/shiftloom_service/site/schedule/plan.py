@@ -1,6 +1,6 @@
 """The published schedule. Shifts are kept as JSON, since that is the form in which they are served."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
@@ -9,7 +9,6 @@ from typing import NamedTuple, Self
 from pydantic_core import from_json
 
 from shiftloom_schemas.schedule import Segment, Shift, Status, shift_id
-from shiftloom_schemas.times import monday_of
 from shiftloom_service.site.storage.entries import Outline, Undo
 from shiftloom_service.site.storage.records import Records, Table
 
@@ -74,13 +73,13 @@ class WeekPlan:
 
 
 class Plan:
-    def __init__(self, site: str, records: Records) -> None:
-        self._site = site
+    def __init__(self, site: str, records: Records, week_of: Callable[[date], date]) -> None:
+        self._site, self._week_of = site, week_of
         self._weeks: Table[WeekPlan] = records.table("week", WeekPlan)
         self._texts: Table[bytes] = records.table("shift", bytes)
         self._shifts: dict[date, dict[str, PlannedShift]] = {}
         for shift in map(PlannedShift.read, self._texts.values()):
-            self._shifts.setdefault(monday_of(shift.day), {})[shift.id] = shift
+            self._shifts.setdefault(self._week_of(shift.day), {})[shift.id] = shift
 
     @property
     def weeks(self) -> dict[date, WeekPlan]:
@@ -104,7 +103,7 @@ class Plan:
         return shift_id(self._site, person, day)
 
     def shift_of(self, person: str, day: date) -> PlannedShift | None:
-        return self.shifts_in(monday_of(day)).get(self.id_of(person, day))
+        return self.shifts_in(self._week_of(day)).get(self.id_of(person, day))
 
     def put(self, week: date, row: WeekPlan, upserted: list[PlannedShift], removed: list[str]) -> None:
         self._weeks[str(week)] = row

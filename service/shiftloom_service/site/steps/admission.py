@@ -8,15 +8,15 @@ from shiftloom_schemas import limits
 from shiftloom_schemas.base import Model
 from shiftloom_schemas.demand import Series, Task
 from shiftloom_schemas.envelope import Event, EventError
-from shiftloom_schemas.events import Data, DemandData, Observation, Punch
+from shiftloom_schemas.events import Data, DemandData, Observation, Punch, Release
 from shiftloom_schemas.loading.faults import field_path
 from shiftloom_schemas.people import Availability, Employee, Pin
 from shiftloom_schemas.references import precedence_cycle, time_faults
 from shiftloom_schemas.site import Site
-from shiftloom_schemas.times import monday_of
+from shiftloom_schemas.times import Limits, spell_weekday
 from shiftloom_service.site import quotas
 from shiftloom_service.site.inputs.demand.forecasts import dates_of, end_of
-from shiftloom_service.site.inputs.inputs import Inputs, present
+from shiftloom_service.site.inputs.inputs import Inputs, contracts_of, present, skills_of
 from shiftloom_service.site.planning.problems import build_problem
 from shiftloom_service.site.schedule.grid import keeps_date
 from shiftloom_service.site.tables import SiteTables
@@ -53,9 +53,10 @@ def needs(inputs: Inputs, data: Data) -> Iterator[Need]:
     """Yield a need for each name in `data` that is not yet known."""
     if not inputs.configured and not isinstance(data, Site):
         yield Need(SITE, "the site is not configured yet")
-    if isinstance(data, Employee) and data.contract not in inputs.terms:
-        yield Need(SITE, f"the contract {data.contract!r} is not known")
-    for skill in data.skills if isinstance(data, Employee) else [data.skill] if isinstance(data, Task) else []:
+    for contract in contracts_of(data) if isinstance(data, Employee) else ():
+        if contract not in inputs.terms:
+            yield Need(SITE, f"the contract {contract!r} is not known")
+    for skill in skills_of(data) if isinstance(data, Employee) else [data.skill] if isinstance(data, Task) else []:
         if skill and skill not in inputs.activities and skill not in inputs.skills:
             yield Need(SITE, f"the activity or skill {skill!r} is not known")
     for entry in data.demand if isinstance(data, DemandData) else [data] if isinstance(data, Pin) else []:
@@ -84,9 +85,29 @@ def localised(entry: M, site: Site, *place: str | int) -> M:
 
 
 def check_site(inputs: Inputs, site: Site) -> None:
-    skills = {*inputs.activities, *inputs.skills, *site.skills, *(activity.id for activity in site.activities)}
+    skills = {*inputs.activities, *inputs.skills, *site.known_skills}
     if max(len(skills), len({*inputs.terms, *site.contracts})) > quotas.NAMES:
         raise EventError(("data", f"the site has had more than {quotas.NAMES} contracts, or activities and skills"))
+
+
+def check_no_total(site: Site) -> None:
+    cause = (
+        "the service plans week after week, and so has no horizon for a `total`; "
+        "use `week`, or a `cycle` for hours over several weeks"
+    )
+    if names := [name for name, contract in site.contracts.items() if contract.total != Limits()]:
+        raise EventError(*((field_path(("data", "contracts", name, "total")), cause) for name in names))
+
+
+def check_week_start(state: SiteTables, site: Site) -> None:
+    if site.week_start != state.inputs.week_start and (state.plan.weeks or state.inputs.releases or state.agenda.weeks):
+        raise EventError(("data.week_start", "it cannot change while the site has planned or released weeks"))
+
+
+def check_release(release: Release, site: Site) -> None:
+    if (first := site.week_of(release.week)) != release.week:
+        cause = f"a week is named by its {spell_weekday(site.week_start)}, which for {release.week} is {first}"
+        raise EventError(("data.week", cause))
 
 
 def check_zone(state: SiteTables, site: Site) -> None:
@@ -133,9 +154,9 @@ def checked_demand(update: DemandData, site: Site, now: datetime) -> list[Series
 
 
 def check_weeks(inputs: Inputs, demand: list[Series], now: datetime) -> None:
-    zone, this_week = inputs.site.zone, monday_of(inputs.date_of(now))
+    zone, this_week = inputs.site.zone, inputs.first_of_week(inputs.date_of(now))
     days = {day for series in demand for day in dates_of(series, zone)}
-    weeks = {*inputs.forecasts.weeks, *map(monday_of, days)}
+    weeks = {*inputs.forecasts.weeks, *map(inputs.first_of_week, days)}
     if sum(week >= this_week for week in weeks) > quotas.FORECAST_WEEKS:
         raise EventError(("data.demand", f"the site would have forecasts for more than {quotas.FORECAST_WEEKS} weeks"))
 
@@ -147,5 +168,13 @@ def check_pin(site: SiteTables, pin: Pin, now: datetime) -> None:
         field = "data.date" if pin.kind == "day_off" else "data.start"
         raise EventError((field, f"pin {pin.id} breaks `freeze`: time before {fixed_until.isoformat()} is fixed"))
     people = inputs.people.keys() & inputs.names_of(pin.employee)  # A leaver's pin is kept in case they return.
-    if people and (conflict := pin_conflict(build_problem(site, inputs.week_of(pin), only=people).problem, pin)):
+    week = inputs.week_of(pin)
+    if people and (inputs.site.apart or any(limit.skill for limit in inputs.site.staffing)):  # Others' pins count too.
+        people |= {
+            name
+            for one in present(inputs.pins)
+            if inputs.week_of(one) == week
+            for name in inputs.names_of(one.employee)
+        }
+    if people and (conflict := pin_conflict(build_problem(site, week, only=people).problem, pin)):
         raise EventError(("data", conflict))

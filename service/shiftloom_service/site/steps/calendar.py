@@ -9,6 +9,7 @@ from shiftloom_service.site import format_1, quotas
 from shiftloom_service.site.attendance.no_shows import find_no_shows, has_come, no_show_deadlines
 from shiftloom_service.site.output.effects import SOURCE, Effects
 from shiftloom_service.site.output.publishing import publish
+from shiftloom_service.site.steps.cycles import Watch, keep_expiring_hours
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import midnight
 
@@ -37,7 +38,9 @@ def pass_time(site: SiteTables, since: datetime, effects: Effects) -> None:
     for day, person in site.timesheet.overdue(site.now):
         summary = f"no more punches came for {person}'s shift of {day:%a %d %b}"
         cause = Cause(id=f"{day} {person}", source=SOURCE, type="punch_overdue", received=site.now, summary=summary)
+        watch = Watch(site, [person])
         site.read_punches(person, day, day, cause)
+        watch.queue(cause)
 
 
 def review_attendance(site: SiteTables, effects: Effects, but: date | None = None) -> None:
@@ -83,6 +86,7 @@ def _new_day(site: SiteTables, effects: Effects) -> None:
     site.fragments.drop(lambda _, stored: stored.at < site.now - DAY)
     if not site.inputs.configured:
         return
+    keep_expiring_hours(site)
     site.inputs.expire(site.now, site.first_week())
     if site.upgraded:
         warnings_expired = site.timesheet.expire(site.first_week(), site.now)

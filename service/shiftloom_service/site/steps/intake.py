@@ -6,6 +6,8 @@ touches, so that those dates go on the agenda.
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
@@ -14,8 +16,8 @@ from shiftloom_schemas.envelope import Event, EventError, read_event
 from shiftloom_schemas.events import Cancellation, ForecastUpdate, Observation, Punch, Release, Removal, full_type
 from shiftloom_schemas.people import Availability, Employee, Pin
 from shiftloom_schemas.served import Cause
-from shiftloom_schemas.site import PunchRules, Site, Uncertainty
-from shiftloom_schemas.times import DAY, HOUR
+from shiftloom_schemas.site import Site
+from shiftloom_schemas.times import DAY, HOUR, WEEK
 from shiftloom_service.site import format_1, quotas
 from shiftloom_service.site.attendance.no_shows import excuse_no_shows
 from shiftloom_service.site.inputs.demand.forecasts import dates_of
@@ -24,19 +26,13 @@ from shiftloom_service.site.inputs.holding import HeldEvent, digest
 from shiftloom_service.site.inputs.inputs import CURRENT, Inputs
 from shiftloom_service.site.inputs.punches import punch_key
 from shiftloom_service.site.output.effects import Effects
-from shiftloom_service.site.planning.task_order import followers
-from shiftloom_service.site.steps import admission, calendar
+from shiftloom_service.site.steps import admission, calendar, impacts
+from shiftloom_service.site.steps.cycles import Watch
 from shiftloom_service.site.storage.entries import Arrival
+from shiftloom_service.site.storage.format_1_events import read_format_1_event
 from shiftloom_service.site.storage.records import Table
 from shiftloom_service.site.tables import SiteTables
-from shiftloom_service.site.times import Span, midnight, spell_span
-
-AVAILABILITY = {
-    "unavailable": "is unavailable",
-    "preferred": "prefers to work",
-    "undesired": "prefers not to work",
-    "piece": "has fixed work",
-}
+from shiftloom_service.site.times import Span, midnight
 
 
 class _Taken(NamedTuple):
@@ -54,6 +50,8 @@ def receive(site: SiteTables, arrival: Arrival, effects: Effects) -> None:
     if key in site.seen or key in site.held:
         effects.outcomes.append((arrival.event.kind, "duplicate"))
         return
+    if not site.upgraded:
+        arrival = replace(arrival, event=read_format_1_event(arrival.event.raw))
     queue = deque([arrival])
     while queue:
         one = queue.popleft()
@@ -65,7 +63,15 @@ def receive(site: SiteTables, arrival: Arrival, effects: Effects) -> None:
         if one is arrival or outcome != "held":
             effects.outcomes.append((one.event.kind, outcome))
         for held in site.held.release(supplies) if supplies else ():
-            queue.append(Arrival(held.at, read_event(held.raw), held.origin))
+            queue.append(Arrival(held.at, _read_held(site, held.raw), held.origin))
+
+
+def _read_held(site: SiteTables, raw: bytes) -> Event:
+    """An event that has waited since format 1 may have a field that was ignored then, and would be refused now."""
+    if site.upgraded:
+        with suppress(EventError):
+            return read_event(raw)
+    return read_format_1_event(raw)
 
 
 def _take_or_hold(site: SiteTables, arrival: Arrival, key: str, effects: Effects) -> tuple[str, str | None]:
@@ -77,6 +83,7 @@ def _take_or_hold(site: SiteTables, arrival: Arrival, key: str, effects: Effects
         held = HeldEvent(stamp_of(event), event.kind, arrival.at, arrival.origin, event.raw, *need, entity)
         site.held.hold(key, held)
         return "held", None
+    watch = Watch(site, _people_in(site.inputs, event))
     taken = _take(site, event)
     site.seen.add(key)
     if entity:
@@ -90,10 +97,23 @@ def _take_or_hold(site: SiteTables, arrival: Arrival, key: str, effects: Effects
     if site.upgraded and taken.impact and taken.impact.rules:
         for person, first, last in site.punched_dates():
             site.read_punches(person, first, last, _cause(site, event, taken.impact.summary))
+    if summary := _spell_punch(punch) if punch else taken.impact.summary if taken.impact else None:
+        watch.queue(_cause(site, event, summary))
     if isinstance(event.data, Release):
         week = event.data.week
         calendar.release(site, week, _cause(site, event, f"the week of {week} was released"), effects)
     return taken.outcome, taken.supplies
+
+
+def _people_in(inputs: Inputs, event: Event) -> set[str]:
+    """Those whose paid time, absences or terms an event may change."""
+    data = event.data
+    names = (
+        [data.id] if isinstance(data, Employee) else [data.employee] if isinstance(data, Availability | Punch) else []
+    )
+    known = inputs.availability.get(getattr(data, "id", "")) if event.kind == "availability.changed" else None
+    names += [known.value.employee] if known and known.value else []
+    return {person for name in names for person in inputs.names_of(name)}
 
 
 def _cause(site: SiteTables, event: Event, summary: str) -> Cause:
@@ -134,14 +154,15 @@ def _check_room(table: Table[Any], key: str) -> None:
 
 def _configure(site: SiteTables, event: Event, data: Site) -> _Taken:
     inputs, stamp = site.inputs, stamp_of(event)
-    if not site.upgraded:  # Format 1 ignored these fields.
-        uncertainty = data.uncertainty.model_copy(update={"forecast_error": Uncertainty().forecast_error})
-        data = data.model_copy(update={"punches": PunchRules(), "uncertainty": uncertainty})
+    if site.upgraded:
+        admission.check_no_total(data)
     admission.check_site(inputs, data)
     before = inputs.configuration.get(CURRENT)
     rezoned = before is not None and before.stamp < stamp and inputs.site.timezone != data.timezone
     if rezoned:
         admission.check_zone(site, data)
+    if before and before.stamp < stamp:
+        admission.check_week_start(site, data)
     inputs.learn_names(data, stamp, site.now)
     if before and before.stamp >= stamp:
         return _Taken("stale", None, admission.SITE)
@@ -163,16 +184,21 @@ def _employ(site: SiteTables, event: Event, data: Employee | Removal) -> _Taken:
     if after:
         admission.check_employee(inputs, after)
     before = inputs.employees[data.id].value if data.id in inputs.employees else None
+    former = inputs.people[before.people[0]] if before else None
+    if after and after != before and site.upgraded and _has_a_past(site):
+        inputs.keep_past(after, inputs.date_of(site.now))
     inputs.employ(data.id, Fact(stamp_of(event), site.now, after))
     supplies = admission.employee_need(data.id)
     if before == after:
         return _Taken("unchanged", None, supplies)
-    if before and after and before.name != after.name and before == after.model_copy(update={"name": before.name}):
-        return _Taken("applied", None, supplies)
-    people = sorted({name for one in (before, after) if one for name in one.people})
-    summary = f"{data.id}'s terms changed" if before and after else f"{data.id} {'joined' if after else 'left'}"
-    weight = len(people) / max(len(inputs.people), 1)
-    return _Taken("applied", Impact(summary, everything=True, people=people, weight=weight), supplies)
+    known = inputs.people[after.people[0]] if after else None
+    return _Taken("applied", impacts.of_employee(inputs, data.id, former, known), supplies)
+
+
+def _has_a_past(site: SiteTables) -> bool:
+    """Whether a date that has gone by was planned. Until then, the latest terms are the only ones."""
+    today = site.inputs.date_of(site.now)
+    return bool(site.expired_hours or site.inputs.past_terms) or any(week < today for week in site.plan.weeks)
 
 
 def _schedule_entry(site: SiteTables, event: Event, data: Availability | Task | Pin | Cancellation) -> _Taken:
@@ -184,37 +210,15 @@ def _schedule_entry(site: SiteTables, event: Event, data: Availability | Task | 
         admission.check_task(inputs, after)
     if isinstance(after, Pin) and after != before:
         admission.check_pin(site, after, site.now)
-    table[data.id] = Fact(stamp_of(event), site.now, after)
+    fact: Fact[Any] = Fact(stamp_of(event), site.now, after)
+    if table is inputs.availability:
+        inputs.put_availability(data.id, fact)
+    else:
+        table[data.id] = fact
     supplies = admission.task_need(data.id) if table is inputs.tasks else None
-    entries = [entry for entry in (before, after) if entry]
     if before == after:
         return _Taken("unchanged", None, supplies)
-    impact = Impact(_spell(entries[-1], withdrawn=after is None), [inputs.span_of(entry) for entry in entries])
-    if table is inputs.tasks:
-        impact.task = data.id
-        weeks = {inputs.week_of(entry) for entry in entries if isinstance(entry, Task)}
-        later = followers(inputs, [data.id]) if site.upgraded else []
-        impact.spans += [inputs.span_of(task) for task in later if {inputs.week_of(task)} != weeks]
-    else:
-        named = (entry.employee for entry in entries if not isinstance(entry, Task))
-        impact.people = sorted({name for employee in named for name in inputs.names_of(employee)})
-    if isinstance(after, Availability) and after.kind == "unavailable":
-        impact.absence = after.start, after.end
-    impact.withdrawal = site.upgraded and isinstance(before, Availability) and before.kind == "unavailable"
-    return _Taken("applied", impact, supplies)
-
-
-def _spell(entry: Availability | Task | Pin, *, withdrawn: bool) -> str:
-    if isinstance(entry, Task):
-        return f"the task {entry.id} {'was withdrawn' if withdrawn else 'was set'}"
-    if isinstance(entry, Pin):
-        when = spell_span(entry.start, entry.end) if entry.start and entry.end else f"on {entry.date:%a %d %b}"
-        what = f"work on {entry.activity}" if entry.kind == "activity" else entry.kind.replace("_", " ")
-        return f"{entry.employee}'s {what} {when} was {'unpinned' if withdrawn else 'pinned'}"
-    when = spell_span(entry.start, entry.end)
-    if withdrawn and entry.kind == "unavailable":
-        return f"{entry.employee} is available again {when}"
-    return f"{entry.employee} {'no longer ' * withdrawn}{AVAILABILITY[entry.kind]} {when}"
+    return _Taken("applied", impacts.of_entry(site, before, after), supplies)
 
 
 def _forecast(site: SiteTables, event: Event, data: ForecastUpdate) -> _Taken:
@@ -234,9 +238,9 @@ def _forecast(site: SiteTables, event: Event, data: ForecastUpdate) -> _Taken:
     spans += _days_that_learn_from(site, min((day for _, day in errors), default=date.max))
     weight = 1 / (7 * len(rules.activities))
     for week in sorted(set(inputs.forecasts.weeks) - known) if site.upgraded else ():
-        monday = midnight(week, rules.zone)
-        if any(shift.end > monday for shift in site.plan.shifts_in(week - 7 * DAY).values()):
-            spans.append((monday, monday + rules.period))  # The new week takes over the cost of that night's cover.
+        opens = midnight(week, rules.zone)
+        if any(shift.end > opens for shift in site.plan.shifts_in(week - WEEK).values()):
+            spans.append((opens, opens + rules.period))  # The new week takes over the cost of that night's cover.
     return _Taken("applied", Impact(f"the forecast for {what} changed {when}", spans, weight=weight))
 
 
@@ -313,6 +317,7 @@ def _lost_shift_worked(site: SiteTables, punch: Punch) -> list[Span]:
 
 
 def _release(site: SiteTables, _: Event, data: Release) -> _Taken:
+    admission.check_release(data, site.inputs.site)
     releases, key = site.inputs.releases, str(data.week)
     if key in releases or data.week < site.first_week():
         return _Taken("unchanged")

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from shiftloom_schemas.demand import Task
 from shiftloom_schemas.envelope import Event
-from shiftloom_schemas.events import DemandData
+from shiftloom_schemas.events import DemandData, Release
 from shiftloom_schemas.people import Employee, Pin
 from shiftloom_schemas.site import Site
 from shiftloom_service.site.inputs.facts import stamp_of
@@ -35,11 +35,14 @@ class Preview:
         if state and (digest(event) in state.seen or is_stale(state.inputs, event)):
             return
         if isinstance(event.data, Site):
+            admission.check_no_total(event.data)
             self._configurations[event.site] = max(event, self._configurations.get(event.site, event), key=stamp_of)
         elif site := self._configuration(event.site):
             data = event.data
             if isinstance(data, DemandData):
                 admission.checked_demand(data, site, self._now)
+            elif isinstance(data, Release):
+                admission.check_release(data, site)
             else:
                 data = admission.localised(data, site)
             if first and state and not any(admission.needs(state.inputs, data)):

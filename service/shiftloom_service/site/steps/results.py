@@ -6,7 +6,7 @@ from typing import Literal
 
 from shiftloom_schemas.schedule import Status
 from shiftloom_schemas.served import Cause, SolveFinished
-from shiftloom_schemas.times import DAY
+from shiftloom_schemas.times import DAY, WEEK
 from shiftloom_service.site import quotas
 from shiftloom_service.site.inputs.facts import Impact
 from shiftloom_service.site.output.effects import SOURCE, Effects
@@ -17,6 +17,7 @@ from shiftloom_service.site.planning.task_order import followers, is_placeholder
 from shiftloom_service.site.schedule.agenda import AFRESH_WEIGHT, MAX_DISCARDS, Reason, Todo
 from shiftloom_service.site.schedule.displaced import Loss
 from shiftloom_service.site.schedule.plan import Pair, PlannedShift, WeekPlan
+from shiftloom_service.site.steps.cycles import CYCLE_REPLANNED, Watch
 from shiftloom_service.site.storage.entries import Basis, Failed, Outline, Solved
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import midnight
@@ -119,6 +120,7 @@ def _accept(site: SiteTables, solved: Solved, todo: Todo, shifts: Shifts, outlin
     pairs: list[Pair] = [(before.get(shift.id), shift) for shift in upserted]
     pairs += [(before[name], None) for name in removed]
     changed = [shift for pair in pairs for shift in pair if shift]
+    watch = Watch(site, {shift.employee for shift in changed} if row else site.inputs.people)
     if site.upgraded:
         outline = _without_placeholders(site, week, outline)
         _remember_displaced(site, basis, pairs)
@@ -132,6 +134,8 @@ def _accept(site: SiteTables, solved: Solved, todo: Todo, shifts: Shifts, outlin
     if site.upgraded:
         _queue_following_tasks(site, week, pairs)
         causes += [cause for cause in _review_attendance(site, week, changed) if cause not in causes]
+        cause = _own_cause(site, CYCLE_REPLANNED, f"the week of {week}, in the same cycle, was planned again")
+        watch.queue(cause, solved=week, is_knock_on=all(one.cause.type == CYCLE_REPLANNED for one in reasons))
     _queue_follow_up(site, basis, todo, reasons)
     widened = sorted({shift.day for shift in changed}.difference(basis.days)) if basis.days is not None else []
     changes = explain(pairs, reasons, first=not before and not basis.undo)
@@ -168,13 +172,18 @@ def _loss_of(site: SiteTables, week: date, shift: PlannedShift) -> Loss | None:
     """The news about a person, if any, that keeps them from working a shift."""
     inputs, person = site.inputs, shift.employee
     employee = inputs.people.get(person)
-    if employee is None or not (employee.starts_on or shift.day) <= shift.day <= (employee.leaves_on or shift.day):
+    if employee is None or not employee.is_employed(shift.day):
         return "left"
     if f"{person}/{shift.day}" in inputs.no_shows:
         return "no_show"
     if inputs.is_away(person, shift.start, shift.end):
         return "absence"
-    return "punches" if site.timesheet.forces_a_change(person, week) else None
+    return "punches" if site.timesheet.forces_a_change(person, week) or _has_new_hours(site, week, person) else None
+
+
+def _has_new_hours(site: SiteTables, week: date, person: str) -> bool:
+    """Whether the week is answering news of a person's leave or work elsewhere, which count as their hours."""
+    return person in site.agenda.touched_since(week, "hours", 0)
 
 
 def _review_attendance(site: SiteTables, week: date, changed: list[PlannedShift]) -> list[Cause]:
@@ -214,12 +223,12 @@ def _queue_follow_up(site: SiteTables, basis: Basis, settled: Todo, reasons: lis
 
 
 def _queue_next_week(site: SiteTables, basis: Basis, changed: list[PlannedShift]) -> None:
-    """Put the next week's Monday on the agenda if a Sunday night's shift changed, since that is cover on Monday."""
-    monday: date = basis.week + 7 * DAY
-    start = midnight(monday, site.inputs.site.zone)
-    if site.plan.week(monday) and any(shift.end > start for shift in changed):
-        cause = _own_cause(site, "night_replanned", f"the night before {monday:%a %d %b} was planned again")
-        site.add_to_agenda(monday, cause, Impact(cause.summary), (monday,))
+    """Put the next week's first date on the agenda if a shift that gives cover on it has changed."""
+    following = basis.week + WEEK
+    start = midnight(following, site.inputs.site.zone)
+    if site.plan.week(following) and any(shift.end > start for shift in changed):
+        cause = _own_cause(site, "night_replanned", f"the night before {following:%a %d %b} was planned again")
+        site.add_to_agenda(following, cause, Impact(cause.summary), (following,))
 
 
 def _queue_following_tasks(site: SiteTables, week: date, pairs: list[Pair]) -> None:

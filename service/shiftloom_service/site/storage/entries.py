@@ -10,7 +10,8 @@ from pydantic import ConfigDict, with_config
 from pydantic_core import from_json, to_json
 
 from shiftloom_schemas.envelope import Event, read_event
-from shiftloom_schemas.schedule import Notice, Shortfall
+from shiftloom_schemas.schedule import Costs, Notice, Shortfall
+from shiftloom_service.site.storage.format_1_events import read_format_1_event
 from shiftloom_service.site.storage.records import CHUNK_BYTES, FormatError, adapter, format_of, tagged, untagged
 
 
@@ -95,6 +96,8 @@ class Outline:
     """The time zone and the period in which it was planned."""
     objective: float | None = None
     objective_bound: float | None = None
+    costs: Costs | None = None
+    """It is `None` in format 1, which did not split the cost."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -198,7 +201,8 @@ def _decode(message: bytes) -> Entry:
     head, _, rest = body.partition(b"\n")
     at, *fields = from_json(head)
     if letter == b"a":
-        return Arrival(datetime.fromisoformat(at), read_event(rest), fields[0])
+        read = read_format_1_event if format_of(message) == 1 else read_event
+        return Arrival(datetime.fromisoformat(at), read(rest), fields[0])
     return Fragment(datetime.fromisoformat(at), fields[0], fields[1], fields[2], rest)
 
 

@@ -1,6 +1,6 @@
 """Stored demand. For each activity and period the latest event wins, and a record holds one activity's local date."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -8,7 +8,7 @@ from math import gcd
 from zoneinfo import ZoneInfo
 
 from shiftloom_schemas.demand import LISTS, Series
-from shiftloom_schemas.times import DAY, monday_of
+from shiftloom_schemas.times import DAY, Weekday, first_of_week
 from shiftloom_service.site.inputs.facts import Stamp
 from shiftloom_service.site.storage.records import Records, Table
 from shiftloom_service.site.times import Span, local, midnight
@@ -39,9 +39,13 @@ class Piece:
 class Forecasts:
     """Demand as it was forecast or, under another `name`, as it was observed."""
 
-    def __init__(self, records: Records, name: str = "forecast") -> None:
+    def __init__(self, records: Records, week_start: Weekday, name: str = "forecast") -> None:
         self._days: Table[tuple[Piece, ...]] = records.table(name, tuple[Piece, ...])
-        self._weeks = Counter(monday_of(_date_of(key)) for key in self._days)
+        self.begin_weeks_on(week_start)
+
+    def begin_weeks_on(self, week_start: Weekday) -> None:
+        self._week_start = week_start
+        self._weeks = {first_of_week(_date_of(key), week_start) for key in self._days}
 
     @property
     def weeks(self) -> list[date]:
@@ -64,7 +68,7 @@ class Forecasts:
             for piece in _pieces(stamp, series):
                 after = _merge(after, piece)
             if not before:
-                self._weeks[monday_of(day)] += 1
+                self._weeks.add(first_of_week(day, self._week_start))
             if after != before:
                 self._days[key] = after
             if not _same_demand(before, after):
@@ -81,7 +85,7 @@ class Forecasts:
     def expire(self, first_week: date) -> None:
         for key in [key for key in self._days if _date_of(key) < first_week]:
             self._days.discard(key)
-            self._weeks.pop(monday_of(_date_of(key)), None)
+            self._weeks.discard(first_of_week(_date_of(key), self._week_start))
 
 
 def end_of(series: Series) -> datetime:

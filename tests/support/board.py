@@ -1,8 +1,9 @@
 """A small shop for the board's tests. Its names hold markup, which must always show as text."""
 
+import asyncio
 from contextlib import asynccontextmanager
 
-from shiftloom_schemas import Problem
+from shiftloom_schemas import Problem, Schedule
 from shiftloom_schemas.envelope import new_event, parse_event
 from shiftloom_service.app import running
 from shiftloom_service.client.problem_events import problem_events
@@ -39,6 +40,35 @@ def shop(**fields):
     }
 
 
+def observant_shop():
+    """The shop with Sunday weeks, a short Tuesday and a holiday. On Monday Ben has leave and Cy works elsewhere."""
+    problem = shop(
+        horizon={"start": "2027-02-28", "days": 7},
+        availability=[
+            {"id": "rest", "employee": "ben", "kind": "leave", "start": MONDAY, "end": TUESDAY},
+            {"id": "lent", "employee": "cy", "kind": "elsewhere", "start": f"{MONDAY}T10:00", "end": f"{MONDAY}T14:00"},
+        ],
+        demand=[
+            {"activity": "till", "start": f"{day}T09:00", "step": hours, "staff": [1]}
+            for day, hours in ((MONDAY, "6h"), (TUESDAY, "4h"))
+        ],
+    )
+    flexible = problem["site"]["contracts"]["flexible"] | {"day_credit": "6h"}
+    problem["site"] |= {
+        "week_start": "sun",
+        "currency": "EUR",
+        "budget": {"week": 500},
+        "premiums": [{"days": ["mon"], "premium": 0.25}],
+        "contracts": {"flexible": flexible, "short": flexible | {"week": {"max": "16h"}}},
+        "dates": [
+            {"date": TUESDAY, "hours": ["09:00-13:00"]},
+            {"date": "2027-03-03", "name": "Founders' Day <b>", "hours": [], "holiday": True},
+        ],
+    }
+    problem["employees"][-1]["changes"] = [{"from": "2027-03-03", "contract": "short"}]
+    return problem
+
+
 def shift(employee, start, end, activity="till"):
     span = {"start": start, "end": end}
     return {"id": employee, "employee": employee, **span, "segments": [{"kind": "work", "activity": activity, **span}]}
@@ -52,13 +82,29 @@ async def service(folder, **settings):
         yield started
 
 
-async def open_shop(runtime):
-    events = problem_events(Problem.model_validate(shop()), runtime.engine.clock.now())
+async def open_shop(runtime, problem=None):
+    events = problem_events(Problem.model_validate(problem or shop()), runtime.engine.clock.now())
     await runtime.submit([parse_event(event) for event in events])
 
 
 async def submit(runtime, kind, data, site="shop"):
     await runtime.submit([parse_event(new_event(kind, site, data, time=runtime.engine.clock.now()))])
+
+
+async def planned(runtime, client, problem):
+    await runtime.submit([parse_event(event) for event in problem_events(problem, runtime.engine.clock.now())])
+    async with asyncio.timeout(400):
+        while True:
+            served = await (await client.get(f"/v1/sites/{problem.site.id}/schedule")).json()
+            if served.get("version") and not served["pending"]:
+                return Schedule(site=served["site"], cost=0, shifts=served["shifts"])
+            await asyncio.sleep(0.05)
+
+
+async def ask(client, problem, question, **query):
+    answer = await client.get(f"/v1/sites/{problem.site.id}/answers/{question}", params=query)
+    assert answer.status == 200, await answer.text()
+    return await answer.json()
 
 
 def slot(page, person, date):

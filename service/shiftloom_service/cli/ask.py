@@ -58,14 +58,15 @@ def why(
     from shiftloom_solver.answers.question import read_time
     from shiftloom_solver.answers.why import why_short
 
+    problem = None
     if subject.is_remote:
         answer = WhyShort.model_validate(_ask_service(subject, "why", activity=activity, at=at))
     else:
-        with _documents(subject) as documents:
+        with _documents(subject) as (problem, schedule):
             when = read_time(at)
             load_kernels()
-            answer = why_short(*documents, activity, when)
-    _print(answer, _why_lines(answer), as_json)
+            answer = why_short(problem, schedule, activity, when)
+    _print(answer, _why_lines(answer), as_json, subject, problem)
 
 
 @app.command()
@@ -83,12 +84,13 @@ def who(
     from shiftloom_solver.answers.models import WhoCan
     from shiftloom_solver.answers.who import who_can_take
 
+    problem = None
     if subject.is_remote:
         answer = WhoCan.model_validate(_ask_service(subject, "who", shift=shift))
     else:
-        with _documents(subject) as documents:
-            answer = who_can_take(*documents, shift)
-    _print(answer, _who_lines(answer), as_json)
+        with _documents(subject) as (problem, schedule):
+            answer = who_can_take(problem, schedule, shift)
+    _print(answer, _who_lines(answer), as_json, subject, problem)
 
 
 @app.command()
@@ -108,14 +110,15 @@ def what_if(
     from shiftloom_solver.answers.models import WhatIf
 
     tried = read_events(events)
+    problem = None
     if subject.is_remote:
         body = b"[" + b",".join(event.raw for event in tried) + b"]"
         answer = WhatIf.model_validate(_ask_service(subject, "what-if", body))
     else:
-        with _documents(subject) as documents:
+        with _documents(subject) as (problem, schedule):
             load_kernels()
-            answer = trial.what_if(*documents, tried)
-    _print(answer, _what_if_lines(answer), as_json)
+            answer = trial.what_if(problem, schedule, tried)
+    _print(answer, _what_if_lines(answer), as_json, subject, problem)
 
 
 @app.command()
@@ -137,6 +140,7 @@ def where(
     from shiftloom_solver.answers.models import WhereToAdd
     from shiftloom_solver.answers.where import where_to_add
 
+    problem = None
     if subject.is_remote:
         query: dict[str, Any] = {"week": str(week.date())} if week else {}
         answer = WhereToAdd.model_validate(_ask_service(subject, "where", **query))
@@ -147,7 +151,7 @@ def where(
             answer = where_to_add(problem, fixed_until)
     else:
         raise InputError("give either FILE, or --url and --site (and perhaps --week)")
-    _print(answer, _where_lines(answer), as_json)
+    _print(answer, _where_lines(answer), as_json, subject, problem)
 
 
 @contextmanager
@@ -173,8 +177,23 @@ def _ask_service(subject: Subject, question: str, body: bytes | None = None, **q
     return remote.ask(subject.url, f"v1/sites/{subject.site}/answers/{question}", query, body)
 
 
-def _print(answer: "BaseModel", lines: Iterable[str], as_json: bool) -> None:
-    print(*([answer.model_dump_json(exclude_none=True)] if as_json else lines), sep="\n")
+def _print(
+    answer: "BaseModel", lines: Iterable[str], as_json: bool, subject: Subject, problem: "Problem | None"
+) -> None:
+    if as_json:
+        print(answer.model_dump_json(exclude_none=True))
+        return
+    print(*lines, sep="\n")
+    if currency := problem.site.currency if problem else _served_currency(subject):
+        print(plain(f"Amounts are in {currency}."))
+
+
+def _served_currency(subject: Subject) -> str | None:
+    """An answer does not name the currency, but the schedule of any week does. An unplanned one is quick to fetch."""
+    from shiftloom_service.client import remote
+
+    schedule = remote.ask(subject.url or "", f"v1/sites/{subject.site}/schedule", {"week": "2000-01-01"})
+    return str(schedule.get("currency") or "") or None
 
 
 def _why_lines(answer: "WhyShort") -> Iterator[str]:

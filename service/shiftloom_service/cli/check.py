@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from shiftloom_service.cli import files
-from shiftloom_service.display import plain
+from shiftloom_service.display import cost_parts, money, plain
 
 BROKEN_RULE = 1
 
@@ -30,7 +30,11 @@ def check(
     count = len(report.violations)
     verdict = f"{count} broken {'rule' if count == 1 else 'rules'}." if count else "Every rule holds."
     if report.cost_verified:
-        print(f"{verdict} Cost {report.cost:,.2f}.")
+        print(f"{verdict} Cost {money(report.cost, problem.site.currency)}.")
+        costs = None if any(violation.rule == "cost" for violation in report.violations) else planned.costs
+        if costs and (costs.premiums or problem.site.currency):  # For other sites the verdict stays one line.
+            for line in cost_parts(costs):
+                print(f"{line}.")
     else:
         print(f"{verdict} The cost was not verified: {report.unverified}.")
     if count:

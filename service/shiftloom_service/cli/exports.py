@@ -12,7 +12,7 @@ from shiftloom_service.cli.files import check_writable, is_standard_output, writ
 from shiftloom_service.cli.flag_groups import with_flag_groups
 
 if TYPE_CHECKING:
-    from shiftloom_service.connectors.exporters.files import Choice
+    from shiftloom_service.connectors.exporters.roster import Choice
 
 app = typer.Typer(help="Write rosters, payroll hours, calendars and Microsoft Graph shifts.", no_args_is_help=True)
 
@@ -24,7 +24,9 @@ def _day(name: str, text: str) -> Any:
 Form = Annotated[Literal["csv", "xlsx"] | None, typer.Option("--format", help="Default: by --out's ending, or csv.")]
 Employee = Annotated[str | None, typer.Option(metavar="ID", help="One person.")]
 Status = Annotated[Literal["draft", "released"] | None, typer.Option(help="Only these shifts.")]
-Problem = Annotated[Path | None, typer.Option(metavar="FILE", help="The schedule's problem, for people's names.")]
+Problem = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The schedule's problem, for names, terms and weeks.")
+]
 Punches = Annotated[Path | None, typer.Option(metavar="FILE", help="What `shiftloom import punches` printed.")]
 Group = Annotated[str | None, typer.Option(metavar="ID", help="The scheduling group's id in Graph.")]
 Users = Annotated[Path | None, typer.Option(metavar="FILE", help="A table with the columns employee and user_id.")]
@@ -75,7 +77,7 @@ def payroll(
     problem: Problem = None,
     punches: Punches = None,
 ) -> None:
-    """Planned against punched hours, by person and date. A workbook adds weekly totals."""
+    """Planned and punched hours, credit, premiums and overtime, by person and date. A workbook adds weekly totals."""
     _export(f"payroll.{_suffix(form, places.out)}", places, dates, employee, problem=problem, punches=punches)
 
 
@@ -123,7 +125,7 @@ def _export(
 ) -> None:
     """Write the export `name`. The `other_files` are those of --problem, --punches and --users."""
     from shiftloom_schemas.loading import InputError
-    from shiftloom_service.connectors.exporters.files import Choice, date_range
+    from shiftloom_service.connectors.exporters.roster import Choice
 
     url, site, out = places.url, places.site, places.out
     files = {key: path for key, path in {"schedule": places.schedule, **other_files}.items() if path}
@@ -136,7 +138,7 @@ def _export(
     check_writable(out, *files.values())
     week, first, last = (when.date() if when else None for when in (dates.week, dates.first, dates.last))
     try:
-        choice = Choice(*date_range(week, first, last), employee, status, group)
+        choice = Choice(week, first, last, employee, status, group)
     except ValueError as error:
         raise InputError(str(error)) from None
     content = _fetched(url, site, name, choice) if url and site else _rendered(files, name, choice)
@@ -161,7 +163,13 @@ def _rendered(files: dict[str, Path], name: str, choice: "Choice") -> bytes:
 def _fetched(url: str, site: str, name: str, choice: "Choice") -> bytes:
     from shiftloom_service.client.remote import download
 
-    query = {"from": choice.first, "until": choice.last, "status": choice.status, "group": choice.group}
+    query = {
+        "week": choice.week,
+        "from": choice.first,
+        "until": choice.last,
+        "status": choice.status,
+        "group": choice.group,
+    }
     place = ["exports"]
     if name == "calendar.ics":
         place = ["employees", choice.employee or ""]

@@ -9,7 +9,7 @@ from aiohttp import web
 from pydantic import BaseModel
 from pydantic_core import to_json
 
-from shiftloom_schemas.times import YEARS, monday_of
+from shiftloom_schemas.times import YEARS
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.protocol import Runtime
 from shiftloom_service.site.fold import SiteState
@@ -49,8 +49,8 @@ def site_of(request: web.Request) -> SiteState:
     return site
 
 
-def week_of(request: web.Request) -> date | None:
-    """The Monday of the week that holds `?week=`."""
+def week_of(request: web.Request, site: SiteState) -> date | None:
+    """The first date of the site's week that holds `?week=`."""
     if (text := request.query.get("week")) is None:
         return None
     try:
@@ -59,12 +59,12 @@ def week_of(request: web.Request) -> date | None:
         day = date.min
     if day.year not in YEARS:
         raise HttpError(422, f"week: {text[:40]!r} is not a date; write it like 2027-03-01")
-    return monday_of(day)
+    return site.inputs.site.week_of(day)
 
 
 def planned_week_of(request: web.Request, site: SiteState) -> date:
     """The week that `?week=` names, which must have a forecast. The default is the first that is not over."""
-    weeks, asked = site.inputs.forecasts.weeks, week_of(request)
+    weeks, asked = site.inputs.forecasts.weeks, week_of(request, site)
     if not weeks or (asked and asked not in weeks):
         raise HttpError(404, f"the site has no forecast for {f'the week of {asked}' if asked else 'any week'}")
     return asked or next(filter(site.is_open, weeks), weeks[-1])

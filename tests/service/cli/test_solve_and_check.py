@@ -52,6 +52,17 @@ def test_solve_prints_the_week_and_check_accepts_what_it_writes(run, tmp_path):
     assert (status, out.splitlines()[0][:32]) == (1, "availability: ana on 2027-03-01:")
 
 
+def test_check_gives_the_currency_and_the_parts_of_the_cost(run):
+    site = {"currency": "GBP", "premiums": [{"premium": 0.5}]}
+    run("solve", "site.json", *QUICK, "--out", "week.json", site=site)
+    verdict, parts = run("check", "site.json", "week.json", site=site)[1].splitlines()
+    assert (verdict[:22], verdict[-4:]) == ("Every rule holds. Cost", "GBP.")
+    assert parts.startswith("Of that: wages ")
+    assert ", premiums " in parts
+    asked = run("ask", "who", "site.json", "week.json", "--shift", "ana/2027-03-01", site=site)[1]
+    assert asked.splitlines()[-1] == "Amounts are in GBP."
+
+
 def test_json_alone_goes_to_standard_output_and_a_seed_repeats(run):
     first, again = (run("solve", "site.json", *QUICK, "--seed", "7", "--out", "-")[1] for _ in range(2))
     assert json.loads(first)["cost"] == 100

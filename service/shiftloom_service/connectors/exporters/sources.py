@@ -3,9 +3,11 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
+from shiftloom_schemas.almanac import Almanac
 from shiftloom_schemas.envelope import EventError, parse_event
 from shiftloom_schemas.events import Punch
 from shiftloom_schemas.loading import InputError, load_problem, load_schedule
@@ -14,10 +16,12 @@ from shiftloom_schemas.people import Employee
 from shiftloom_schemas.schedule import Shift
 from shiftloom_schemas.served import ServedSchedule
 from shiftloom_schemas.site import PunchRules, Site
+from shiftloom_schemas.times import WEEKDAYS, dates_from
 from shiftloom_service.connectors.exporters.roster import Roster
 from shiftloom_service.site.attendance.punches_to_hours import Attendance, PunchContext, longest_shift, read_attendance
 from shiftloom_service.site.inputs.punches import punch_key
 from shiftloom_service.site.schedule.plan import PlannedShift, shift_text
+from shiftloom_solver.employment import employments
 
 
 def roster_from_files(schedule_file: Path, problem_file: Path | None, punches_file: Path | None) -> Roster:
@@ -27,8 +31,20 @@ def roster_from_files(schedule_file: Path, problem_file: Path | None, punches_fi
         raise InputError(f"{problem_file} is for the site {problem.site.id!r}, and the schedule for {schedule.site!r}")
     punches = _punches(punches_file, schedule.site) if punches_file else []
     attendance = _attendance(punches, schedule.shifts, problem.site if problem else None)
-    version = schedule.version if isinstance(schedule, ServedSchedule) else 0
-    return Roster(schedule.site, schedule.shifts, names_of(problem.people if problem else {}), attendance, version)
+    served = schedule if isinstance(schedule, ServedSchedule) else None
+    roster = Roster(schedule.site, schedule.shifts, {}, attendance, served.version if served else 0)
+    weeks = [week.start for week in served.weeks] if served else []
+    if problem is None:
+        return replace(roster, week_start=WEEKDAYS[weeks[0].weekday()]) if weeks else roster
+    dates = {day for week in weeks for day in dates_from(week, 7)}
+    dates = dates or set(dates_from(problem.horizon.start, problem.horizon.days))
+    return replace(
+        roster,
+        names=names_of(problem.people),
+        week_start=problem.site.week_start,
+        employment=employments(problem, Almanac(problem.site)),
+        dates=dict.fromkeys(problem.people, dates),
+    )
 
 
 def names_of(people: Mapping[str, Employee]) -> dict[str, str]:

@@ -20,7 +20,7 @@ class DatedRow(NamedTuple):
 
 
 def joined_terms(rows: Sequence[DatedRow]) -> dict[str, Any]:
-    """The fields of one employee. The earliest row gives the first terms, and in a later one a blank changes nothing."""
+    """One employee's fields. The earliest row gives the first terms, and in a later one a blank changes nothing."""
     first, *later = ordered = sorted(rows, key=lambda one: one.since)
     for before, after in pairwise(ordered):
         _check_order(before, after)

@@ -43,7 +43,7 @@ async def get_week(request: web.Request) -> web.Response:
     The site is read before anything is awaited, so that all of the data is of one version.
     """
     site = site_of(request)
-    week = week_of(request) or _usual_week(site)
+    week = week_of(request, site) or _usual_week(site)
     document: Json = {
         "now": engine_of(request).clock.now(),
         "week": week,

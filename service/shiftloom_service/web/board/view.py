@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftloom_schemas import Problem, Schedule
-from shiftloom_schemas.people import Employee, Pin
+from shiftloom_schemas.people import Pin
 from shiftloom_schemas.schedule import Segment, Shift
+from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import HOUR, MINUTE, MINUTES_A_DAY, resolve
 from shiftloom_service.site.inputs.demand.demand_day import ObservedDay
+from shiftloom_solver.employment import Employment, employments
 from shiftloom_solver.forecast import Forecast, build_forecast
 from shiftloom_solver.timeline import Timeline
 
@@ -25,13 +27,15 @@ OFFSET_DAYS = 430  # Offsets are listed this far to each side of the origin, whi
 
 def board_view(problem: Problem, schedule: Schedule, observed: Sequence[ObservedDay] = ()) -> Json:
     site, timeline = problem.site, Timeline(problem.site, problem.horizon)
-    figures = {"cost", "bound", "expected_shortfall", "change_cost", "warnings"}
+    figures = {"cost", "costs", "bound", "expected_shortfall", "change_cost", "warnings"}
     return {
         "site": {"id": site.id, "name": site.name or site.id, "timezone": site.timezone},
+        "currency": site.currency,
+        "budget": site.budget and {"week": site.budget.week, "weeks": len(set(map(site.week_of, timeline.dates)))},
         "origin": timeline.origin.isoformat(),
         "offsets": list(_offsets(timeline)),
         "period": timeline.step // MINUTE,
-        "days": list(_days(timeline)),
+        "days": list(_days(site, timeline)),
         "open": timeline.open.astype(int).tolist(),
         **_charts(problem, schedule, timeline, observed),
         "tasks": {task.id: task.name or task.id for task in problem.tasks},
@@ -68,10 +72,19 @@ def _offsets(timeline: Timeline) -> Iterator[Json]:
             yield {"start": start, "ahead": ahead(last)}
 
 
-def _days(timeline: Timeline) -> Iterator[Json]:
+def _days(site: Site, timeline: Timeline) -> Iterator[Json]:
+    """`name` is that of a holiday or a single date. `hours` are given where they are not the weekday's own."""
+    almanac, named = timeline.almanac, {one.date: one.name for one in site.dates}
     midnights = (timeline.day_start * (timeline.step // MINUTE)).tolist()
     for day, date in enumerate(timeline.dates):
-        yield {"date": date.isoformat(), "start": midnights[day], "end": midnights[day + 1]}
+        hours = list(almanac.hours(date))
+        yield {
+            "date": date.isoformat(),
+            "start": midnights[day],
+            "end": midnights[day + 1],
+            "name": almanac.holiday(date) or named.get(date),
+            "hours": None if hours == list(almanac.usual_hours(date)) else list(map(str, hours)),
+        }
 
 
 def _charts(problem: Problem, schedule: Schedule, timeline: Timeline, observed: Sequence[ObservedDay]) -> Json:
@@ -132,39 +145,56 @@ def _quantile(demand: Levels, share: float, forecast: Forecast, timeline: Timeli
 
 
 def _people(problem: Problem, schedule: Schedule, timeline: Timeline) -> Iterator[Json]:
-    shifts, away, pins = (
-        defaultdict[str, list[Json]](list),
-        defaultdict[str, list[Json]](list),
-        defaultdict[str, list[Json]](list),
-    )
+    shifts, pins = defaultdict[str, list[Json]](list), defaultdict[str, list[Json]](list)
     for shift in schedule.shifts:
         shifts[shift.employee].append(_shift(shift, timeline))
-    for entry in problem.availability:
-        if entry.kind == "unavailable":
-            away[entry.employee].append({"id": entry.id, **_span(entry.start, entry.end, timeline)})
     for pin in problem.pins:
         pins[pin.employee].append({"id": pin.id, "kind": pin.kind, "day": _pin_day(pin, timeline)})
-    people = problem.people
-    for person in {**people, **shifts}:  # Someone who has left keeps the shifts that they worked.
-        employee = people.get(person)
-        shared = away[employee.id] if employee and employee.id != person else []
+    people = employments(problem, timeline.almanac)
+    for name in {**people, **shifts}:  # Someone who has left keeps the shifts that they worked.
+        person = people.get(name)
         yield {
-            "id": person,
-            **(_terms(person, employee, problem) if employee else {"name": person, "contract": "left", "skills": []}),
-            "shifts": shifts[person],
-            "away": away[person] + shared,
-            "pins": pins[person],
+            "id": name,
+            **(_terms(name, person, timeline) if person else {"name": name, "contract": "left", "skills": []}),
+            "shifts": shifts[name],
+            "away": list(_away(person, timeline)) if person else [],
+            "counted": list(_counted(person, shifts[name], timeline)) if person else [],
+            "pins": pins[name],
         }
 
 
-def _terms(person: str, employee: Employee, problem: Problem) -> Json:
-    most = problem.site.contracts[employee.contract].week.max
+def _terms(name: str, person: Employment, timeline: Timeline) -> Json:
+    """The terms of the first date, each later change of them, and the most hours of the first week."""
+    employee, terms = person.employee, [person.terms(day) for day in timeline.dates]
+    shown = [{"contract": one.contract, "skills": one.skills} for one in terms]
+    most = person.week(person.site.week_of(timeline.dates[0])).paid.max
     return {
-        "name": (employee.name or employee.id) + person.removeprefix(employee.id).replace("#", " #"),
-        "contract": employee.contract,
-        "skills": employee.skills,
+        "name": (employee.name or employee.id) + name.removeprefix(employee.id).replace("#", " #"),
+        **shown[0],
+        "changes": [{"day": day, **now} for day, (was, now) in enumerate(pairwise(shown), 1) if now != was],
         "most_hours": most / HOUR if most else None,
     }
+
+
+def _away(person: Employment, timeline: Timeline) -> Iterator[Json]:
+    """Leave and work elsewhere have a `kind`, and a plain absence has none."""
+    for entry in person.availability:
+        if entry.kind in ("unavailable", "leave", "elsewhere"):
+            kind = {} if entry.kind == "unavailable" else {"kind": entry.kind}
+            yield {"id": entry.id, **kind, **_span(entry.start, entry.end, timeline)}
+
+
+def _counted(person: Employment, shifts: list[Json], timeline: Timeline) -> Iterator[Json]:
+    """The paid minutes that count toward a person's hours without being worked here."""
+    dates = timeline.dates
+    busy = {timeline.date_at(shift["day"]) for shift in shifts} | {one.day for one in person.elsewhere + person.history}
+    found = [(shift.day, "elsewhere", shift.paid) for shift in person.elsewhere]
+    for week in dict.fromkeys(map(person.site.week_of, dates)):
+        credits = person.credits(week, busy).items()
+        found += [(day, "leave" if person.leave_on(day) else "holiday", credit) for day, credit in credits]
+    for day, kind, paid in found:
+        if paid and dates[0] <= day <= dates[-1]:
+            yield {"day": (day - dates[0]).days, "kind": kind, "minutes": paid / MINUTE}
 
 
 def _pin_day(pin: Pin, timeline: Timeline) -> int | None:

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from shiftloom_schemas import Problem
 from shiftloom_schemas.envelope import Event
-from shiftloom_schemas.times import DAY, monday_of, resolve
+from shiftloom_schemas.times import DAY, WEEK, YEARS, resolve
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.errors import UnavailableError
 from shiftloom_service.site.fold import SiteState
@@ -54,6 +54,8 @@ async def get_who(request: web.Request) -> web.Response:
         day = date.fromisoformat(shift[-10:])
     except ValueError:
         raise HttpError(422, f"shift: {shift[:300]!r} is no shift's id; those are like site/ana/2027-03-01") from None
+    if day.year not in YEARS:
+        raise HttpError(404, f"the site has no schedule for {day}")
     return await _answer(request, who_can_take, *_week(request, day), shift, _neighbour(request, day, 1))
 
 
@@ -112,14 +114,16 @@ def _required(request: web.Request, name: str) -> str:
 
 def _neighbour(request: web.Request, day: date, step: int) -> Planned | None:
     """Return the adjacent week, if the date that is `step` days from `day` lies in it and it is planned."""
-    if 0 <= day.weekday() + step < 7:
+    site = site_of(request)
+    own = site.inputs.site.week_of(day)
+    if site.inputs.site.week_of(day + step * DAY) == own or own + step * WEEK not in site.plan.weeks:
         return None
-    week = next((week for week in site_of(request).plan.weeks if week - monday_of(day) == 7 * step * DAY), None)
-    return _week(request, week) if week else None
+    return _week(request, own + step * WEEK)
 
 
 def _week(request: web.Request, day: date) -> Planned:
-    site, week = site_of(request), monday_of(day)
+    site = site_of(request)
+    week = site.inputs.site.week_of(day)
     if site.plan.week(week) is None:
         raise HttpError(404, f"the site has no schedule for the week of {week}")
     fixed_until = site.fixed_until(engine_of(request).clock.now())  # The last solve may be long ago.

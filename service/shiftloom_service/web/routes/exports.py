@@ -14,12 +14,13 @@ from shiftloom_schemas.base import unknown
 from shiftloom_schemas.loading import describe
 from shiftloom_schemas.schedule import Status
 from shiftloom_schemas.served import ServedSchedule
-from shiftloom_schemas.times import Date
-from shiftloom_service.connectors.exporters.files import CSV, MEDIA_TYPES, Choice, date_range, render
-from shiftloom_service.connectors.exporters.roster import Roster
+from shiftloom_schemas.times import Date, dates_from
+from shiftloom_service.connectors.exporters.files import CSV, MEDIA_TYPES, render
+from shiftloom_service.connectors.exporters.roster import Choice, Roster
 from shiftloom_service.connectors.exporters.sheets import Sheet, to_csv
 from shiftloom_service.connectors.exporters.sources import names_of
 from shiftloom_service.settings import Settings
+from shiftloom_service.site.fold import SiteState
 from shiftloom_service.site.output.views import served_json
 from shiftloom_service.web.context import SITE, HttpError, engine_of, site_of
 from shiftloom_service.web.guards import check_token, unguarded
@@ -79,12 +80,11 @@ def _feed_key(settings: Settings, site: str, employee: str) -> str | None:
 def _choice(request: web.Request, employee: str | None = None) -> Choice:
     try:
         query = Query.model_validate(dict(request.query))
-        days = date_range(query.week, query.first, query.until)
+        return Choice(query.week, query.first, query.until, employee or query.employee, query.status, query.group)
     except ValidationError as error:
         raise HttpError(422, ": ".join(describe(error)[0])) from None
     except ValueError as error:
         raise HttpError(422, str(error)) from None
-    return Choice(*days, employee or query.employee, query.status, query.group)
 
 
 async def _export(request: web.Request, name: str, choice: Choice) -> web.Response:
@@ -92,17 +92,31 @@ async def _export(request: web.Request, name: str, choice: Choice) -> web.Respon
     site, now = site_of(request), engine_of(request).clock.now()
     names, punched = names_of(site.inputs.everybody()), site.inputs.punches.people if name.startswith("payroll") else []
     attendance = {(who, day): one for who in punched for day, one in site.timesheet.attendance(who, now).items()}
-    text = served_json(site)
+    text, week_start = served_json(site), site.inputs.site.week_start
+    choice, paid = choice.dated(week_start), names if name.startswith("payroll") else {}
+    employment = {who: one for who in paid if (one := site.inputs.employment(who))}
+    dates = {who: _dates_on_staff(site, who) for who in employment}
 
     def rendered() -> bytes:
         schedule = ServedSchedule.model_validate_json(text)
-        roster = Roster(schedule.site, schedule.shifts, names, attendance, schedule.version)
+        roster = Roster(
+            schedule.site, schedule.shifts, names, attendance, schedule.version, week_start, employment, dates
+        )
         if cause := roster.why_unknown(choice.employee, suggest=name != FEED):
             raise HttpError(404, cause)
         return render(name, roster, choice, now)
 
     parts: list[str | date | None] = [site.id, choice.employee, choice.first, name]
     return _download(await asyncio.to_thread(rendered), MEDIA_TYPES[name], "-".join(map(str, filter(None, parts))))
+
+
+def _dates_on_staff(site: SiteState, person: str) -> set[date]:
+    """The planned dates between someone's arrival and their removal. A `starts_on` says better when they arrived."""
+    inputs, departure = site.inputs, site.inputs.departures.get(person)
+    employee = inputs.employee_of(person)
+    first = (employee.starts_on if employee else None) or inputs.joined.get(person, date.min)
+    end = inputs.date_of(departure.at) if departure else date.max
+    return {day for week in site.plan.weeks for day in dates_from(week, 7) if first <= day < end}
 
 
 def _download(body: bytes, media_type: str, filename: str) -> web.Response:

@@ -58,7 +58,8 @@ async def _sites_of(request: web.Request, peer: str) -> SiteList:
 
 async def get_schedule(request: web.Request) -> web.Response:
     behind = await request.app[RUNTIME].behind(request.match_info["site"])
-    return json_response(views.served_json(site_of(request), week_of(request), behind=behind))
+    site = site_of(request)
+    return json_response(views.served_json(site, week_of(request, site), behind=behind))
 
 
 async def get_inputs(request: web.Request) -> web.Response:

@@ -1,18 +1,15 @@
 """The service plans each week apart, and still answers `why` and `who` as one long horizon would."""
 
-import asyncio
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
 from aiohttp import ClientSession
 
-from shiftloom_schemas import Problem, Schedule, load_problem
-from shiftloom_schemas.envelope import parse_event
-from shiftloom_service.client.problem_events import problem_events
+from shiftloom_schemas import Problem, load_problem
 from shiftloom_solver.answers.who import who_can_take
 from shiftloom_solver.answers.why import why_short
-from tests.support.board import service
+from tests.support.board import ask, planned, service
 from tests.support.kiosk import at, document, entry, need, person
 
 CASE = Path(__file__).parents[3] / "cases/why-after-sunday.yaml"
@@ -44,22 +41,6 @@ def busy_night():
             pins=pins,
         )
     )
-
-
-async def planned(runtime, client, problem):
-    await runtime.submit([parse_event(event) for event in problem_events(problem, runtime.engine.clock.now())])
-    async with asyncio.timeout(400):
-        while True:
-            served = await (await client.get(f"/v1/sites/{problem.site.id}/schedule")).json()
-            if served.get("version") and not served["pending"]:
-                return Schedule(site=served["site"], cost=0, shifts=served["shifts"])
-            await asyncio.sleep(0.05)
-
-
-async def ask(client, problem, question, **query):
-    answer = await client.get(f"/v1/sites/{problem.site.id}/answers/{question}", params=query)
-    assert answer.status == 200, await answer.text()
-    return await answer.json()
 
 
 async def test_only_cost_keeps_zoe_from_sundays_night_on_either_side_of_midnight(tmp_path):

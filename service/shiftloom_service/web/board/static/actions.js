@@ -15,6 +15,15 @@ const select = (name, choices, chosen) =>
     choices.map(([value, text]) => el("option", { value, selected: value === chosen }, text)),
   );
 
+/** Leave ends as the first day back begins. Work elsewhere counts in full, so the form's whole day must not stand. */
+function absenceData({ employee, kind, start, end, first, last }) {
+  if (kind === "leave" && last < first) throw new Error("The last day is before the first.");
+  if (kind === "elsewhere" && start.endsWith("T00:00") && end.endsWith("T00:00")) {
+    throw new Error("Give the times at which the shift at the other site starts and ends.");
+  }
+  return kind === "leave" ? { employee, kind, start: first, end: daysAfter(last, 1) } : { employee, kind, start, end };
+}
+
 export class Actions {
   constructor(page) {
     this.page = page;
@@ -31,16 +40,29 @@ export class Actions {
     const { clock, days } = this.plan;
     const end = Math.max(days[index].end, person?.shifts.find((shift) => shift.day === index)?.end ?? 0);
     const id = `absence-${newId()}`;
+    const kind = select("kind", [
+      ["unavailable", "Away, with no hours counted"],
+      ["leave", "Paid leave, for whole days"],
+      ["elsewhere", "A shift at another site"],
+    ]);
+    const times = el(
+      "fieldset.pair",
+      field("From", input("start", "datetime-local", clock.local(days[index].start))),
+      field("Until", input("end", "datetime-local", clock.local(end))),
+    );
+    const dates = el(
+      "fieldset.pair",
+      { hidden: true, disabled: true },
+      field("First day", input("first", "date", days[index].date)),
+      field("Last day", input("last", "date", days[index].date)),
+    );
+    kind.addEventListener("change", () => {
+      times.hidden = times.disabled = kind.value === "leave";
+      dates.hidden = dates.disabled = kind.value !== "leave";
+    });
     this.#ask("Report an absence", "The week is planned again around it.", "Report absence", {
-      fields: [
-        this.#personField(person),
-        el(
-          ".pair",
-          field("From", input("start", "datetime-local", clock.local(days[index].start))),
-          field("Until", input("end", "datetime-local", clock.local(end))),
-        ),
-      ],
-      event: ({ employee, start, end }) => ["availability.changed", { id, employee, kind: "unavailable", start, end }],
+      fields: [this.#personField(person), field("Kind", kind), times, dates],
+      event: (values) => ["availability.changed", { id, ...absenceData(values) }],
       done: ({ employee }) => `Absence reported for ${this.plan.nameOf(employee)}.`,
     });
   }

@@ -21,6 +21,11 @@ const RULES = {
   cost: "Could, but it would cost more",
   busy: "Needed where they are",
   availability: "Away",
+  leave: "On leave",
+  elsewhere: "Working elsewhere",
+  apart: "Kept apart from someone on shift",
+  budget: "Over the budget",
+  cycle: "Hours in the cycle",
   skills: "Without the skill",
   one_shift_a_day: "Already working that day",
   days: "Days in the week",
@@ -33,7 +38,7 @@ function byRule(plan, stopped, open) {
   const weight = ([rule, people]) => (rule === "cost" ? Infinity : people.length);
   const groups = [...Map.groupBy(stopped, ({ rule }) => rule)].sort((one, other) => weight(other) - weight(one));
   const line = (reason) =>
-    personLine(plan, reason, typeof reason.cost === "number" && badge(`cost ${signed(reason.cost)}`));
+    personLine(plan, reason, typeof reason.cost === "number" && badge(`cost ${signed(reason.cost, plan.currency)}`));
   return groups.map(([rule, people]) =>
     el(
       "details.group",
@@ -66,7 +71,7 @@ export function whoCanTake({ site, plan, actions }, owner, shift) {
     personLine(
       plan,
       found,
-      badge(`cost ${signed(found.cost + (found.change_cost ?? 0))}`),
+      badge(`cost ${signed(found.cost + (found.change_cost ?? 0), plan.currency)}`),
       el("button.button", { onclick: () => actions.pin(plan.personOf.get(found.employee), shift.day, shift) }, "Pin…"),
     );
   const path = sitePath(site, "answers/who", { shift: shift.id });

@@ -2,11 +2,12 @@
 
 import { dayLayout } from "./day.js";
 import { showDetails } from "./details.js";
-import { el, patch, state } from "./dom.js";
+import { badge, el, patch, state } from "./dom.js";
 import { figures } from "./figures.js";
 import { count, shortDate } from "./format.js";
 import { Grid } from "./grid.js";
 import { Panel, shortfallList, warningList } from "./panels.js";
+import { occasion } from "./plan.js";
 import { link, route } from "./route.js";
 import { weekLayout } from "./week.js";
 
@@ -59,8 +60,9 @@ export class Board {
         text,
       );
     const { first = [], last = [] } = this.extraLists();
+    const special = this.day >= 0 && occasion(plan.days[this.day]);
     document.title = `${plan.site.name} · Shiftloom`;
-    patch(this.heading, el("h1", plan.site.name), heading);
+    patch(this.heading, el("h1", plan.site.name), special && badge(special, "good"), heading);
     patch(this.figures, figures(plan));
     patch(
       this.tabs,

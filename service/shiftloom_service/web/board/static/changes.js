@@ -41,13 +41,13 @@ function buildEntry(plan, update) {
     !first &&
       lines.length > SHOWN &&
       el("details", el("summary", `${number(change_count - SHOWN)} more`), el("ul", lines.slice(SHOWN), more)),
-    could_save !== null && el("p.quiet", proof(Math.ceil(could_save - 0.005))),
+    could_save !== null && el("p.quiet", proof(plan, Math.ceil(could_save - 0.005))),
   );
 }
 
-const proof = (saving) =>
+const proof = (plan, saving) =>
   saving > 0
-    ? `No other plan for these days could save more than ${number(saving)}.`
+    ? `No other plan for these days could save more than ${plan.money(saving)}.`
     : "No other plan for these days is cheaper.";
 
 /** Under a single cause, each change's own reason would only repeat the heading. */

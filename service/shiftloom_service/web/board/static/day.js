@@ -4,7 +4,7 @@ import { chart, peak, readout } from "./chart.js";
 import { el } from "./dom.js";
 import { hours, number, sum } from "./format.js";
 import { cell, personHead } from "./grid.js";
-import { overlaps, paidMinutes } from "./plan.js";
+import { awayName, overlaps, paidMinutes } from "./plan.js";
 import { pinMark } from "./week.js";
 
 export function dayLayout(plan, people, board, index) {
@@ -130,7 +130,7 @@ function personRow(plan, { person, index, shifts, change }, span, board) {
       ".track",
       person.away
         .filter((absence) => overlaps(absence, span))
-        .map((absence) => el(".absence", { style: place(absence, span) }, "Away")),
+        .map((absence) => el(".absence", { style: place(absence, span) }, awayName(absence))),
       change?.kind === "moved" && el(".was", { style: place(change.was, span) }),
       change?.kind === "cancelled" &&
         cell(".was", change.was.id, {

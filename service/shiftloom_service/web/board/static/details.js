@@ -3,7 +3,7 @@
 import { openDialog } from "./dialog.js";
 import { el } from "./dom.js";
 import { hours, mediumDate, words } from "./format.js";
-import { overlaps, paidMinutes } from "./plan.js";
+import { awayName, overlaps, paidMinutes, termsOn } from "./plan.js";
 
 const line = (colour, text, note, undo) =>
   el("li", el("i.swatch", { class: colour }), el("span", text), el("small", note), undo);
@@ -18,6 +18,7 @@ export const warningsOn = (plan, person, index) =>
 export function showDetails(plan, person, index, actions) {
   const shift = person.shifts.find(({ day }) => day === index);
   const was = plan.changes.get(person.id)?.[index]?.was;
+  const { contract, skills } = termsOn(person, index);
   const summary = shift ? `${plan.clock.span(shift)} · ${hours(paidMinutes(shift))} paid` : "No shift";
   openDialog(
     person.name,
@@ -25,7 +26,7 @@ export function showDetails(plan, person, index, actions) {
     el("ul.lines", lines(plan, person, index, shift, actions)),
     warningsOn(plan, person, index).map(warningLine),
     was && el("p.quiet", `Before the last change: ${plan.clock.span(was)}.`),
-    el("p.quiet", `${words(person.contract)}. Skills: ${person.skills.map(plan.activityName).join(", ") || "none"}.`),
+    el("p.quiet", `${words(contract)}. Skills: ${skills.map(plan.activityName).join(", ") || "none"}.`),
     actions &&
       el(
         "footer",
@@ -40,13 +41,16 @@ function lines(plan, person, index, shift, actions) {
   const segmentLine = (segment) => line(plan.look(segment).colour, plan.look(segment).name, plan.clock.span(segment));
   const absenceLine = (absence) => {
     const withdraw = actions?.canWithdraw(absence) && undo("Withdraw", () => actions.withdrawAbsence(absence));
-    return line("absence", "Away", plan.clock.datedSpan(absence), withdraw);
+    return line("absence", awayName(absence), plan.clock.datedSpan(absence), withdraw);
   };
+  const countedLine = ({ kind, minutes }) =>
+    el("li.quiet", `${awayName({ kind })}: ${hours(minutes)} count toward the week's hours.`);
   const pinLine = (pin) =>
     line("pin", `Pinned: ${words(pin.kind).toLowerCase()}`, "", actions && undo("Unpin", () => actions.unpin(pin)));
   return [
     shift?.segments.map(segmentLine),
     person.away.filter((absence) => overlaps(absence, plan.days[index])).map(absenceLine),
+    person.counted.filter(({ day }) => day === index).map(countedLine),
     person.pins.filter(({ day }) => day === index).map(pinLine),
   ];
 }

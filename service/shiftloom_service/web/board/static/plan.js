@@ -1,7 +1,7 @@
 // One view of a schedule, with the look-ups that drawing needs and what changed since the view before it.
 
 import { Clock } from "./clock.js";
-import { sum } from "./format.js";
+import { money, sum } from "./format.js";
 
 const HUES = 8;
 const colourOf = (n) => [`hue-${n % HUES}`, n % (2 * HUES) < HUES ? "full" : "pale"];
@@ -9,6 +9,17 @@ const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
 export const overlaps = (one, other) => one.start < other.end && other.start < one.end;
 export const paidMinutes = (shift) => sum(shift.segments.map(({ paid, start, end }) => (paid ? end - start : 0)));
+
+export const awayName = ({ kind }) => ({ leave: "Leave", elsewhere: "Elsewhere", holiday: "Holiday" })[kind] ?? "Away";
+
+/** A person's contract and skills on one day. */
+export const termsOn = (person, index) => person.changes?.findLast(({ day }) => day <= index) ?? person;
+
+/** What sets a day apart, if anything: its name, and its hours where they are not the usual ones. */
+export function occasion({ name, hours }) {
+  const opening = hours && (hours.join(", ").replaceAll("-", "–") || "Closed");
+  return [name, opening].filter(Boolean).join(" · ");
+}
 
 export class Plan {
   constructor(view, earlier) {
@@ -26,6 +37,7 @@ export class Plan {
       view.site,
       view.activities.map(({ id, name }) => [id, name]),
       view.tasks,
+      view.days,
     ]);
     this.changes = earlier?.origin === view.origin && earlier.shifts.length ? this.#changesSince(earlier) : new Map();
   }
@@ -44,6 +56,7 @@ export class Plan {
     return changes.size ? changes : earlier.changes;
   }
 
+  money = (amount) => money(amount, this.currency);
   nameOf = (id) => this.personOf.get(id)?.name ?? id;
   activityName = (id) => this.activityOf.get(id)?.name ?? id;
   dayAt = (minutes) => this.days.findLastIndex((day, index) => index === 0 || day.start <= minutes);

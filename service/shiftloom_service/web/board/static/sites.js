@@ -3,7 +3,7 @@
 import { get } from "./api.js";
 import { badge, el, patch, state } from "./dom.js";
 import { figure } from "./figures.js";
-import { count, number, percent, weekName, words } from "./format.js";
+import { count, money, number, percent, weekName, words } from "./format.js";
 import { link } from "./route.js";
 
 export class SitesPage {
@@ -37,7 +37,7 @@ function siteCard(site) {
     planned
       ? el(
           "dl",
-          figure("Cost", number(site.cost)),
+          figure("Cost", money(site.cost, site.weeks[0].currency)),
           figure("Proven gap", gap),
           figure("Short", `${number(site.short_hours, 1)} h`, "", site.short_hours > 0 && "bad"),
         )

@@ -144,3 +144,13 @@ class Desk:
 
     def violations(self, week=MONDAY):
         return audit(self.problem(week), views.week_schedule(self.site, week)).violations
+
+
+def days_worked(desk, name):
+    """The days of the month on which a person's shifts start."""
+    return [shift.start.day for shift in desk.shifts(employee=name)]
+
+
+def hours_worked(desk, name, week=MONDAY):
+    own = (shift for shift in desk.site.plan.shifts_in(week).values() if shift.employee == name)
+    return sum(shift.paid() / timedelta(hours=1) for shift in own)

@@ -18,13 +18,19 @@ from tests.support.desk import SITE, Desk, absence, at, person, series
 
 
 def lived_site():
-    """A week that was first planned on its Tuesday, with a row in each table that format 2 added."""
-    desk = Desk(at(1, 6))
+    """A week that expired, and one first planned on its Tuesday, with a row in each table that format 2 added."""
+    desk = Desk(at(-50))
 
     def punch(name, kind, when):
         desk.send("punch.recorded", {"employee": name, "kind": kind, "at": when.isoformat()})
 
-    desk.send("site.configured", SITE | {"punches": {"grace": "10m", "overrun": "2h"}})
+    cycle = {"weeks": 12, "from": "2027-01-04", "paid": {"max": "400h"}}
+    contracts = SITE["contracts"] | {"averaged": {"shift_rules": "plain", "cycle": cycle, "day_credit": "6h"}}
+    added = {"currency": "EUR", "holidays": "DE", "premiums": [{"days": ["sun", "holiday"], "premium": 0.5}]}
+    desk.send("site.configured", SITE | added | {"contracts": contracts, "punches": {"grace": "10m", "overrun": "2h"}})
+    desk.send("employee.upserted", person("cem", contract="averaged", skills=["floor"]))
+    desk.forecast(series(-49, [1] * 8, activity="floor"))
+    desk.settle().go_to(at(1, 6))
     for name, hourly_cost in {"ana": 15, "ben": 20}.items():
         desk.send("employee.upserted", person(name, hourly_cost))
     desk.forecast(*(series(day, [1] * 8) for day in range(5)))
@@ -37,6 +43,11 @@ def lived_site():
     punch("ana", "out", at(1, 16, 40))
     punch("ana", "in", at(2, 8))
     punch("ben", "out", at(1, 12))
+    changes = [{"from": "2027-04-01", "contract": "casual"}]
+    desk.send("employee.upserted", person("cem", 18, contract="averaged", skills=["floor"], changes=changes))
+    desk.send("employee.upserted", person("dov", 50))
+    desk.send("availability.changed", absence("cem", at(3), at(5), kind="leave", credit="10h"))
+    desk.send("availability.changed", absence("cem", at(5, 8), at(5, 14), kind="elsewhere"))
     desk.send("demand.observed", {"demand": [series(2, [1.5])]})
     desk.settle()
     punch("ben", "in", at(0, 9))  # Its warning is not published yet.

@@ -25,13 +25,8 @@ FORECAST_BYTES = limits.EVENT_BYTES // 2
 def problem_events(problem: Problem, when: datetime, source: str = SOURCE) -> list[dict[str, Any]]:
     """Return the events for a problem. The horizon is left out, as a service plans each week that has a forecast.
 
-    Raises `InputError` for what a service cannot be told.
+    Raises `InputError` for a `total` that whole weeks cannot hold.
     """
-    if any(week.paid is not None for week in problem.paid_weeks):
-        raise InputError(
-            "paid_weeks: a service cannot be told these, as it counts a cycle's hours from the weeks that it plans, "
-            "and gives any earlier week its even share; remove them to send the rest"
-        )
     parts: list[tuple[str, BaseModel | dict[str, Any]]] = [("site.configured", _site(problem))]
     parts += [("employee.upserted", employee) for employee in problem.employees]
     parts += [("availability.changed", entry) for entry in problem.availability]
@@ -40,6 +35,17 @@ def problem_events(problem: Problem, when: datetime, source: str = SOURCE) -> li
     parts += [("shift.pinned", pin) for pin in problem.pins]
     parts += [("forecast.updated", {"demand": demand}) for demand in _forecasts(problem)]
     return [new_event(kind, problem.site.id, data, source=source, time=when) for kind, data in parts]
+
+
+def send_warnings(problem: Problem, now: datetime) -> Iterator[str]:
+    """Say what a service whose clock shows `now` will not do as the problem asks."""
+    if reason := why_unplanned(problem, now):
+        yield reason
+    if any(week.paid is not None for week in problem.paid_weeks):
+        yield (
+            "its `paid_weeks` are not sent. A service counts a cycle's hours from the weeks that it has planned, "
+            "and gives each earlier week its even share"
+        )
 
 
 def why_unplanned(problem: Problem, now: datetime) -> str | None:

@@ -104,6 +104,11 @@ class SiteTables:
         self.head, self.cached_deadline = Head(), None
         self._head.discard(CURRENT)
 
+    @property
+    def weeks(self) -> list[date]:
+        """The weeks that the service plans: those with a forecast, and any that a new `week_start` left with shifts."""
+        return sorted({*self.inputs.forecasts.weeks, *(self.plan.weeks if self.upgraded else ())})
+
     def first_week(self) -> date:
         """The oldest week that is kept."""
         return self.inputs.first_of_week(self.inputs.date_of(self.now) - quotas.MEMORY)
@@ -141,7 +146,7 @@ class SiteTables:
         spans = [
             (self.inputs.date_of(a - reach), self.inputs.date_of(b - timedelta.resolution)) for a, b in impact.spans
         ]
-        for week in self.inputs.forecasts.weeks:
+        for week in self.weeks:
             own = [(max(first, week), min(last, week + 6 * DAY)) for first, last in (*spans, *impact.dates)]
             own = [(first, last) for first, last in own if first <= last]
             everything = impact.everything and week + 6 * DAY >= impact.since
@@ -167,7 +172,7 @@ class SiteTables:
         touched = self.timesheet.update(person, first, last, cause, self.now)
         impact = Impact(cause.summary, people=[person], withdrawal=touched.corrected)
         for week, days in sorted(touched.weeks.items()):
-            if week in self.inputs.forecasts.weeks and self.is_open(week):
+            if week in self.weeks and self.is_open(week):
                 self.add_to_agenda(week, cause, impact, tuple(sorted(days)))
         if self.cached_deadline:
             self.cached_deadline = min(

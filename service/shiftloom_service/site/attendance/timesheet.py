@@ -93,11 +93,21 @@ class Timesheet:
         self._deadlines: Table[datetime] = records.table("attendance_deadline", datetime)
         self._reviews: Table[Cause] = records.table("attendance_review", Cause)
         self._warnings: Table[tuple[Notice, ...]] = records.table("attendance_warning", tuple[Notice, ...])
-        self._with_news: dict[date, set[str]] = defaultdict(set)
+        self._with_news = self._people_with_news()
+
+    def _people_with_news(self) -> dict[date, set[str]]:
+        weeks: dict[date, set[str]] = defaultdict(set)
         for key, line in self._lines.items():
             if line.news != NO_NEWS:
                 day, person = _split(key)
-                self._with_news[self._week_of(day)].add(person)
+                weeks[self._week_of(day)].add(person)
+        return weeks
+
+    def regroup(self) -> None:
+        """Begin again with weeks that start on another day. Each of them then needs a review of everybody."""
+        self._with_news = self._people_with_news()
+        self._reviews.drop(lambda _, __: True)
+        self._warnings.drop(lambda _, __: True)
 
     def attendance(self, person: str, now: datetime) -> dict[date, Attendance]:
         """All of a person's punches, read against the published schedule.
@@ -187,7 +197,7 @@ class Timesheet:
         return _in_all(employment, week, worked)
 
     def weeks_with_news(self) -> set[date]:
-        """The weeks in which somebody's punches may differ from the plan."""
+        """The weeks in which somebody's punches may differ from the plan. A restored site may list fewer."""
         return {week for week, people in self._with_news.items() if people}
 
     @property

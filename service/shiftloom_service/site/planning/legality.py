@@ -60,7 +60,7 @@ def under_new_rules(site: SiteTables, basis: Basis, shifts: Shifts, outline: Out
         broken = _violations(problem, basis, sorted(shifts.values()), list(outline.warnings))
     except ProblemError:
         return None
-    return None if broken else _repriced(problem, shifts, outline)
+    return None if broken else repriced(site, problem, shifts, outline)
 
 
 def repair(site: SiteTables, basis: Basis, shifts: Shifts, outline: Outline) -> tuple[Shifts, Outline]:
@@ -83,7 +83,7 @@ def repair(site: SiteTables, basis: Basis, shifts: Shifts, outline: Outline) -> 
         if shift != original[shift.id]:
             message = f"{shift.employee}'s shift of {shift.day} ends at {shift.end:%H:%M}, cut short by an absence"
             warnings.append(Notice(code="shift_cut_short", employee=shift.employee, message=message))
-    return shifts, _repriced(problem, shifts, replace(outline, warnings=tuple(warnings)))
+    return shifts, repriced(site, problem, shifts, replace(outline, warnings=tuple(warnings)))
 
 
 def _violations(problem: Problem, basis: Basis, shifts: list[PlannedShift], warnings: list[Notice]) -> list[Violation]:
@@ -97,13 +97,13 @@ def _violations(problem: Problem, basis: Basis, shifts: list[PlannedShift], warn
     return [violation for violation in audit(problem, schedule).violations if violation.rule != "cost"]
 
 
-def _repriced(problem: Problem, shifts: Shifts, outline: Outline) -> Outline:
+def repriced(site: SiteTables, problem: Problem, shifts: Shifts, outline: Outline) -> Outline:
     found = assess(problem, [shift.shift() for _, shift in sorted(shifts.items())])
     known = {(notice.code, notice.task) for notice in outline.warnings}
     return replace(
         outline,
         cost=found.cost,
-        costs=outline.costs and found.costs,  # A result of format 1 has none, and its output must not gain any.
+        costs=found.costs if site.upgraded else None,
         bound=None,
         objective=None,
         objective_bound=None,

@@ -77,9 +77,18 @@ class Plan:
         self._site, self._week_of = site, week_of
         self._weeks: Table[WeekPlan] = records.table("week", WeekPlan)
         self._texts: Table[bytes] = records.table("shift", bytes)
-        self._shifts: dict[date, dict[str, PlannedShift]] = {}
+        self._shifts = self._by_week()
+
+    def _by_week(self) -> dict[date, dict[str, PlannedShift]]:
+        weeks: dict[date, dict[str, PlannedShift]] = {}
         for shift in map(PlannedShift.read, self._texts.values()):
-            self._shifts.setdefault(self._week_of(shift.day), {})[shift.id] = shift
+            weeks.setdefault(self._week_of(shift.day), {})[shift.id] = shift
+        return weeks
+
+    def regroup(self) -> None:
+        """Sort the shifts into weeks that begin on another day. Those have no rows yet."""
+        self._weeks.drop(lambda _, __: True)
+        self._shifts = self._by_week()
 
     @property
     def weeks(self) -> dict[date, WeekPlan]:

@@ -99,11 +99,6 @@ def check_no_total(site: Site) -> None:
         raise EventError(*((field_path(("data", "contracts", name, "total")), cause) for name in names))
 
 
-def check_week_start(state: SiteTables, site: Site) -> None:
-    if site.week_start != state.inputs.week_start and (state.plan.weeks or state.inputs.releases or state.agenda.weeks):
-        raise EventError(("data.week_start", "it cannot change while the site has planned or released weeks"))
-
-
 def check_release(release: Release, site: Site) -> None:
     if (first := site.week_of(release.week)) != release.week:
         cause = f"a week is named by its {spell_weekday(site.week_start)}, which for {release.week} is {first}"

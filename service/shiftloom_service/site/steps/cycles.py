@@ -27,7 +27,7 @@ class Watch:
         """
         site, after = self._site, accounts(self._site, self._before)
         pairs = [(self._before[name], now) for name, now in after.items() if _differ(self._before[name], now)]
-        for week in filter(site.is_open, site.inputs.forecasts.weeks if pairs else ()):
+        for week in filter(site.is_open, site.weeks if pairs else ()):
             todo = site.agenda.get(week)
             if week == solved or (solved and site.plan.week(week) is None):
                 continue

@@ -17,7 +17,7 @@ from shiftloom_schemas.events import Cancellation, ForecastUpdate, Observation, 
 from shiftloom_schemas.people import Availability, Employee, Pin
 from shiftloom_schemas.served import Cause
 from shiftloom_schemas.site import Site
-from shiftloom_schemas.times import DAY, HOUR, WEEK
+from shiftloom_schemas.times import DAY, HOUR, WEEK, spell_weekday
 from shiftloom_service.site import format_1, quotas
 from shiftloom_service.site.attendance.no_shows import excuse_no_shows
 from shiftloom_service.site.inputs.demand.forecasts import dates_of
@@ -28,6 +28,7 @@ from shiftloom_service.site.inputs.punches import punch_key
 from shiftloom_service.site.output.effects import Effects
 from shiftloom_service.site.steps import admission, calendar, impacts
 from shiftloom_service.site.steps.cycles import Watch
+from shiftloom_service.site.steps.week_start import move_weeks
 from shiftloom_service.site.storage.entries import Arrival
 from shiftloom_service.site.storage.format_1_events import read_format_1_event
 from shiftloom_service.site.storage.records import Table
@@ -84,10 +85,14 @@ def _take_or_hold(site: SiteTables, arrival: Arrival, key: str, effects: Effects
         site.held.hold(key, held)
         return "held", None
     watch = Watch(site, _people_in(site.inputs, event))
+    week_start = site.inputs.week_start
     taken = _take(site, event)
     site.seen.add(key)
     if entity:
         site.held.supersede(entity, stamp_of(event))
+    if site.inputs.week_start != week_start:
+        summary = f"the site's weeks now begin on {spell_weekday(site.inputs.week_start)}"
+        move_weeks(site, _cause(site, event, summary), effects)
     if taken.impact:
         site.note_change(_cause(site, event, taken.impact.summary), taken.impact)
     if punch := taken.punch:
@@ -161,8 +166,6 @@ def _configure(site: SiteTables, event: Event, data: Site) -> _Taken:
     rezoned = before is not None and before.stamp < stamp and inputs.site.timezone != data.timezone
     if rezoned:
         admission.check_zone(site, data)
-    if before and before.stamp < stamp:
-        admission.check_week_start(site, data)
     inputs.learn_names(data, stamp, site.now)
     if before and before.stamp >= stamp:
         return _Taken("stale", None, admission.SITE)

@@ -6,13 +6,14 @@ from base64 import b64decode
 
 import pytest
 
+from shiftloom_schemas.envelope import new_event
 from shiftloom_service.runtime.embedded.store import Store
 from shiftloom_service.site.fold import SiteState
 from shiftloom_service.site.output import views
 from shiftloom_service.site.storage.entries import Format1, Tick, decode_entry
 from tests.support import stored
 from tests.support.cases import berlin, warnings
-from tests.support.desk import MONDAY, Desk, at
+from tests.support.desk import MONDAY, SITE, Desk, absence, at, person
 
 RANDOM_LOGS = stored.read(stored.FORMAT_1_LIVED / "random-logs.json.gz")
 
@@ -68,6 +69,28 @@ def test_a_result_that_was_solved_from_a_problem_of_format_1_is_not_published_af
     result = desk.solve()
     desk.fold(Tick(desk.now))
     assert desk.site.apply(Format1(result)).solves[0].outcome == "discarded"
+
+
+def test_an_entry_of_format_1_is_read_without_the_fields_that_its_release_ignored():
+    contracts = {
+        "casual": {"shift_rules": "plain", "preset": "us-california"},
+        "eu": {"shift_rules": "plain", "preset": "eu-wtd"},
+    }
+    known = SITE | {"contracts": contracts, "staffing": [{"hours": "08:00-12:00"}]}
+    ignored = {"week_start": "sun", "currency": "euro", "holidays": ["2027-01-01"], "budget": 5, "apart": 1}
+    ignored["staffing"] = [{"hours": "08:00-12:00", "skill": "keyholder"}]
+    site = SiteState("shop")
+    for kind, data in [
+        ("employee.upserted", person("ana", changes=[{"from": "2027-03-02", "contract": "unknown"}])),
+        ("site.configured", known | ignored),
+        ("availability.changed", absence("ana", at(0), at(1), credit="8h")),
+    ]:
+        event = json.dumps(new_event(kind, "shop", data, time=at(-5)))
+        site.apply(decode_entry(f"1:a{json.dumps([at(-5).isoformat(), 'http'])}\n{event}".encode()))
+    problem = views.week_problem(site, MONDAY)
+    assert (site.upgraded, problem.people["ana"].changes, problem.availability[0].credit) == (False, [], None)
+    assert (problem.site.week_start, problem.site.currency, problem.site.staffing[0].skill) == ("mon", None, None)
+    assert [(one.cycle, one.daily_overtime) for one in problem.site.contracts.values()] == [(None, [])] * 2
 
 
 def test_an_opened_database_says_that_it_has_format_2(format_1):

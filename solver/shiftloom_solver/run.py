@@ -9,6 +9,7 @@ from shiftloom_solver import params
 from shiftloom_solver.colgen.branch_and_price import branch_and_price, has_small_master
 from shiftloom_solver.colgen.diving import dive_from_root
 from shiftloom_solver.colgen.formulations import days_unlinked
+from shiftloom_solver.colgen.wage_rows import with_a_graph_for_each_group
 from shiftloom_solver.core.budget import Budget
 from shiftloom_solver.core.memory import recall
 from shiftloom_solver.core.search import Search
@@ -59,9 +60,22 @@ def run(
 def _first_plan(search: Search, method: Method) -> None:
     first_roster(search)
     with search.budget.saving_time(params.TIME_FOR_GAPS if has_gaps(search) else 0):
-        plan_under_cap(search, METHODS[method])
+        if search.model.wage_cap and _can_branch_under_cap(search, method):
+            with search.budget.portion(params.BEFORE_BRANCHING_SHARE):
+                plan_under_cap(search, METHODS[method])
+            if not search.budget.over:
+                _branch_and_price(with_a_graph_for_each_group(search))
+        else:
+            plan_under_cap(search, METHODS[method])
     close_gaps(search)
     search.memory.cuts.put_first(search.model, search.multipliers)
+
+
+def _can_branch_under_cap(search: Search, method: Method) -> bool:
+    """Prices alone leave a gap under a wage cap. A master that has the cap as a row can close it."""
+    return method == "branch-and-price" or (
+        method == "auto" and not search.model.forecast.uncertain and has_small_master(search)
+    )
 
 
 def _auto(search: Search) -> None:

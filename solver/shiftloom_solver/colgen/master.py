@@ -12,6 +12,7 @@ from shiftloom_solver.colgen.columns import Atoms, Column, Count, Limit, Mix, Su
 from shiftloom_solver.colgen.cover_rows import CoverRows
 from shiftloom_solver.colgen.formulations import Layout
 from shiftloom_solver.colgen.precedence import done_once
+from shiftloom_solver.colgen.wage_rows import wage_rows
 from shiftloom_solver.core.lp import WHOLE, Program
 from shiftloom_solver.core.search import Search
 from shiftloom_solver.model.tasks import UNDONE
@@ -65,7 +66,7 @@ class Master:
         open_tasks = np.flatnonzero(model.tasks.settled == UNDONE).tolist()
         self.undone = {done_once(atoms, task): float(model.tasks.undone_cost[task]) for task in open_tasks}
         self.of_tasks = set(self.undone)  # the rows that `Tasks.bound` allows for
-        self.lasting = [*layout.limits, *(Limit(count, 1, 1) for count in self.undone)]
+        self.lasting = [*layout.limits, *wage_rows(atoms), *(Limit(count, 1, 1) for count in self.undone)]
         self.branches: tuple[Limit, ...] = ()
         self.fixed: dict[Column, int] = {}  # the least number of people on a column
         self._rebuild([])

@@ -286,11 +286,12 @@ class TestCycles:
 
     def test_a_long_week_and_a_short_one_keep_both_limits(self):
         lengths = [12] * 5 + [0, 0] + [8] * 5
-        schedule = planned(self.problem(lengths, contract={"week": {"max": "50h"}}, days=14))
+        problem = self.problem(lengths, contract={"week": {"max": "50h"}}, days=14)
+        schedule = solve(problem, Stop(iterations=2000)).schedule
         assert (hours(schedule, "ana"), schedule.cost, schedule.bound) == (80, 800 + 20 * 60, 800 + 20 * 60)
 
     def test_the_last_week_is_left_hours_that_shifts_add_up_to(self):
-        assert self.worked([11] * 6 + [8]) == 72  # 74h would leave 6h, and no shift is that short.
+        assert self.worked([11] * 5 + [9, 9]) == 72  # 73h would leave 7h, and no shift is that short.
 
     def test_the_last_week_is_left_no_more_than_it_can_hold(self):
         assert self.worked([], contract={"week": {"max": "48h"}}) == 32

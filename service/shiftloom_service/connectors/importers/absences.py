@@ -180,7 +180,8 @@ def _credit_numbers(table: Table) -> Numbers:
 
 def _with_paid_time(row: Row, absence: Absence, paid_time: PaidTime, numbers: Numbers) -> Absence:
     if absence.kind not in PAID_KINDS:
-        paid_time.count_unpaid(row["kind"])
+        if absence.kind == "unavailable":
+            paid_time.count_unpaid(row)
         return absence
     absence = absence._replace(credit=read_credit(row, numbers))
     try:

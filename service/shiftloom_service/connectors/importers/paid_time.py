@@ -13,7 +13,7 @@ from shiftloom_service.connectors.reading.options import ReadOptions
 from shiftloom_service.connectors.reading.table import Row
 
 PAID_KINDS = ("leave", "elsewhere")
-_LEAVE_WORDS = ("leave", "annualleave", "vacation", "holiday", "pto")
+_LEAVE_WORDS = ("leave", "annualleave", "vacation", "holiday", "pto", "paidleave", "paidtimeoff")
 _FRACTION = re.compile(r"\d*[.,]\d*[1-9]\d*( ?d(ays?)?)?|.*(½|1/2).*", re.IGNORECASE)
 _HALF_DAY = re.compile(r"(half|part(ial)?)[- ]?day.*|half|[ap]\.?m\.?|morning|afternoon", re.IGNORECASE)
 _YES = ("yes", "y", "true", "1", "x")
@@ -32,7 +32,7 @@ class PaidTime:
     def __init__(self, zone: ZoneInfo, options: ReadOptions) -> None:
         self._zone, self._options = zone, options
         self._part_days: list[str] = []
-        self._unpaid: dict[str, int] = defaultdict(int)
+        self._unpaid: dict[tuple[str, str], int] = defaultdict(int)
 
     def fitted(self, absence: Absence, place: str) -> Absence:
         """Raises `ValueError` for work elsewhere that is not one shift, and for more credit than there is time."""
@@ -52,16 +52,19 @@ class PaidTime:
             raise ValueError(f"a credit of {format_duration(absence.credit)} is more than the time from start to end")
         return absence
 
-    def count_unpaid(self, word: str) -> None:
-        """Remember an entry that goes in as `unavailable`, if its kind is a word for leave."""
-        if bare_name(word) in _LEAVE_WORDS:
-            self._unpaid[word] += 1
+    def count_unpaid(self, row: Row) -> None:
+        """Remember a row that goes in as `unavailable` but says leave, as its kind or in a column that is not read."""
+        cells = [(row["kind"], "")]
+        if "kind" not in row.table:
+            cells = [(row.cells[index], f"--column 'kind={name}' ") for index, name in row.table.unused().items()]
+        if found := next((one for one in cells if bare_name(one[0]) in _LEAVE_WORDS), None):
+            self._unpaid[found] += 1
 
     def note(self) -> None:
-        for word, count in self._unpaid.items():
+        for (word, column_flag), count in self._unpaid.items():
             self._options.note(
                 f"{word!r} goes in as unavailable, with no credit toward contract hours ({_entries(count)}); "
-                f"if it is paid, pass --rename '{word}=paid leave'."
+                f"if it is paid, pass {column_flag}--rename '{word}=paid leave'."
             )
         if self._part_days:
             self._options.note(

@@ -51,6 +51,14 @@ def test_annual_leave_has_no_credit_until_asked_and_then_replaces_what_was_impor
     assert "no credit" not in absences.notes
 
 
+def test_leave_in_a_column_that_is_not_read_is_pointed_out(absences):
+    content = "employee,start,end,Reason\nana,2027-03-01,2027-03-02,Vacation\n"
+    flags = "--column 'kind=Reason' --rename 'Vacation=paid leave'"
+    assert absences(content)[0]["kind"] == "unavailable"
+    assert flags in absences.notes
+    assert absences(content, flags)[0]["kind"] == "leave"
+
+
 def test_leave_keeps_its_dates_in_a_file_from_another_zone(absences):
     data = absences("employee,start,end\nana,2027-03-01,2027-03-02\n", f"{AS_LEAVE} --file-timezone America/Denver")
     assert entries(data) == [("leave", "03-01T00:00", "03-03T00:00", None)]

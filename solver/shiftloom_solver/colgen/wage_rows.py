@@ -8,7 +8,6 @@ import numpy as np
 from shiftloom_solver.colgen.columns import Atoms, Count, Limit
 from shiftloom_solver.core.search import Search
 from shiftloom_solver.model.wage_cap import ROUNDING
-from shiftloom_solver.pricing.arrays import Graphs
 
 
 def with_a_graph_for_each_group(search: Search) -> Search:
@@ -18,7 +17,7 @@ def with_a_graph_for_each_group(search: Search) -> Search:
     sources, number = staff.graph[[group[0] for group in model.groups]], np.zeros_like(staff.graph)
     for n, group in enumerate(model.groups):
         number[group] = n
-    copies = Graphs(*(array if array is graphs.rows else array[sources] for array in graphs))
+    copies = graphs._replace(**{name: getattr(graphs, name)[sources] for name in graphs._fields if name != "rows"})
     rules = model.rules._replace(graphs=copies, staff=staff._replace(graph=number))
     other = search.on(replace(model, rules=rules, shapes=[model.shapes[n] for n in sources]))
     other.best = search.best

@@ -7,7 +7,6 @@ from shiftloom_solver.core.search import Search
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.heuristics.descent import Descent
 from shiftloom_solver.model.people import promises_of
-from shiftloom_solver.model.rows import Personal
 from shiftloom_solver.prepare.minima import worked
 from shiftloom_solver.prepare.start import Dropped
 from shiftloom_solver.pricing.arrays import CYCLE, FREE, KEEP, LEAST_IN_CYCLE, LEAST_UNITS, MINIMA, OFF, Ints
@@ -63,16 +62,7 @@ def _on_shift(search: Search, period: int) -> Ints:
 
 def _blame(search: Search, row: int, period: int, dropped: Dropped) -> Dropped:
     model = search.model
-    kind = model.rows.counting.get(row, Personal(at_work=row == model.rows.at_work, on_break=row != model.rows.at_work))
-    what = "at work" if kind.at_work else "on break"
-    what = (
-        f"with the skill {kind.skill} {what}"
-        if kind.skill
-        else f"of {' and '.join(kind.people)} on shift"
-        if kind.people
-        else what
-    )
-    crowd = f"too many people {what} at {model.timeline.time(period):%Y-%m-%d %H:%M}"
+    crowd = f"too many people {model.rows.describe(row)} at {model.timeline.time(period):%Y-%m-%d %H:%M}"
     for n, day in _on_shift(search, period)[::-1]:
         person = model.people[n]
         counts = row in model.rules.graphs.rows[model.rules.staff.role[n, day]]

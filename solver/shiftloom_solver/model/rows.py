@@ -60,6 +60,14 @@ class Rows:
     def __len__(self) -> int:
         return self.none + 1
 
+    def describe(self, row: int) -> str:
+        """Whom a row of heads counts, as in "too many people at work"."""
+        if (kind := self.counting.get(row)) is None:
+            return "at work" if row == self.at_work else "on break"
+        if kind.people:
+            return f"of {' and '.join(kind.people)} on shift"
+        return f"with the skill {kind.skill} {'at work' if kind.at_work else 'on break'}"
+
     def role_of(self, name: str, skills: Collection[str]) -> Role:
         return tuple(row for row, kind in self.counting.items() if name in kind.people or kind.skill in skills)
 

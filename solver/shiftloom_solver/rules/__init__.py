@@ -3,8 +3,7 @@
 Most are a function that writes on a person's `Sheet`, and are listed below in the order in which they run. The others
 are not about one person: `cover.py` and `staffing.py` price the cells, and `changes.py` and `caution.py` adjust a
 finished model for a re-plan. The weekly budget is in `prepare/wage_cap.py`, as it needs
-everybody's minima.
-The shape of a shift, with its breaks and runs, is the grammar's business.
+everybody's minima. The shape of a shift, with its breaks and runs, is the grammar's business.
 """
 
 from collections.abc import Callable

@@ -23,7 +23,7 @@ def send(
     from shiftloom_schemas import Problem
     from shiftloom_schemas.loading import InputError
     from shiftloom_service.client import remote
-    from shiftloom_service.client.problem_events import problem_events, why_unplanned
+    from shiftloom_service.client.problem_events import problem_events, send_warnings
     from shiftloom_service.settings import load_settings
 
     if (url and broker) or not (url or load_settings(broker=broker).broker):
@@ -37,7 +37,8 @@ def send(
     warnings = [
         f"warning: {path}: {reason}"
         for path, content in zip(files, contents, strict=True)
-        if isinstance(content, Problem) and (reason := why_unplanned(content, remote.service_time(url)))
+        if isinstance(content, Problem)
+        for reason in send_warnings(content, remote.service_time(url))
     ]
     count = remote.send(events, url, broker)
     print(f"Sent {count} event{'s' * (count != 1)}.", *warnings, sep="\n", file=sys.stderr)

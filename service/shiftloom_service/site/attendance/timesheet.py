@@ -12,7 +12,7 @@ from datetime import date, datetime, timedelta
 from shiftloom_schemas.people import Worked
 from shiftloom_schemas.schedule import Notice
 from shiftloom_schemas.served import Cause
-from shiftloom_schemas.times import DAY, MINUTE, WEEK, format_duration
+from shiftloom_schemas.times import DAY, MINUTE, WEEK, dates_from, format_duration
 from shiftloom_service.site.attendance.punches_to_hours import (
     NO_TIME,
     Attendance,
@@ -196,9 +196,14 @@ class Timesheet:
                 worked[day] = shift.paid()
         return _in_all(employment, week, worked)
 
-    def weeks_with_news(self) -> set[date]:
-        """The weeks in which somebody's punches may differ from the plan. A restored site may list fewer."""
-        return {week for week, people in self._with_news.items() if people}
+    def weeks_with_news(self, person: str | None = None) -> set[date]:
+        """The weeks in which a person's punches, or anybody's, say more than the plan does."""
+
+        def has_news(name: str, week: date) -> bool:
+            return any(self._lines.get(f"{day}/{name}", NO_NEWS).news != NO_NEWS for day in dates_from(week, 7))
+
+        suspects = ((name, week) for week, names in self._with_news.items() for name in names if person in (None, name))
+        return {week for name, week in suspects if has_news(name, week)}
 
     @property
     def weeks_to_review(self) -> list[date]:

@@ -97,12 +97,12 @@ def accounts(site: SiteTables, people: Iterable[str], week: date | None = None) 
         return {}
     rows = site.plan.weeks
     late = {one for one, row in rows.items() if row.planned_from and is_late(inputs, one, row.planned_from)}
-    released, weeks = frozenset(filter(site.is_released, rows)), rows.keys() | site.timesheet.weeks_with_news()
+    released = frozenset(filter(site.is_released, rows))
     for person in sorted(people):
         employment = inputs.employment(person)
         if employment is None or not any(contract.binding_cycle for contract in employment.contracts):
             continue
-        own = block_of(employment, week) if week else None
+        own, weeks = block_of(employment, week) if week else None, rows.keys() | site.timesheet.weeks_with_news(person)
         paid = {date.fromisoformat(one): kept.paid for one, kept in site.expired_hours.get(person, {}).items()}
         for one in weeks.intersection(own.weeks if own else ()) if week else weeks:
             if block := block_of(employment, one):

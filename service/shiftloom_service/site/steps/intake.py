@@ -91,8 +91,8 @@ def _take_or_hold(site: SiteTables, arrival: Arrival, key: str, effects: Effects
     if entity:
         site.held.supersede(entity, stamp_of(event))
     if site.inputs.week_start != week_start:
-        summary = f"the site's weeks now begin on {spell_weekday(site.inputs.week_start)}"
-        move_weeks(site, _cause(site, event, summary), effects)
+        first_day = spell_weekday(site.inputs.week_start)
+        move_weeks(site, _cause(site, event, f"the site's weeks now begin on {first_day}"), effects)
     if taken.impact:
         site.note_change(_cause(site, event, taken.impact.summary), taken.impact)
     if punch := taken.punch:

@@ -73,8 +73,8 @@ def _move_releases(site: SiteTables, former: dict[date, WeekPlan], drafts: set[s
     """A new week is released if it is the heir of a released one, or holds a released shift."""
     releases, before = site.inputs.releases, dict(site.inputs.releases)
     releases.drop(lambda _, __: True)
-    for week, at in sorted(before.items()):
-        releases[str(_heir(site, date.fromisoformat(week)))] = at
+    for key, at in sorted(before.items()):
+        releases[str(_heir(site, date.fromisoformat(key)))] = at
     for old, row in former.items():
         for week in _overlapping(site, old):
             is_heir = row.status == "released" and week == _heir(site, old)

@@ -59,6 +59,7 @@ async def test_a_batch_with_one_bad_event_names_its_field_and_none_is_taken(star
         (event("availability.changed", absence("ana", at(2), at(1))), "data.end: the end is not after"),
         (event("forecast.updated", {"demand": [series(0, [1], scenario="a", probability=0.5)]}), "sum to 0.5"),
         (event("shift.pinned", absence("ana", at(0, 2), at(0, 8), kind="shift")), "`opening_hours`"),
+        (event("week.released", {"week": "2027-03-03"}), "data.week: a week is named by its Monday"),
     ],
 )
 async def test_what_the_site_would_reject_is_refused_at_once(start, bad, detail):

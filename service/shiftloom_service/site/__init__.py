@@ -10,7 +10,7 @@ Start at `fold.py`. Each line below may import only those under it.
     format_1.py   how the first release read punches
     attendance/   punches become hours here
     schedule/     published shifts, and the agenda of weeks to solve
-    inputs/       what events have said
+    inputs/       what events have said, and the terms of past dates
     storage/      log entries and records as bytes
     quotas.py     what a site may hold; `times.py` has its local times
 """

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from math import ceil
 
+from shiftloom_schemas.people import Availability, Employee
 from shiftloom_schemas.served import Cause
 from shiftloom_service.site.inputs.facts import Impact
 from shiftloom_service.site.planning.cycles import Account, accounts, block_of
@@ -37,7 +38,8 @@ class Watch:
             people = [
                 now.person
                 for before, now in pairs
-                if (allowed := now.allowed(week)) != before.allowed(week)
+                if _differ_for(before, now, week)
+                and (allowed := now.allowed(week)) != before.allowed(week)
                 and not (only_if_broken and self._stands(now, week, allowed))
             ]
             if people:
@@ -52,8 +54,16 @@ class Watch:
 
 
 def _differ(one: Account, other: Account) -> bool:
-    first, second = one.employment, other.employment
-    return one != other or first.employee != second.employee or first.availability != second.availability
+    return one != other or _stated(one) != _stated(other)
+
+
+def _differ_for(one: Account, other: Account, week: date) -> bool:
+    """Whether a week's problem would tell the two apart. That is far quicker to find than what it allows."""
+    return _stated(one) != _stated(other) or one.paid_weeks(week) != other.paid_weeks(week)
+
+
+def _stated(account: Account) -> tuple[Employee, list[Availability]]:
+    return account.employment.employee, account.employment.availability
 
 
 def keep_expiring_hours(site: SiteTables) -> None:

@@ -3,12 +3,15 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from tests.simulator.agreements import with_agreements
 from tests.simulator.checks.finding import Finding
-from tests.simulator.happenings import HAPPENINGS
+from tests.simulator.happenings import HAPPENINGS, UNDER_AGREEMENTS
 from tests.simulator.happenings.staffing import open_site
 from tests.simulator.service import ServiceError
 from tests.simulator.workplaces import DAY, WORKPLACES
 from tests.simulator.world import World
+
+PLAIN_EVERY = 5  # lives; this shares no factor with 6, so each workplace has plain lives in each season
 
 
 @dataclass(frozen=True)
@@ -29,13 +32,14 @@ def live(seed, days):
     first_day = world.today
     try:
         open_site(world)
-        for happening in HAPPENINGS:
+        for happening in HAPPENINGS if world.workplace.plain else HAPPENINGS + UNDER_AGREEMENTS:
             world.start(happening(world))
         world.run(until=world.now + days * DAY)
     except ServiceError as error:
         world.find([Finding("service", "", world.today, str(error))])
+    name = "plain " * world.workplace.plain + world.workplace.name
     return Life(
-        title=f"seed {seed}, the {world.workplace.name} for {days} days from {first_day}",
+        title=f"seed {seed}, the {name} for {days} days from {first_day}",
         findings=list(world.findings.values()),
         failed=Counter(finding.check for finding in world.findings),
         counts=world.counts + Counter(solves=world.service.solves, days=(world.today - first_day).days),
@@ -48,4 +52,5 @@ def begin(seed, days):
     season, place = divmod(seed % (2 * len(WORKPLACES)), len(WORKPLACES))
     workplace = WORKPLACES[place]
     lead = days // 3 + seed % (days // 3 + 1)
-    return World(workplace, seed, workplace.clock_changes[season] - lead * DAY)
+    opened = workplace.clock_changes[season] - lead * DAY
+    return World(with_agreements(workplace, opened, seed) if seed % PLAIN_EVERY else workplace, seed, opened)

@@ -23,7 +23,7 @@ from shiftloom_service.site.storage.entries import Arrival, Tick
 from shiftloom_service.web.context import RUNTIME
 from shiftloom_service.web.routes import exports
 from shiftloom_solver import Stop
-from tests.simulator.record import Segment, Shift, Version
+from tests.simulator.record import Segment, Shift, Version, Week
 
 EFFORT = Stop(iterations=24)
 MOST_STEPS = 40  # ticks and solves after one event
@@ -40,7 +40,7 @@ class Service:
         self.id = f"{name}-{next(_site_numbers)}"
         self.now, self.version, self.solves = now, Version(0, ()), 0
         self._site, self._serial = SiteState(self.id), count()
-        self._shifts, self._warnings = {}, {}
+        self._shifts, self._warnings, self._expired = {}, {}, ()
 
     @property
     def due(self):
@@ -107,9 +107,12 @@ class Service:
             for name in part["removed"]:
                 del self._shifts[name]
         kept_from = _instant(first["expired_before"])
+        self._expired += tuple(shift for shift in self._shifts.values() if shift.start < kept_from)
         self._shifts = {name: shift for name, shift in self._shifts.items() if shift.start >= kept_from}
         warnings = frozenset().union(*self._warnings.values())
-        self.version = Version(first["version"], tuple(self._shifts.values()), warnings, first["pending"])
+        weeks = tuple(Week(date.fromisoformat(one["start"]), one["cost"], one.get("costs")) for one in first["weeks"])
+        shifts = tuple(self._shifts.values())
+        self.version = Version(first["version"], shifts, warnings, first["pending"], weeks, self._expired)
         return self.version
 
 

@@ -1,50 +1,18 @@
 """Each check of the simulator can fail, and passes what is just inside its limit."""
 
 from dataclasses import replace
-from datetime import date
 
 import pytest
 
 from tests.simulator.checks.payroll import payroll_faults
-from tests.simulator.checks.rules import RULES, unwarned_breaches
+from tests.simulator.checks.rules import RULES
 from tests.simulator.checks.steadiness import at_work_with_no_shift, moved_shifts
-from tests.simulator.record import Absence, Person, Record, Segment, Shift, Version, Worked
-from tests.simulator.workplaces import DAY, HOUR, MINUTE, SHOP, Contract
-from tests.simulator.world import World
+from tests.simulator.record import Absence, Terms, Version, Worked
+from tests.simulator.sketches import ANA, MONDAY, at, broken, days, record_of, shift, with_a_break
+from tests.simulator.workplaces import DAY, HOUR, MINUTE, Cycle
 
-MONDAY = date(2027, 3, 1)
-ANA = Person("ana", "Ana Example", "all", ("till",), 15)
-_MIDNIGHT = World(SHOP, 0, MONDAY).at(MONDAY)
-
-
-def at(day, hour):
-    return _MIDNIGHT + day * DAY + hour * HOUR
-
-
-def shift(day, start=9, hours=5, activity="till"):
-    return Shift("ana", MONDAY + day * DAY, (Segment(at(day, start), at(day, start + hours), activity),))
-
-
-def with_a_break(day, before, after):
-    first, second = shift(day, 8, before), shift(day, 8.5 + before, after)
-    pause = Segment(first.end, second.start, None, paid=False)
-    return replace(first, segments=(*first.segments, pause, *second.segments))
-
-
-def record_of(person=ANA, absences=(), worked=(), **terms):
-    workplace = replace(SHOP, contracts={"all": Contract(**{"most_hours": 60, "most_days": 7} | terms)})
-    done = {("ana", one.plan.day): one for one in worked}
-    return Record(workplace, MONDAY - 7 * DAY, {"ana": person}, dict(enumerate(absences)), done)
-
-
-def broken(record, shifts, now=None, warnings=()):
-    findings = unwarned_breaches(record, Version(1, tuple(shifts), frozenset(warnings)), now or at(-1, 0))
-    return {finding.check.split("`")[1] for finding in findings}
-
-
-def days(*numbers):
-    return [shift(day) for day in numbers]
-
+FORTNIGHT = Cycle(2, MONDAY, least_hours=10, most_hours=15)
+CLOSED_ON_MONDAY = {"holidays": {MONDAY}, "closes_on_holidays": True}
 
 # For each rule: a record, shifts that just keep the rule, and shifts that just break it.
 EXAMPLES = {
@@ -53,6 +21,10 @@ EXAMPLES = {
     "most_hours": (record_of(most_hours=10), days(0, 1, 7), [shift(0), shift(1, hours=5.25)]),
     "least_hours": (record_of(least_hours=10), days(0, 1), [shift(0), shift(1, hours=4.75)]),
     "most_days": (record_of(most_days=2), days(0, 6, 7), days(0, 5, 6)),
+    "most_in_cycle": (record_of(cycle=FORTNIGHT), days(0, 1, 13, 14), [*days(0, 1), shift(13, hours=5.25)]),
+    "least_in_cycle": (record_of(cycle=FORTNIGHT), days(0, 13, 14), [shift(0), shift(13, hours=4.75)]),
+    "leave": (record_of(leave=[1]), days(0, 2), days(1)),
+    "closed_holiday": (record_of(site=CLOSED_ON_MONDAY), days(1), days(0)),
     "days_in_a_row": (record_of(most_in_a_row=2), days(5, 6, 8), days(5, 6, 7)),
     "weekly_rest": (
         record_of(weekly_rest=43 * HOUR, most_in_a_row=7),
@@ -75,8 +47,59 @@ def test_each_rule_is_kept_at_its_limit_and_broken_beyond_it(rule):
     assert broken(record, illegal) == {rule}
 
 
+JOINS_ON_FRIDAY = replace(ANA, first_day=MONDAY + 4 * DAY)
+LEAVES_ON_WEDNESDAY = replace(ANA, last_day=MONDAY + 2 * DAY)
+FEWER_FROM_THURSDAY = replace(ANA, changes=(Terms(MONDAY + 3 * DAY, "few", 15),))
+LONGER, SHORTER = shift(4, hours=5.25), shift(4, hours=4.75)
+
+# The same, for all that moves a limit or counts toward it. Each name opens with the rule that is broken.
+ALLOWANCES = {
+    "most_hours with leave": (record_of(leave=[0], day_credit=5 * HOUR, most_hours=10), days(4), [LONGER]),
+    "most_hours with a holiday": (record_of(site=CLOSED_ON_MONDAY, day_credit=HOUR, most_hours=6), days(4), [LONGER]),
+    "most_hours with credit capped": (
+        record_of(leave=[0, 1], day_credit=8 * HOUR, least_hours=10, most_hours=15),
+        days(4),
+        [LONGER],
+    ),
+    "most_hours with work elsewhere": (record_of(elsewhere=days(0), most_hours=10), days(4), [LONGER]),
+    "most_hours with a change": (record_of(FEWER_FROM_THURSDAY, most_hours=13), days(0, 4), [shift(0), LONGER]),
+    "most_hours from Sunday": (record_of(site={"week_start": "sun"}, most_hours=5), days(5, 6), days(6, 7)),
+    "least_hours with leave": (record_of(leave=[0], least_hours=10, most_days=2), days(4), [SHORTER]),
+    "least_hours of a starter": (record_of(JOINS_ON_FRIDAY, least_hours=14), [shift(4, hours=6)], [LONGER]),
+    "least_hours of a leaver": (record_of(LEAVES_ON_WEDNESDAY, least_hours=14), [shift(0, hours=6)], days(0)),
+    "least_hours with no shift": (record_of(least_hours=5), days(0), [replace(shift(0), person="ben")]),
+    "most_days with leave": (record_of(leave=[0], most_days=2), days(1), days(1, 2)),
+    "most_days with work elsewhere": (record_of(elsewhere=days(0), most_days=2), days(1), days(1, 2)),
+    "least_in_cycle with leave": (
+        record_of(leave=[0], day_credit=5 * HOUR, cycle=replace(FORTNIGHT, weeks=1)),
+        days(4),
+        [SHORTER],
+    ),
+    "most_in_cycle with work elsewhere": (record_of(elsewhere=days(8, 9), cycle=FORTNIGHT), days(4), [LONGER]),
+    "rest before work elsewhere": (record_of(elsewhere=[shift(1, 8)]), [shift(0, 16)], [shift(0, 16.25)]),
+    "rest after work elsewhere": (record_of(elsewhere=[shift(0, 20)]), [shift(1, 12)], [shift(1, 11.75)]),
+    "one_shift_a_day with work elsewhere": (record_of(elsewhere=[shift(0, 18)], rest=HOUR), days(1), days(0)),
+    "days_in_a_row with work elsewhere": (record_of(elsewhere=days(2), most_in_a_row=2), days(1), days(0, 1)),
+    "opening_hours on a single date": (record_of(site={"other_hours": {MONDAY: (9, 14)}}), days(0), [shift(0, 9.25)]),
+}
+
+
+@pytest.mark.parametrize("name", ALLOWANCES)
+def test_leave_work_elsewhere_and_changes_move_each_limit_by_just_so_much(name):
+    record, legal, illegal = ALLOWANCES[name]
+    assert broken(record, legal) == set()
+    assert broken(record, illegal) == {name.split()[0]}
+
+
+def test_a_cycle_counts_weeks_that_the_service_has_forgotten():
+    worked = [Worked(shift(day), at(day, 9), at(day, 14)) for day in (0, 1)]
+    record = record_of(worked=worked, cycle=replace(FORTNIGHT, weeks=8))
+    assert broken(record, days(55), now=at(54, 0)) == set()
+    assert broken(record, [shift(55, hours=5.25)], now=at(54, 0)) == {"most_in_cycle"}
+
+
 def test_a_removed_person_and_one_who_has_not_started_may_have_no_shift():
-    for person in (replace(ANA, removed=True), replace(ANA, first_day=MONDAY + DAY)):
+    for person in (replace(ANA, removed=MONDAY), replace(ANA, first_day=MONDAY + DAY)):
         assert broken(record_of(person), days(0)) == {"employment"}
 
 

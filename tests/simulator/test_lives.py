@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.simulator.happenings.attendance import CONDUCT
+from tests.simulator.happenings.away import NOTICE
 from tests.simulator.happenings.clocks import FAULTY_CLOCKS
 from tests.simulator.life import live
 from tests.simulator.service import Service
@@ -30,6 +31,7 @@ def test_everything_happens_in_those_weeks():
     counts = sum((life(seed).counts for seed in SEEDS), Counter())
     shifts = [f"shifts: {kind}" for kind in (*CONDUCT, *(clock.label for clock in FAULTY_CLOCKS))]
     others = ["sick calls", "recoveries", "joiners", "leavers", "revised forecasts", "corrections", "job changes"]
+    others += [*NOTICE, "leave withdrawn", "shifts elsewhere", "changes of contract", "changes of wage", "plain rises"]
     assert [kind for kind in (*shifts, *others, "payroll rows") if not counts[kind]] == []
 
 

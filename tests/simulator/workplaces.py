@@ -1,10 +1,11 @@
-"""The three workplaces. Their rules are stated once, here, for both the service and the checks."""
+"""The three workplaces. Their rules are stated once, here and in `agreements.py`, for the service and the checks."""
 
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 MINUTE, HOUR, DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
+WEEK = 7 * DAY
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 GRACE = 15 * MINUTE  # the service's default: a punch this near its planned time counts as on time
 
@@ -13,30 +14,81 @@ def spelled(duration):
     return f"{duration // MINUTE}m"
 
 
-def monday_of(day):
-    return day - day.weekday() * DAY
+def spelled_hours(hours):
+    return f"{hours[0]:02}:00-{hours[1] if hours[1] == 24 else hours[1] % 24:02}:00"
+
+
+def dates_of(week):
+    return [week + n * DAY for n in range(7)]
+
+
+def given(**fields):
+    """A workplace sends only the fields that it uses."""
+    return {name: value for name, value in fields.items() if value}
+
+
+@dataclass(frozen=True)
+class Cycle:
+    weeks: int
+    since: date
+    least_hours: float
+    most_hours: float
+
+    def block_of(self, day):
+        return day - (day - self.since) % (self.weeks * WEEK)
+
+    def document(self):
+        paid = {"min": spelled(self.least_hours * HOUR), "max": spelled(self.most_hours * HOUR)}
+        return {"weeks": self.weeks, "from": str(self.since), "paid": paid}
+
+
+@dataclass(frozen=True)
+class Premium:
+    fraction: float
+    hours: tuple[int, int] = (0, 24)
+    """After the midnight that opens one of `days`."""
+    days: tuple[str, ...] = WEEKDAYS
+
+    def document(self):
+        return {"premium": self.fraction, "hours": spelled_hours(self.hours), "days": list(self.days)}
 
 
 @dataclass(frozen=True)
 class Contract:
     most_hours: int
-    least_hours: int = 0
+    least_hours: float = 0
     most_days: int = 5
     most_in_a_row: int = 6
     rest: timedelta = 11 * HOUR
     weekly_rest: timedelta | None = None
+    day_credit: timedelta | None = None
+    cycle: Cycle | None = None
+    overtime: tuple[tuple[int, float], ...] = ()
+    """For each tier, the hours beyond which it is earned, and its premium."""
+    daily_overtime: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def usual_week(self):
+        """The weekly minimum, or else an even share of the cycle's."""
+        return (self.least_hours or (self.cycle.least_hours / self.cycle.weeks if self.cycle else 0)) * HOUR
 
     def document(self):
         return {
             "shift_rules": "usual",
-            "week": {"min": f"{self.least_hours}h", "max": f"{self.most_hours}h"},
+            "week": {"min": spelled(self.least_hours * HOUR), "max": f"{self.most_hours}h"},
             "days": {"max": self.most_days},
             "max_consecutive_days": self.most_in_a_row,
             "rest": spelled(self.rest),
-        } | ({"weekly_rest": spelled(self.weekly_rest)} if self.weekly_rest else {})
+        } | given(
+            weekly_rest=self.weekly_rest and spelled(self.weekly_rest),
+            day_credit=self.day_credit and spelled(self.day_credit),
+            cycle=self.cycle and self.cycle.document(),
+            overtime=[{"over": f"{over}h", "premium": premium} for over, premium in self.overtime],
+            daily_overtime=[{"over": f"{over}h", "premium": premium} for over, premium in self.daily_overtime],
+        )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Workplace:
     name: str
     zone: ZoneInfo
@@ -57,6 +109,43 @@ class Workplace:
     uncertain: bool = False
     """Whether revised forecasts come as scenarios."""
     activity_rules: dict = field(default_factory=dict)
+    plain: bool = True
+    """It uses none of the fields below, and has no leave, work elsewhere or changes of terms."""
+    week_start: str = "mon"
+    region: str | None = None
+    holidays: frozenset[date] = frozenset()
+    """Those of `region`."""
+    closes_on_holidays: bool = False
+    other_hours: dict[date, tuple[int, int]] = field(default_factory=dict)
+    premiums: tuple[Premium, ...] = ()
+    always_present: str | None = None
+    """A skill that someone at work must hold whenever the site is open."""
+    apart: tuple[tuple[str, str], ...] = ()
+    budget: int | None = None
+
+    def at(self, day, hour=0):
+        """The instant at which the site's clock shows that hour, which may be 24 or more."""
+        return datetime.combine(day + hour // 24 * DAY, time(hour % 24), self.zone).astimezone(UTC)
+
+    def week_of(self, day):
+        return day - (day.weekday() - WEEKDAYS.index(self.week_start)) % 7 * DAY
+
+    def is_closed(self, day):
+        return self.closes_on_holidays and day in self.holidays
+
+    def opening(self, day):
+        """When a workplace with `hours` opens and closes, on a date on which it does."""
+        return tuple(self.at(day, hour) for hour in self.other_hours.get(day, self.hours))
+
+    def premium_at(self, clock):
+        """The sum of the premiums at a local time. Hours belong to the day on which they begin."""
+        return sum(
+            premium.fraction
+            for premium in self.premiums
+            for day, hour in ((clock.date(), clock.hour), (clock.date() - DAY, clock.hour + 24))
+            if premium.hours[0] <= hour < premium.hours[1]
+            if WEEKDAYS[day.weekday()] in premium.days or ("holiday" in premium.days and day in self.holidays)
+        )
 
     def document(self, site, no_show_after):
         work = {"min": spelled(self.least_work), "max": spelled(self.most_work), "step": "30m"}
@@ -73,9 +162,18 @@ class Workplace:
         }
         document["shift_rules"]["usual"] |= self.shift_rules
         if self.hours:
-            opens, closes = self.hours
-            document["opening_hours"] = {day: [f"{opens:02}:00-{closes % 24:02}:00"] for day in WEEKDAYS}
-        return document
+            document["opening_hours"] = {day: [spelled_hours(self.hours)] for day in WEEKDAYS}
+        if self.closes_on_holidays:
+            document["opening_hours"]["holiday"] = []
+        return document | given(
+            week_start=not self.plain and self.week_start,
+            holidays=self.region,
+            dates=[{"date": str(day), "hours": [spelled_hours(hours)]} for day, hours in self.other_hours.items()],
+            premiums=[premium.document() for premium in self.premiums],
+            staffing=self.always_present and [{"skill": self.always_present, "at_work": {"min": 1}}],
+            apart=[list(pair) for pair in self.apart],
+            budget=self.budget and {"week": self.budget},
+        )
 
 
 SHOP = Workplace(

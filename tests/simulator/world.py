@@ -3,14 +3,12 @@
 import heapq
 import random
 from collections import Counter
-from datetime import UTC, datetime, time
 from itertools import count
 
-from tests.simulator.checks.rules import unwarned_breaches
+from tests.simulator.checks import version_faults
 from tests.simulator.checks.steadiness import moved_shifts
 from tests.simulator.record import Record
 from tests.simulator.service import Service
-from tests.simulator.workplaces import DAY
 
 
 class World:
@@ -41,8 +39,7 @@ class World:
         return self.now.astimezone(self.workplace.zone).date()
 
     def at(self, day, hour=0):
-        """The instant at which the site's clock shows that hour, which may be 24 or more."""
-        return datetime.combine(day + hour // 24 * DAY, time(hour % 24), self.workplace.zone).astimezone(UTC)
+        return self.workplace.at(day, hour)
 
     def dice(self, *purpose):
         """Random numbers for one purpose, so that a new happening leaves the draws of the others as they were."""
@@ -73,7 +70,7 @@ class World:
         self._judge(self.service.settle())
         # News that publishes nothing still has to leave the standing version legal.
         if self.service.version is before and events:
-            self.find(unwarned_breaches(self.record, before, self.now))
+            self.find(version_faults(self.record, before, self.now))
         if harmless:
             self.find(moved_shifts(harmless, before, self.service.version, self.now))
         self._known = self.record.copy()
@@ -106,8 +103,9 @@ class World:
         for version in versions:
             self.counts["versions"] += 1
             self._note_changes(version)
-            found = unwarned_breaches(self.record, version, self.now)
+            found = version_faults(self.record, version, self.now)
             if found and version.pending:
-                older = unwarned_breaches(self._known, version, self.now)
+                self._known.people = self.record.people | self._known.people  # A joiner has nothing older.
+                older = version_faults(self._known, version, self.now)
                 found = [finding for finding in found if finding in older]
             self.find(found)

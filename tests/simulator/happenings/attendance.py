@@ -46,7 +46,7 @@ class Visit:
         self.harmless = self.conduct == ON_TIME and self.clock.harmless
         self.break_taps = dice.choice([("break_start", "break_end"), ("out", "in")])
         self.arrived = self.left = None
-        self.on_break = 0 * MINUTE
+        self.breaks = ()
         self.seen = False
         """Whether the service has had a punch in."""
 
@@ -54,6 +54,10 @@ class Visit:
         world, person = self.world, self.plan.person
         world.counts[f"shifts: {self.conduct}"] += 1
         world.counts[f"shifts: {self.clock.label}"] += 1
+        if not self.ordinary:
+            world.record.strayed[person, self.plan.day] = self.plan
+        if self.conduct == NO_SHOW or isinstance(self.clock, FAULTY_CLOCKS):
+            world.record.misreported[person, self.plan.day] = self.plan
         if not self.harmless:
             unsettle(world, self.plan)
         if self.conduct == NO_SHOW:
@@ -101,7 +105,7 @@ class Visit:
         began = self.world.now
         self.clock.tap(self.break_taps[0])
         yield pause.end + self._minutes(-3, 3)
-        self.on_break += self.world.now - began
+        self.breaks += (replace(pause, start=began, end=self.world.now),)
         self.clock.tap(self.break_taps[1])
 
     def _change_job(self):
@@ -121,7 +125,7 @@ class Visit:
 
     def _leave(self):
         self.left = self.world.now
-        worked = Worked(self.plan, self.arrived, self.left, self.on_break, self.ordinary, reported=False)
+        worked = Worked(self.plan, self.arrived, self.left, self.breaks, self.ordinary, reported=False)
         self.world.record.worked[self.plan.person, self.plan.day] = replace(worked, leeway=self.clock.leeway)
         self.clock.tap("out")
 

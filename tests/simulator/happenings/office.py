@@ -1,24 +1,25 @@
 """The planner sends forecasts and releases weeks, and the payroll clerk reads the hours."""
 
+from tests.simulator.checks.earnings import earnings_faults
 from tests.simulator.checks.payroll import payroll_faults
-from tests.simulator.workplaces import DAY, HOUR, monday_of
+from tests.simulator.workplaces import DAY, HOUR, WEEK, dates_of
 
 REVISION_EVERY = 4 * DAY  # on average
 PAYROLL_DELAY = 3 * DAY  # by then every late upload and correction has arrived
 
 
 def weekly_planning(world):
-    """Each week is forecast on the Wednesday before it, and most are released on the Friday."""
-    dice, monday = world.dice("planning"), monday_of(world.today)
+    """Each week is forecast five days before it begins, and most are released two days later."""
+    dice, week = world.dice("planning"), world.workplace.week_of(world.today)
     while True:
-        yield world.at(monday - 5 * DAY, 10)
-        days = [monday + n * DAY for n in range(7)]
+        yield world.at(week - 5 * DAY, 10)
+        days = dates_of(week)
         world.tell(("forecast.updated", {"demand": [one for day in days for one in demand(world, day, dice)]}))
         world.counts["weekly forecasts"] += 1
-        yield world.at(monday - 3 * DAY, 15)
+        yield world.at(week - 3 * DAY, 15)
         if dice.random() < 0.8:
-            world.tell(("week.released", {"week": str(monday)}), harmless="releasing a week")
-        monday += 7 * DAY
+            world.tell(("week.released", {"week": str(week)}), harmless="releasing a week")
+        week += WEEK
 
 
 def revised_forecasts(world):
@@ -55,6 +56,7 @@ def payroll_runs(world):
         yield world.at(day + PAYROLL_DELAY, 12)
         rows = world.service.payroll(day)
         world.find(payroll_faults(world.record, day, rows))
+        world.find(earnings_faults(world.record, world.service.version, world.now, day, rows))
         world.counts["payroll rows"] += len(rows)
         world.counts["payroll rows with a note"] += sum(bool(row["note"]) for row in rows)
         day += DAY

@@ -26,13 +26,22 @@ def hire(world, contract, skills, dice, first_day=date.min):
 def upserted(world, person):
     """Put the person in the record, and return the event that says so."""
     world.record.people[person.id] = person
-    data = {"id": person.id, "name": person.name, "contract": person.contract, "skills": list(person.skills)}
-    data["hourly_cost"] = person.wage
+    terms = person.on(person.entered_from)
+    data = {"id": person.id, "name": person.name, "contract": terms.contract, "skills": list(person.skills)}
+    data["hourly_cost"] = terms.wage
+    if later := [one for one in person.changes if one.since > person.entered_from]:
+        data["changes"] = [{"from": str(one.since), "contract": one.contract, "hourly_cost": one.wage} for one in later]
     if person.first_day != date.min:
         data["starts_on"] = str(person.first_day)
     if person.last_day != date.max:
         data["leaves_on"] = str(person.last_day)
     return "employee.upserted", data
+
+
+def someone(world, dice):
+    """Anyone but those whose shift is about to start, since that shift is frozen and could not give way to news."""
+    soon = {shift.person for shift in world.service.version.shifts if world.now < shift.start <= world.now + HOUR}
+    return dice.choice([person for person in world.record.employed(world.today) if person.id not in soon])
 
 
 def turnover(world):
@@ -55,6 +64,6 @@ def removal(world, person):
         yield world.at(person.last_day + DAY, 11)
     while person.id in world.at_work:
         yield world.now + HOUR
-    world.record.people[person.id] = replace(person, removed=True)
+    world.record.people[person.id] = replace(world.record.people[person.id], removed=world.today)
     world.tell(("employee.removed", {"id": person.id}))
     world.counts["leavers"] += 1

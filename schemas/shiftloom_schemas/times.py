@@ -108,10 +108,6 @@ def resolve(when: datetime, zone: ZoneInfo) -> datetime:
     return when.astimezone(UTC)
 
 
-def monday_of(day: date) -> date:
-    return day - day.weekday() * DAY
-
-
 def first_of_week(day: date, week_start: Weekday) -> date:
     """The date that opens the week of `day`, where weeks begin on `week_start`."""
     return day - (day.weekday() - WEEKDAYS.index(week_start)) % 7 * DAY

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime, time, timedelta, timezone
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +33,7 @@ class Timeline:
         self.day_start = np.array([self.ceil(self._midnight(horizon.start + n * DAY)) for n in range(horizon.days + 1)])
         self.end = int(self.day_start[-1])
         reach = self.end + max(self._longest(rules) for rules in site.shift_rules.values()) - 1
-        self._instants = [self._local(period) for period in range(reach + 1)]
+        self._instants = _instants(self.origin, self.step, self.zone, reach + 1)
         self._minute = np.array([when.hour * 60 + when.minute for when in self._instants[:reach]])
         self._date = np.array([when.toordinal() for when in self._instants[:reach]]) - horizon.start.toordinal()
         self._weekday = (self._date + horizon.start.weekday()) % 7
@@ -99,11 +100,11 @@ class Timeline:
 
     def time(self, period: int) -> datetime:
         """When `period` opens, with the site's offset. The offset is fixed, so arithmetic counts elapsed time."""
-        return self._instants[period] if 0 <= period < len(self._instants) else self._local(period)
-
-    def _local(self, period: int) -> datetime:
-        when = (self.origin + period * self.step).astimezone(self.zone)
-        return when.replace(tzinfo=timezone(when.utcoffset() or timedelta(0)), fold=0)
+        return (
+            self._instants[period]
+            if 0 <= period < len(self._instants)
+            else _local(self.origin + period * self.step, self.zone)
+        )
 
     def periods_up(self, duration: timedelta) -> int:
         """A duration in whole periods, rounded up, as a minimum or a break must be."""
@@ -152,3 +153,14 @@ class Timeline:
         for window in windows:
             found |= (self._minute[: self.periods] - window.start) % MINUTES_A_DAY <= window.end - window.start
         return found
+
+
+@lru_cache(maxsize=64)
+def _instants(origin: datetime, step: timedelta, zone: ZoneInfo, count: int) -> tuple[datetime, ...]:
+    """Each re-plan of a week gets the very same objects, by which the auditor knows the times of earlier shifts."""
+    return tuple(_local(origin + period * step, zone) for period in range(count))
+
+
+def _local(instant: datetime, zone: ZoneInfo) -> datetime:
+    when = instant.astimezone(zone)
+    return when.replace(tzinfo=timezone(when.utcoffset() or timedelta(0)), fold=0)

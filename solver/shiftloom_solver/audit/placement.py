@@ -1,6 +1,7 @@
 """Whether one person may work one shift: its hours, their skills, and their pins and pieces."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from math import ceil, floor
 
 from shiftloom_schemas.base import unknown
@@ -8,6 +9,7 @@ from shiftloom_schemas.people import Pin
 from shiftloom_solver.audit.duty import AT_WORK, TASK, WORK, Duty, Fault, Violation
 from shiftloom_solver.audit.shape import fills, is_pieced, shape
 from shiftloom_solver.audit.workplace import Excuses, Workplace
+from shiftloom_solver.employment import Employment
 
 
 def shell_faults(place: Workplace, duty: Duty, fixed_until: float) -> Iterator[Fault]:
@@ -28,20 +30,25 @@ def presence_faults(place: Workplace, name: str, day: int, start: int, end: int)
         yield "opening_hours", f"the site is closed at {place.clock(place.open.index(False, start))}"
     elif end > len(place.open) and end - start <= place.timeline.periods_up(place.rules(name, day).longest):
         yield "opening_hours", f"the site is closed at {place.clock(len(place.open))}"
-    elif place.timeline.almanac.closes_for_holiday(place.date_of(day)):
-        yield "opening_hours", "the site is closed for a holiday on that date"
     if person.starts_on and place.date_of(day) < person.starts_on:
         yield "starts_on", f"employment starts on {person.starts_on}"
     if person.leaves_on and place.date_of(day) > person.leaves_on:
         yield "leaves_on", f"employment ends on {person.leaves_on}"
-    if leave := place.employment[name].leave_on(place.date_of(day)):
-        yield "leave", f"on leave ({leave.entry.id})"
-    if any(away.day == place.date_of(day) for away in place.employment[name].elsewhere):
-        yield "elsewhere", "has a shift at another site on that date"
+    if (employment := place.employment[name]).has_credits or employment.elsewhere:
+        yield from _date_faults(employment, place.date_of(day))
     if person.weekly_availability is not None and not all(place.available(name)[start:end]):
         first = place.available(name).index(False, start)
         yield "weekly_availability", f"{place.clock(first)} is outside their weekly availability"
     yield from absence_faults(place, name, start, end)
+
+
+def _date_faults(employment: Employment, day: date) -> Iterator[Fault]:
+    if employment.almanac.closes_for_holiday(day):
+        yield "opening_hours", "the site is closed for a holiday on that date"
+    if leave := employment.leave_on(day):
+        yield "leave", f"on leave ({leave.entry.id})"
+    if any(away.day == day for away in employment.elsewhere):
+        yield "elsewhere", "has a shift at another site on that date"
 
 
 def absence_faults(place: Workplace, name: str, start: int, end: int) -> Iterator[Fault]:
@@ -69,9 +76,11 @@ def within_faults(place: Workplace, name: str, day: int, start: int, end: int) -
 def filling_faults(place: Workplace, duty: Duty) -> list[Fault]:
     """The faults in what is done during a shift."""
     faults, person = list(shape(place, duty).faults), place.people[duty.employee]
-    for kind, name, start, end in duty.placed():
-        held = start + 1 if kind == TASK else end  # A task that has been begun may be finished.
-        skills = skills_during(place, duty.employee, start, held) if person.changes else person.skills
+    skills, start = person.skills, duty.start
+    for kind, name, length in duty.runs:
+        if person.changes:  # A task that has been begun may be finished.
+            skills = skills_during(place, duty.employee, start, start + (1 if kind == TASK else length))
+            start += length
         if kind == WORK and name not in place.activities:
             faults.append(("activity", unknown("activity", name[:200], place.activities)))
         elif kind == WORK and name not in skills:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
 from math import ceil, floor, inf
+from typing import NamedTuple
 
 from shiftloom_schemas.rules import Cycle
 from shiftloom_schemas.times import WEEK, Limits, dates_from
@@ -18,6 +19,21 @@ from shiftloom_solver.employment.workable import NOTHING, Totals, added, least_o
 
 DEFAULT_FROM = date(2024, 1, 1)
 SLACK = 1e-6  # Punched hours are fractions of a period, which floats do not hold exactly.
+
+
+class Block(NamedTuple):
+    """One run of a cycle's weeks."""
+
+    cycle: Cycle
+    first: date
+
+    @property
+    def weeks(self) -> list[date]:
+        return [self.first + n * WEEK for n in range(self.cycle.weeks)]
+
+    @property
+    def end(self) -> date:
+        return self.first + self.cycle.weeks * WEEK
 
 
 @dataclass(frozen=True)
@@ -57,25 +73,25 @@ def allowances(person: Employment, dates: Sequence[date]) -> list[Allowance]:
     if not any(contract.binding_cycle for contract in person.contracts):
         return []
     found = []
-    for block, days in groupby(range(len(dates)), lambda day: _block_of(person, dates[day])):
+    for block, days in groupby(range(len(dates)), lambda day: block_of(person, dates[day])):
         if block and (own := list(days)):
             found.append(_allowance(person, *block, dates, range(own[0], own[-1] + 1)))
     return found
 
 
-def _block_of(person: Employment, day: date) -> tuple[Cycle, date] | None:
-    """The cycle that rules a date's week, and the first date of its block."""
+def block_of(person: Employment, day: date) -> Block | None:
+    """The block that holds a date, if a cycle binds in its week."""
     week = person.site.week_of(day)
     if (cycle := person.week(week).contract.binding_cycle) is None:
         return None
-    return cycle, week - (week - person.site.week_of(cycle.since or DEFAULT_FROM)) % (cycle.weeks * WEEK)
+    return Block(cycle, week - (week - person.site.week_of(cycle.since or DEFAULT_FROM)) % (cycle.weeks * WEEK))
 
 
 def _allowance(person: Employment, cycle: Cycle, first: date, dates: Sequence[date], days: range) -> Allowance:
     period, opens, closes = person.site.period, dates[days[0]], dates[days[-1]]
     settled, later, left_out = NO_TIME, NOTHING, list[date]()
     for week, outside in _weeks_outside(first, cycle.weeks, opens, closes):
-        if _block_of(person, week) != (cycle, first) or dates[0] <= outside[0] <= dates[-1]:  # another contract's
+        if block_of(person, week) != (cycle, first) or dates[0] <= outside[0] <= dates[-1]:  # another contract's
             left_out += outside
         elif (paid := _settled(person, week, outside, is_past=outside[0] < opens)) is not None:
             settled += paid

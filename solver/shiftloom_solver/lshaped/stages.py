@@ -14,7 +14,7 @@ import numpy as np
 
 from shiftloom_solver.lshaped.fillings import Crews, price_fillings
 from shiftloom_solver.model.model import Model
-from shiftloom_solver.pricing.arrays import KEEP, OFF, POINT, Floats, Ints, Mask, Prices, Roster
+from shiftloom_solver.pricing.arrays import KEEP, OFF, POINT, Floats, Ints, Mask, Prices, Roster, Rules
 from shiftloom_solver.pricing.calls import join_shells, price_days
 from shiftloom_solver.pricing.cover import cover_costs
 
@@ -152,11 +152,15 @@ class Stages:
             ahead = np.arange(model.days) >= model.people[person].first_day
             space.shells[:], space.off[:] = np.inf, np.where(ahead, np.inf, 0)
             days = np.flatnonzero(ahead & self.open[person])
-            price_days(model.with_one_scenario().rules, self._no_prices, person, days, space)
+            price_days(self._rules_once, self._no_prices, person, days, space)
             costs = self._costs[person] = np.column_stack([space.off, space.shells.reshape(model.days, -1)])
             held = np.flatnonzero(ahead & ~self.open[person])
             costs[held, self._held_choices[person, held]] = self.held.cost[person, held]
         return self._costs[person]
+
+    @cached_property
+    def _rules_once(self) -> Rules:
+        return self.model.with_one_scenario().rules
 
     @cached_property
     def _no_prices(self) -> Prices:

@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from math import ceil, floor
-from typing import NamedTuple
 
 from shiftloom_schemas.people import Availability, PaidWeek
 from shiftloom_schemas.rules import Cycle
@@ -18,30 +17,9 @@ from shiftloom_service.site.planning.late_start import is_late
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import midnight
 from shiftloom_solver.employment import Employment, allowances
-from shiftloom_solver.employment.cycles import DEFAULT_FROM, SLACK
+from shiftloom_solver.employment.cycles import SLACK, block_of
 
 NO_TIME = timedelta(0)
-
-
-class Block(NamedTuple):
-    """One run of a cycle's weeks."""
-
-    cycle: Cycle
-    first: date
-
-    @property
-    def weeks(self) -> list[date]:
-        return [self.first + n * WEEK for n in range(self.cycle.weeks)]
-
-    @property
-    def end(self) -> date:
-        return self.first + self.cycle.weeks * WEEK
-
-
-def block_of(employment: Employment, week: date) -> Block | None:
-    if (cycle := employment.week(week).contract.binding_cycle) is None:
-        return None
-    return Block(cycle, week - (week - employment.site.week_of(cycle.since or DEFAULT_FROM)) % (cycle.weeks * WEEK))
 
 
 @dataclass(frozen=True)

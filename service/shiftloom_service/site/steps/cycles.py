@@ -7,9 +7,10 @@ from math import ceil
 from shiftloom_schemas.people import Availability, Employee
 from shiftloom_schemas.served import Cause
 from shiftloom_service.site.inputs.facts import Impact
-from shiftloom_service.site.planning.cycles import Account, accounts, block_of
+from shiftloom_service.site.planning.cycles import Account, accounts
 from shiftloom_service.site.planning.legality import MINIMUM_UNMET
 from shiftloom_service.site.tables import ExpiredHours, SiteTables
+from shiftloom_solver.employment.cycles import block_of
 
 CYCLE_REPLANNED = "cycle_replanned"  # The type of cause for a week that answers a result in another.
 

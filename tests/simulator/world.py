@@ -10,6 +10,8 @@ from tests.simulator.checks.steadiness import moved_shifts
 from tests.simulator.record import Record
 from tests.simulator.service import Service
 
+AT_REST = ("rule `most_in_cycle`", "rule `least_in_cycle`")
+
 
 class World:
     """A happening is a generator. It yields the time at which it wants to go on, and acts through this class."""
@@ -69,8 +71,8 @@ class World:
             self._judge(self.service.send(kind, data))
         self._judge(self.service.settle())
         # News that publishes nothing still has to leave the standing version legal.
-        if self.service.version is before and events:
-            self.find(version_faults(self.record, before, self.now))
+        if self.service.version.pending or (self.service.version is before and events):
+            self.find(version_faults(self.record, self.service.version, self.now))
         if harmless:
             self.find(moved_shifts(harmless, before, self.service.version, self.now))
         self._known = self.record.copy()
@@ -99,7 +101,10 @@ class World:
         self.service.now = until
 
     def _judge(self, versions):
-        """A version that says it is pending may lag behind the latest news, but not behind anything older."""
+        """A version that says it is pending may lag behind the latest news, but not behind anything older.
+
+        A version re-plans one week, so it may also leave a cycle for another week's version to put right.
+        """
         for version in versions:
             self.counts["versions"] += 1
             self._note_changes(version)
@@ -107,5 +112,5 @@ class World:
             if found and version.pending:
                 self._known.people = self.record.people | self._known.people  # A joiner has nothing older.
                 older = version_faults(self._known, version, self.now)
-                found = [finding for finding in found if finding in older]
+                found = [finding for finding in found if finding in older and finding.check not in AT_REST]
             self.find(found)

@@ -14,7 +14,6 @@ from pydantic_core import from_json
 
 from shiftloom_schemas.envelope import new_event, parse_event
 from shiftloom_schemas.served import Change, ScheduleUpdate
-from shiftloom_schemas.times import DAY
 from shiftloom_service.app import running, stop_signal
 from shiftloom_service.client.problem_events import problem_events
 from shiftloom_service.demo import sample
@@ -58,7 +57,7 @@ def _is_free(port: int) -> bool:
 class Demo:
     def __init__(self, runtime: EmbeddedRuntime) -> None:
         self._runtime, self._engine = runtime, runtime.engine
-        self._problem = sample.sample_problem(date.today())
+        self._problem = sample.sample_problem(self._engine.clock.now().date())
         self._monday = self._problem.horizon.start
 
     @property
@@ -73,13 +72,8 @@ class Demo:
         _show(schedule_lines(self._problem, views.week_schedule(self._site, self._monday)))
         await self._settle([self._event(("week.released", {"week": str(self._monday)}))])
         _show(["", "The week is released. From now on each change has a price."])
-        rush = sample.rush_hours("till", self._monday + sample.FRIDAY * DAY, range(16, 20))
-        await self._play(
-            "Friday's forecast, given as quantiles, changes: a rush at the tills from 16:00 to 20:00.", rush
-        )
-        tuesday = (s for s in self._site.plan.shifts_in(self._monday).values() if s.day == self._monday + DAY)
-        shift = max(sorted(tuesday), key=lambda one: one.end - one.start).shift()
-        await self._play(f"A sick call: {shift.employee} cannot work on Tuesday.", sample.sick_call(shift))
+        await self._play_rush(sample.uncertain_day(self._monday))
+        await self._play_sick_call(sample.open_days(self._monday)[1])
         if board_url is None:
             _show(["", "`shiftloom demo --board` shows this live in a browser. `shiftloom serve` runs your own sites."])
             return
@@ -87,6 +81,15 @@ class Demo:
         for happening in sample.happenings(self._site, self._monday):
             await self._runtime.submit([parse_event(self._event(happening))])
             await asyncio.sleep(PLAY_SECONDS)
+
+    async def _play_rush(self, day: date) -> None:
+        title = f"{day:%A}'s forecast, given as quantiles, changes: a rush at the tills from 16:00 to 20:00."
+        await self._play(title, sample.rush_hours("till", day, range(16, 20)))
+
+    async def _play_sick_call(self, day: date) -> None:
+        shifts = (one for one in self._site.plan.shifts_in(self._monday).values() if one.day == day)
+        shift = max(sorted(shifts), key=lambda one: one.end - one.start).shift()
+        await self._play(f"A sick call: {shift.employee} cannot work on {day:%A}.", sample.sick_call(shift))
 
     async def _wait_for_solver(self) -> None:
         pool = self._engine.pool
@@ -98,7 +101,8 @@ class Demo:
             await asyncio.sleep(0.02)
 
     def _event(self, happening: sample.Happening) -> dict[str, Any]:
-        return new_event(happening[0], self._problem.site.id, happening[1], source=SOURCE)
+        kind, data = happening
+        return new_event(kind, self._problem.site.id, data, source=SOURCE, time=self._engine.clock.now())
 
     async def _settle(self, events: list[dict[str, Any]]) -> None:
         """Submit events, and wait until the schedule reflects them."""
@@ -116,7 +120,8 @@ class Demo:
         updates = [ScheduleUpdate.model_validate(from_json(p)["data"]) for p in self._site.updates.since(version) or ()]
         changes = [change for update in updates for change in update.changes]
         count = f"{len(changes)} shift{'s' * (len(changes) != 1)} changed"
-        money = f"cost {cost:,.2f} -> {updates[-1].cost:,.2f}"
+        currency = self._problem.site.currency
+        money = f"cost {cost:,.2f} -> {updates[-1].cost:,.2f} {currency}"
         _show(["", title, f"Version {self._site.version}, {seconds * 1000:.0f} ms later: {count}, {money}"])
         _show(columns(map(self._row, changes)))
         solves, shifts, cuts = (after - before for before, after in zip(effort, self._effort(), strict=True))
@@ -126,7 +131,8 @@ class Demo:
             )
         week = updates[-1].weeks[0]
         if week.objective is not None and week.objective_bound is not None:
-            _show([f"No other plan for that day could save more than {week.objective - week.objective_bound:,.2f}."])
+            saving = week.objective - week.objective_bound
+            _show([f"No other plan for that day could save more than {saving:,.2f} {currency}."])
 
     def _effort(self) -> list[int]:
         """Count the master solves so far, and the columns and cuts that they reused."""

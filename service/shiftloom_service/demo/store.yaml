@@ -3,6 +3,8 @@ site:
   id: mitte
   name: Sample store, Mitte
   timezone: Europe/Berlin
+  currency: EUR
+  holidays: DE-BE
   opening_hours:
     mon: ["07:00-21:00"]
     tue: ["07:00-21:00"]
@@ -10,6 +12,7 @@ site:
     thu: ["07:00-21:00"]
     fri: ["07:00-21:00"]
     sat: ["08:00-20:00"]
+    holiday: []
   activities:
     - {id: till, name: Tills, min_run: 1h, under_cost: 60, over_cost: 4}
     - {id: floor, name: Shop floor, min_run: 1h, under_cost: 40, over_cost: 2}

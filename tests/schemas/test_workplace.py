@@ -18,7 +18,11 @@ CYCLE = "site.contracts.all.cycle"
 @pytest.mark.parametrize(
     ("changes", "field", "words"),
     [
-        ({"site": {"holidays": "Germany"}}, "site.holidays", "two capital letters"),
+        ({"site": {"holidays": "Germany"}}, "site.holidays", "two capital letters, here DE,"),
+        ({"site": {"holidays": "UK"}}, "site.holidays", "here GB,"),
+        ({"site": {"holidays": "us-ca"}}, "site.holidays", "here US,"),
+        ({"site": {"holidays": "XX"}}, "site.holidays", "two capital letters, as in"),
+        ({"site": {"holidays": "DE-"}}, "site.holidays", "BY"),
         ({"site": {"holidays": "DE-XX"}}, "site.holidays", "BY"),
         ({"site": {"currency": "€"}}, "site.currency", "three capital letters"),
         ({"site": {"dates": [{"date": "2027-03-01"}] * 2}}, "site.dates[0].date", "twice"),

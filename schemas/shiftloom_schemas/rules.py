@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import CountLimits, Fault, Id, Model, Money, refuse
-from shiftloom_schemas.presets import PresetName, extend_preset
-from shiftloom_schemas.times import DAY, Date, Duration, Hours, Limits, StartHours, format_duration
+from shiftloom_schemas.presets import PresetName, extend_preset, overlaid, preset_names, read_preset
+from shiftloom_schemas.times import DAY, Date, Duration, Hours, Limits, StartHours, format_duration, parse_duration
 
 
 def _required_by_the_rules(schema: dict[str, Any]) -> None:
@@ -130,6 +130,21 @@ class Cycle(Model):
     paid: Limits
 
 
+def _at_presets_average(contract: object) -> object:
+    """A preset's cycle stands for an average. With another number of `weeks`, its maximum changes in proportion."""
+    if not isinstance(contract, dict) or contract.get("preset") not in preset_names():
+        return contract
+    own, preset = contract.get("cycle"), read_preset(contract["preset"]).get("contract", {}).get("cycle")
+    if not (preset and isinstance(own, dict)):
+        return contract
+    try:
+        weeks = Cycle.model_validate({"weeks": own.get("weeks"), "paid": {}}).weeks
+    except ValidationError:  # It is left out, or is reported later at its own place.
+        return contract
+    most = parse_duration(preset["paid"]["max"]) * weeks / preset["weeks"]
+    return contract | {"cycle": overlaid({"paid": {"max": most}}, own)}
+
+
 class Contract(Model):
     preset: PresetName = None
     """Labour rules to start from. The fields beside it extend or override them."""
@@ -168,7 +183,7 @@ class Contract(Model):
     def _extended(cls, given: object) -> object:
         if isinstance(given, dict) and given.get("total"):  # It takes the place of a preset's cycle.
             given = {"cycle": None} | given
-        return extend_preset(given, "contract")
+        return extend_preset(_at_presets_average(given), "contract")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

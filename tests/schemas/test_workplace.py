@@ -1,6 +1,6 @@
 """The fields of a real workplace: what they mean, and what a mistake in each is told."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from pydantic import ValidationError
@@ -81,3 +81,18 @@ def test_a_sites_own_dates_come_before_the_public_calendar():
 def test_a_total_takes_the_place_of_a_presets_cycle():
     contract = {"preset": "eu-wtd", "week": {"max": None}, "total": {"max": "100h"}}
     assert kiosk(contract=contract).site.contracts["all"].cycle is None
+
+
+@pytest.mark.parametrize(
+    ("cycle", "hours"),
+    [
+        ({"from": "2027-03-01"}, 17 * 48),
+        ({"weeks": 26}, 26 * 48),
+        ({"weeks": "4"}, 4 * 48),
+        ({"weeks": 52, "paid": {"min": "1600h"}}, 52 * 48),
+        ({"weeks": 4, "paid": {"max": "160h"}}, 160),
+    ],
+)
+def test_a_presets_average_holds_over_another_number_of_weeks(cycle, hours):
+    problem = kiosk(contract={"preset": "uk-wtr", "week": {"max": "60h"}, "cycle": cycle})
+    assert problem.site.contracts["all"].cycle.paid.max == timedelta(hours=hours)

@@ -43,12 +43,17 @@ class OtherShift(NamedTuple):
 
 
 class Employment:
-    """One person at one site. `entries` are all that the problem says of them."""
+    """One person at one site. `entries` are all that the problem says of them. A `total` is over the `horizon`."""
 
     def __init__(
-        self, site: Site, almanac: Almanac, employee: Employee, entries: Sequence[Availability | Worked | PaidWeek] = ()
+        self,
+        site: Site,
+        almanac: Almanac,
+        employee: Employee,
+        entries: Sequence[Availability | Worked | PaidWeek] = (),
+        horizon: Sequence[date] = (),
     ) -> None:
-        self.site, self.almanac, self.employee = site, almanac, employee
+        self.site, self.almanac, self.employee, self._horizon = site, almanac, employee, horizon
         self.availability = [entry for entry in entries if isinstance(entry, Availability)]
         self.paid_weeks = {entry.week: entry.paid for entry in entries if isinstance(entry, PaidWeek)}
         self._worked = [entry for entry in entries if isinstance(entry, Worked)]
@@ -131,7 +136,7 @@ class Employment:
         if not self.has_credits:
             return {}
         week, found = self.week(first), {}
-        left = week.paid.min or _weekly_minimum(week.contract) or timedelta.max
+        left = week.paid.min or self._weekly_minimum(week.contract) or timedelta.max
         for day in dates_from(first, 7):
             if self.employee.is_employed(day) and day not in worked and (credit := self._credit(day)) is not None:
                 found[day] = min(credit, left)
@@ -147,7 +152,16 @@ class Employment:
         contract = self.contract(day)
         if contract.day_credit is not None:
             return contract.day_credit
-        return (_weekly_minimum(contract) or NO_TIME) / min(contract.days.max or USUAL_DAYS, 7)
+        return (self._weekly_minimum(contract) or NO_TIME) / min(contract.days.max or USUAL_DAYS, 7)
+
+    def _weekly_minimum(self, contract: Contract) -> timedelta | None:
+        """A contract that has its minimum in a cycle, or over the horizon, owes an even share of it in a week."""
+        if contract.total.min:
+            opens = [bool(self.almanac.usual_hours(day)) for day in self._horizon]
+            in_a_week = sum(bool(self.almanac.usual_hours(day)) for day in dates_from(date.min, 7))
+            return contract.total.min * in_a_week / sum(opens) if any(opens) else None
+        cycle = contract.cycle
+        return contract.week.min or (cycle.paid.min / cycle.weeks if cycle and cycle.paid.min else None)
 
     def _share_of_credit(self, leave: Leave, credit: timedelta, day: date) -> timedelta | None:
         """An entry's own credit is spread evenly over its usual opening dates, or over all if it has none of those."""
@@ -168,22 +182,16 @@ def employments(problem: Problem, almanac: Almanac) -> dict[str, Employment]:
     )
     for entry in everything:
         entries.setdefault(entry.employee, []).append(entry)
-    found = {}
+    found, horizon = {}, dates_from(problem.horizon.start, problem.horizon.days)
     for name, employee in problem.people.items():
         own = [entry for key in dict.fromkeys((employee.id, name)) for entry in entries.get(key, ())]
-        found[name] = Employment(problem.site, almanac, employee, own)
+        found[name] = Employment(problem.site, almanac, employee, own, horizon)
     return found
 
 
 def share_of(length: timedelta | None, part: int, whole: int) -> timedelta | None:
     """A fraction of a limit, down to the minute."""
     return length and length * part // whole // MINUTE * MINUTE
-
-
-def _weekly_minimum(contract: Contract) -> timedelta | None:
-    """A contract that has its minimum in a cycle owes an even share of it in a week."""
-    cycle = contract.cycle
-    return contract.week.min or (cycle.paid.min / cycle.weeks if cycle and cycle.paid.min else None)
 
 
 def _blended(contracts: list[Contract]) -> tuple[Limits, CountLimits]:

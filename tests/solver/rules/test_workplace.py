@@ -122,6 +122,16 @@ class TestLeave:
         assert self.worked(leave(0, 2, credit="10h")) == (30, 3, [])
         assert self.worked(leave(0, 2), contract=self.FULL_TIME | {"day_credit": "7h"}) == (26, 3, [])
 
+    def test_a_total_is_credited_by_its_share_of_a_week(self):
+        assert self.worked(leave(0, 2), contract={"total": {"min": "40h", "max": "40h"}})[::2] == (24, [])
+        assert self.worked(leave(0, 6), contract={"total": {"min": "40h", "max": "48h"}}) == (8, 1, [])
+
+    def test_a_months_total_is_shared_between_its_opening_dates(self):
+        weekdays = {"opening_hours": dict.fromkeys(["mon", "tue", "wed", "thu", "fri"], ("08:00-20:00",))}
+        march = {"days": 31, "contract": {"total": {"min": "184h", "max": "184h"}}, "employees": [person("ana")]}
+        schedule = planned(kiosk(site=HOURLY | weekdays, rules=EIGHT_HOURS, availability=[leave(7, 14)], **march))
+        assert (hours(schedule, "ana"), codes(schedule)) == (18 * 8, [])
+
     def test_an_entrys_credit_is_shared_between_its_weeks(self):
         assert self.worked(leave(-2, 2, credit="20h")) == (30, 3, [])
 

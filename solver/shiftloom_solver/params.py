@@ -66,6 +66,7 @@ PRICED_PLAN_SHARE, UNPRICED_PLAN_SHARE = 0.55, 0.9  # With no price, the plan mo
 CAPPED_DESCENT_SHARE, CAPPED_DESCENT_START = 0.7, 0.3  # It starts from a good roster, so not at its softest.
 WAGE_PRICE_DRIFT = 1.01  # in each of its sweeps; faster, and the multipliers of cover cannot follow
 BEFORE_BRANCHING_SHARE = 0.5  # On a small problem, the rest goes to a tree that has the cap as a row.
+LEVELLING_SWEEPS = 8  # In each, people move the hours that a cycle owes into weeks whose budget has room.
 TRIMMING_RISE, TRIMMING_STEPS = 1.02, 10  # The rise is squared in each step, so that the last outbids any cover.
 TRIMMING_BATCHES = 25  # Trimming stops after the batch of people that brings a week under its cap.
 TOPPING_UP = 1, 0.9, 0.75, 0.5, 0.25, 0, 0  # the shares of the prices, in one sweep each

@@ -226,6 +226,20 @@ class TestBudget:
         sick = self.shop(600, **staff, availability=[entry("unavailable", "08:00", "18:00", 3)])
         assert rota(planned(sick, replan=Replan(previous=before, released=True)), "ben") == []
 
+    @pytest.mark.parametrize("method", ["auto", "greedy"])
+    def test_a_cycles_hours_go_to_the_week_that_has_room(self, method):
+        away = leave(7, 14, "ben") | {"kind": "unavailable"}
+        contract = {"cycle": {"weeks": 2, "from": day(0), "paid": {"min": "40h"}}}
+        schedule = planned(self.shop(400, contract, days=14, availability=[away]), method=method)
+        assert (schedule.cost, codes(schedule)) == (800 + 2 * 480, [])
+        assert {one.employee for one in schedule.shifts if one.start.day <= 7} == {"ben"}
+
+    def test_a_rise_does_not_push_a_cycles_hours_over_the_budget(self):
+        ana = person("ana", changes=[{"from": day(7), "hourly_cost": 11}])
+        contract = {"cycle": {"weeks": 2, "from": day(0), "paid": {"min": "80h"}}}
+        schedule = planned(self.shop(450, contract, days=14, employees=[ana]))
+        assert (schedule.costs.wages, codes(schedule)) == (400 + 440, [])
+
     def test_a_total_over_several_weeks_is_refused(self):
         with pytest.raises(ProblemError, match=r"budget is weekly.*`total`"):
             planned(self.shop(500, {"total": {"max": "50h"}}, days=14))

@@ -177,8 +177,9 @@ class Outcome:
         place = self.place
         for activity, short in zip(place.site.activities, self.short, strict=True):
             if activity.minimum_first and short.any():
-                hours, first = short.sum() * place.timeline.hours, place.clock(int(np.flatnonzero(short)[0]))
-                message = f"{activity.id} is {hours:g} staff-hours under its minimum, first at {first}"
+                hours, first = short.sum() * place.timeline.hours, int(np.flatnonzero(short)[0])
+                message = f"{activity.id} is {hours:g} staff-hours under its minimum, first at {place.clock(first)}"
+                message += self.joint.obstacles(self.main, first, activity.id)
                 yield Notice(code="minimum_cover_unmet", message=message)
         missed = (list(self.joint.unmet_minima(plan)) for plan in (self.main, *self.recourse.values()))
         yield from (Notice(code="staffing_minimum_unmet", message=cause) for cause in next(filter(None, missed), ()))

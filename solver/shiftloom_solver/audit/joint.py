@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftloom_schemas.schedule import Shift
-from shiftloom_schemas.times import format_duration
+from shiftloom_schemas.times import HOUR, format_duration
 from shiftloom_solver.audit.duty import TASK, Duty, Fault, Runs, Violation
 from shiftloom_solver.audit.heads import HeadLimit, Heads, count_heads, head_limits, history_heads
 from shiftloom_solver.audit.pay import wages
@@ -95,7 +95,28 @@ class JointRules:
                 yield (
                     f"too few {limit.what} for {self.place.length(len(missed))}; first at {self.place.clock(first)}, "
                     f"with {heads[first]} where the minimum is {limit.least[first]:g}"
+                    + self.obstacles(plan, first, limit.skill)
                 )
+
+    def obstacles(self, plan: Plan, period: int, skill: str | None) -> str:
+        """What the site's own rules put in the way of one more person with a skill in a period, to end a message."""
+        place, day = self.place, int(self.place.timeline.day_of[period])
+        present = {duty.employee for duty in plan.duties if duty.start <= period < duty.end}
+        holders = (name for name in place.people if skill in (None, *place.terms(name, day).skills))
+        absent = [name for name in holders if name not in present]
+        causes = [
+            f"{' and '.join(limit.people)} are kept apart"
+            for limit in self.limits
+            if not present.isdisjoint(limit.people) and any(name in absent for name in limit.people)
+        ][:1]
+        if absent and (budget := place.site.budget):
+            left = max(0, budget.week - week_wages(plan, place.week_of(day)))
+            shortest = (
+                place.terms(name, day).hourly_cost * (place.rules(name, day).work.min / HOUR) for name in absent
+            )
+            if left < min(shortest):
+                causes.append(f"the budget of {budget.week:,.2f} leaves {left:,.2f} that week")
+        return "".join(f"; {cause}" for cause in causes)
 
     def violations(self, plan: Plan, fixed_until: float) -> Iterator[Violation]:
         """Yield the maxima and task rules that a plan breaks. What fixed shifts alone break is not reported."""

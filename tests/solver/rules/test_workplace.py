@@ -264,6 +264,25 @@ class TestPeople:
         assert (len(schedule.shifts), codes(schedule)) == (7, ["contract_minimum_unmet"])
         assert "being kept apart from" in schedule.warnings[0].message
 
+    @pytest.mark.parametrize(
+        ("site", "ending"),
+        [
+            ({"apart": [["ana", "ben"]]}, "the minimum is 2; ana and ben are kept apart"),
+            ({"budget": {"week": 100}}, "the minimum is 2; the budget of 100.00 leaves 20.00 that week"),
+        ],
+    )
+    def test_a_staffing_minimum_names_the_rule_in_its_way(self, site, ending):
+        staffing = {"staffing": [{"hours": "09:00-17:00", "at_work": {"min": 2}}]}
+        schedule = planned(kiosk(site=HOURLY | staffing | site, rules=EIGHT_HOURS, days=1))
+        assert (len(schedule.shifts), codes(schedule)) == (1, ["staffing_minimum_unmet"])
+        assert schedule.warnings[0].message.endswith(ending)
+
+    def test_minimum_cover_names_the_budget_in_its_way(self):
+        site, till = HOURLY | {"budget": {"week": 100}}, {"minimum_first": True}
+        schedule = planned(kiosk(site=site, till=till, rules=EIGHT_HOURS, days=1, demand=every_day([0], 2)))
+        assert codes(schedule) == ["minimum_cover_unmet"]
+        assert schedule.warnings[0].message.endswith("09:00; the budget of 100.00 leaves 20.00 that week")
+
     def test_a_skill_that_nobody_present_holds_is_named(self):
         site = HOURLY | {
             "skills": ["key"],

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import Fault, Model, Place, refuse, repeated, unknown
 from shiftloom_schemas.demand import Series, Task
 from shiftloom_schemas.people import Availability, Employee, PaidWeek, Pin, Worked
-from shiftloom_schemas.references import precedence_cycle, time_faults, unknown_names
+from shiftloom_schemas.references import precedence_cycle, time_faults, unknown_names, with_whole_dates
 from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import Date, Limits
 
@@ -39,6 +39,12 @@ class Problem(Model):
     def people(self) -> dict[str, Employee]:
         """Each person by the name that their shifts carry, with `count` expanded."""
         return {name: employee for employee in self.employees for name in employee.people}
+
+    @field_validator("availability")
+    @classmethod
+    def _dated(cls, entries: list[Availability], info: ValidationInfo) -> list[Availability]:
+        site = info.data.get("site")
+        return [with_whole_dates(entry, site) for entry in entries] if site else entries
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,7 +1,7 @@
 """Checks that need more than one part of a problem: names that must exist, and times that need the site's clock."""
 
 from collections.abc import Collection, Iterable, Iterator
-from datetime import datetime, time, timedelta
+from datetime import datetime, time, timedelta, timezone
 from graphlib import CycleError, TopologicalSorter
 
 from shiftloom_schemas.base import Fault, Place, unknown
@@ -37,6 +37,16 @@ def _unknown_terms(place: Place, contract: str | None, skills: list[str], site: 
             yield (*place, "skills", n), unknown("activity or skill", skill, sorted(known))
 
 
+def with_whole_dates(entry: Availability, site: Site) -> Availability:
+    """Leave names dates. Where the clocks skip or repeat a midnight, its date opens at the first instant it has."""
+    opening = {}
+    for field, when in (("start", entry.start), ("end", entry.end)) if entry.kind == "leave" else ():
+        early, late = (when.replace(tzinfo=site.zone, fold=fold).utcoffset() for fold in (0, 1))
+        if when.tzinfo is None and when.time() == time() and early is not None and early != late:
+            opening[field] = when.replace(tzinfo=timezone(early))
+    return entry.model_copy(update=opening) if opening else entry
+
+
 def time_faults(entry: Entry, site: Site) -> Iterator[Fault]:
     """Times in `entry` that the site's clock skips or repeats, that run backwards, or that miss its periods."""
     instants: dict[str, datetime] = {}
@@ -47,7 +57,8 @@ def time_faults(entry: Entry, site: Site) -> Iterator[Fault]:
             except ValueError as error:
                 yield (field,), str(error)
     if len(instants) == 2 and instants["end"] <= instants["start"]:
-        yield ("end",), "the end is not after the start"
+        is_leave = isinstance(entry, Availability) and entry.kind == "leave"
+        yield ("end",), "the end is not after the start" + "; the `end` of leave is the first date back" * is_leave
     elif len(instants) == 2 and isinstance(entry, Task) and instants["end"] - instants["start"] < entry.length:
         yield ("length",), f"task {entry.id!r} is longer than its window"
     elif len(instants) == 2 and isinstance(entry, Availability):

@@ -34,6 +34,7 @@ CYCLE = "site.contracts.all.cycle"
         ({"contract": {"cycle": FORTNIGHT, "week": {"max": "30h"}}}, f"{CYCLE}.paid.min", "`week.max` of 30h"),
         ({"contract": {"cycle": FORTNIGHT, "total": {"max": "80h"}}}, CYCLE, "`total`"),
         ({"availability": [LEAVE | {"end": "2027-03-02T12:00"}]}, "availability[0].end", "whole dates"),
+        ({"availability": [LEAVE | {"end": "2027-03-01"}]}, "availability[0].end", "the first date back"),
         ({"availability": [LEAVE | {"credit": "49h"}]}, "availability[0].credit", "more than"),
         ({"availability": [LEAVE | {"kind": "elsewhere"}]}, "availability[0].end", "one shift"),
         ({"availability": [entry("unavailable", "08:00", "12:00", credit="4h")]}, "availability[0].credit", "`leave`"),

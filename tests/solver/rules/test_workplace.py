@@ -135,6 +135,15 @@ class TestLeave:
     def test_an_entrys_credit_is_shared_between_its_weeks(self):
         assert self.worked(leave(-2, 2, credit="20h")) == (30, 3, [])
 
+    @pytest.mark.parametrize(("zone", "sunday"), [("America/Santiago", 188), ("America/Havana", 251)])
+    @pytest.mark.parametrize(("first", "dates"), [(0, ["Fri", "Sat"]), (-2, ["Sun", "Mon"])])
+    def test_leave_may_begin_or_end_where_the_clocks_skip_or_repeat_midnight(self, zone, sunday, first, dates):
+        demand = [need("09:00", [1] * 8) | {"start": f"{day(sunday + n)}T09:00"} for n in range(-2, 2)]
+        parts = {"employees": [person("ana")], "availability": [leave(sunday + first, sunday + first + 2)]}
+        site = HOURLY | {"timezone": zone}
+        schedule = planned(kiosk(site=site, rules=EIGHT_HOURS, start=sunday - 2, days=4, demand=demand, **parts))
+        assert rota(schedule, "ana") == [f"{name} 09:00-17:00" for name in dates]
+
     def test_leave_on_a_holiday_counts_once(self):
         closed = {"dates": [{"date": day(0), "hours": [], "holiday": True}]}
         assert self.worked(leave(0, 1), site=closed) == (32, 4, [])

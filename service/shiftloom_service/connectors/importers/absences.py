@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, tzinfo
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -226,16 +226,17 @@ def _interval(row: Row, dates: Dates, whole_days: bool) -> tuple[datetime, datet
     else:
         hint = "give it an end, or pass --default end=DATE for absences that are still open"
         raise row.error("end" if "end" in row.table else "end_date", f"{row[first.field]!r} has no end; {hint}")
-    if whole_days:
-        first = first._replace(clock=None)
-    if whole_days or last.clock is None:
-        last = last._replace(clock=DAY)
-    start = dates.instant(row, first._replace(clock=first.clock or timedelta(0)))
-    end = dates.after(row, last, start)
+    start = _date_begins(first.day, first.zone) if whole_days or first.clock is None else dates.instant(row, first)
+    end = _date_begins(last.day + DAY, last.zone) if whole_days or last.clock is None else dates.after(row, last, start)
     if end <= start:
         hint = "; pass --whole-days if times of day mean nothing here" if end == start else ""
         raise row.error(last.field, f"{row[last.field]!r} is not after the start, {row[first.field]!r}{hint}")
     return start, end
+
+
+def _date_begins(day: date, zone: tzinfo) -> datetime:
+    """A date has one first instant, even where daylight saving skips or repeats its midnight."""
+    return datetime.combine(day, time(), zone).astimezone(UTC)
 
 
 def _open_ends(start_field: str) -> tuple[str, ...]:

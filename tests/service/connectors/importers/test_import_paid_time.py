@@ -121,3 +121,17 @@ def test_a_calendar_is_all_of_one_kind(absences):
     assert absences(calendar(hours), f"{flags} --default kind=elsewhere")[0]["kind"] == "elsewhere"
     absences.refuses(calendar(days), "2027-03-01", "one shift", flags=f"{flags} --default kind=elsewhere")
     absences.refuses(calendar(days), "'trip'", "paid leave", flags=f"{flags} --default kind=trip")
+
+
+@pytest.mark.parametrize(
+    ("zone", "day", "start", "end"),
+    [
+        ("America/Santiago", "2027-09-05", "2027-09-05T01:00:00-03:00", "2027-09-06T00:00:00-03:00"),
+        ("Africa/Cairo", "2027-04-29", "2027-04-29T00:00:00+02:00", "2027-04-30T01:00:00+03:00"),
+        ("America/Havana", "2027-11-07", "2027-11-07T00:00:00-04:00", "2027-11-08T00:00:00-05:00"),
+    ],
+)
+@pytest.mark.parametrize("kind", ["paid leave", "sick"])
+def test_a_whole_date_needs_no_offset_where_the_clocks_change_at_midnight(absences, zone, day, start, end, kind):
+    [entry] = absences(f"{HEADER}\nana,{day},{day},{kind}\n", zone=zone)
+    assert (entry["start"], entry["end"]) == (start, end)

@@ -134,3 +134,14 @@ def test_a_result_that_a_new_wage_takes_over_the_budget_is_not_published():
     desk.send("employee.upserted", person("p0", 30))
     assert desk.fold(result).solves[0].outcome == "discarded"
     assert (desk.settle().served.costs.wages, desk.violations(MONDAY)) == (600, [])
+
+
+@pytest.mark.parametrize(("start", "end", "worked"), [(13, 15, [13, 16]), (12, 13, [14, 15, 16])])
+def test_leave_may_begin_or_end_on_a_date_whose_midnight_the_clocks_skip(start, end, worked):
+    desk = Desk(iterations=10)
+    desk.send("site.configured", SITE | {"timezone": "America/Havana"})
+    desk.send("employee.upserted", person("ana"))
+    dates = {"start": str(at(start).date()), "end": str(at(end).date())}
+    assert desk.send("availability.changed", {"id": "rest", "employee": "ana", "kind": "leave", **dates}) == "applied"
+    desk.forecast(*(series(day, [1] * 4, hour=15) for day in range(12, 16)))
+    assert days_worked(desk.settle(), "ana") == worked

@@ -57,7 +57,7 @@ class Roster:
     employment: Mapping[str, Employment] = field(default_factory=dict)
     """Each person's terms and leave, for payroll. A schedule file alone does not tell them."""
     dates: Mapping[str, Collection[date]] = field(default_factory=dict)
-    """For each person, the planned dates on which they were on the staff. Only those earn credit."""
+    """For each person, the dates on record on which they were on the staff. Only those earn credit."""
 
     def who(self, employee: str) -> tuple[str, str | None]:
         return employee, self.names.get(employee) or None

@@ -6,6 +6,7 @@ from datetime import date
 from aiohttp import web
 from pydantic_core import to_json
 
+from shiftloom_schemas import Problem
 from shiftloom_schemas.served import ServedSchedule
 from shiftloom_schemas.times import DAY
 from shiftloom_service.site.fold import SiteState
@@ -57,7 +58,7 @@ async def get_week(request: web.Request) -> web.Response:
         failures = [notice.message for notice in notices if notice.code == "planning_failed"]
         warnings = [notice.message for notice in notices if notice.code != "planning_failed"]
         return json_response(document | {"view": None, "failures": failures, "warnings": warnings})
-    problem, schedule = views.week_problem(site, week), views.served_json(site, week)
+    problem, schedule = _with_minima(site, views.week_problem(site, week)), views.served_json(site, week)
     document["reported"] = [entry.id for entry in problem.availability if entry.id in site.inputs.availability]
     updates = site.updates.since(max(site.updates.oldest - 1, site.version - VERSIONS)) or []
     observed = [one for n in range(7) for one in site.inputs.demand_on(week + n * DAY).observed_activities()]
@@ -69,6 +70,12 @@ async def get_week(request: web.Request) -> web.Response:
     response = json_response(await asyncio.to_thread(draw))
     response.enable_compression()
     return response
+
+
+def _with_minima(site: SiteState, problem: Problem) -> Problem:
+    """The problem of a week that was first planned late has no minima, but they still limit its credit."""
+    contracts = site.inputs.site_for(problem.employees).contracts
+    return problem.model_copy(update={"site": problem.site.model_copy(update={"contracts": contracts})})
 
 
 def _usual_week(site: SiteState) -> date | None:

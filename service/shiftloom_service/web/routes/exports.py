@@ -14,7 +14,7 @@ from shiftloom_schemas.base import unknown
 from shiftloom_schemas.loading import describe
 from shiftloom_schemas.schedule import Status
 from shiftloom_schemas.served import ServedSchedule
-from shiftloom_schemas.times import Date, dates_from
+from shiftloom_schemas.times import WEEK, Date, dates_from
 from shiftloom_service.connectors.exporters.files import CSV, MEDIA_TYPES, render
 from shiftloom_service.connectors.exporters.roster import Choice, Roster
 from shiftloom_service.connectors.exporters.sheets import Sheet, to_csv
@@ -111,12 +111,18 @@ async def _export(request: web.Request, name: str, choice: Choice) -> web.Respon
 
 
 def _dates_on_staff(site: SiteState, person: str) -> set[date]:
-    """The planned dates between someone's arrival and their removal. A `starts_on` says better when they arrived."""
+    """The dates between someone's arrival and their removal. A `starts_on` says better when they arrived.
+
+    They run from the first planned week to the last, or to the current one, as a week of closing has no forecast.
+    """
     inputs, departure = site.inputs, site.inputs.departures.get(person)
     employee = inputs.employee_of(person)
     first = (employee.starts_on if employee else None) or inputs.joined.get(person, date.min)
     end = inputs.date_of(departure.at) if departure else date.max
-    return {day for week in site.plan.weeks for day in dates_from(week, 7) if first <= day < end}
+    if not (weeks := site.plan.weeks):
+        return set()
+    opens, closes = min(weeks), max(*weeks, inputs.first_of_week(inputs.date_of(site.now))) + WEEK
+    return {day for day in dates_from(opens, (closes - opens).days) if first <= day < end}
 
 
 def _download(body: bytes, media_type: str, filename: str) -> web.Response:

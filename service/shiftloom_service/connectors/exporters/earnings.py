@@ -1,7 +1,7 @@
 """What each date earns beyond its plain hours: credit for leave and holidays, premiums for times, and overtime.
 
 The rules are those by which a schedule is priced, but they are applied to the hours that were punched. On a date with
-no complete punches, the plan stands in.
+no complete punches, the plan stands in. But a shift that starts on leave and has no punches at all was not worked.
 """
 
 from collections import defaultdict
@@ -62,8 +62,10 @@ def earnings(roster: Roster) -> dict[tuple[str, date], Earnings]:
         (person, first_of_week(day, roster.week_start)): {} for person, dates in roster.dates.items() for day in dates
     }
     for person, day in {*shifts, *roster.attendance}:
-        if person in roster.employment:
-            work = _work(shifts.get((person, day)), roster.attendance.get((person, day)))
+        if employment := roster.employment.get(person):
+            attendance = roster.attendance.get((person, day))
+            is_away = attendance is None and employment.leave_on(day) is not None
+            work = _work(None if is_away else shifts.get((person, day)), attendance)
             weeks.setdefault((person, first_of_week(day, roster.week_start)), {})[day] = work
     return {
         (person, day): earned

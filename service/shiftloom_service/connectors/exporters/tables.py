@@ -147,6 +147,8 @@ def _notes(shift: Shift | None, attendance: Attendance | None, earned: Earnings 
     if attendance is None or attendance.actual is None:
         if shift or attendance:
             yield "no complete punches"
+        if shift and earned and (earned.leave or earned.holiday):
+            yield "credited as leave"
         return
     if shift is None:
         yield "unplanned"

@@ -151,3 +151,16 @@ def test_the_roster_and_the_calendar_take_weeks_from_sunday(export):
     assert len(grid) == 2 + 7
     feed = export(ward(), shifts, "--week", "2027-03-28", "--employee", "ana", kind="calendar")
     assert (feed.count(b"BEGIN:VEVENT"), b"DTSTART:20270328" in feed) == (1, True)
+
+
+def test_a_shift_on_leave_that_has_no_punches_gives_way_to_the_credit(export):
+    leave = {"kind": "leave", "start": "2027-03-22", "end": "2027-03-24"}
+    problem = ward(OVERTIME | {"week": {"min": "35h"}}, availability=[leave])
+    shifts = [shift(f"{day}T08:00", 10) for day in (22, 23, 24)]
+    content = export(problem, shifts, punches="ana,2027-03-23,08:00,,,18:00\nana,2027-03-24,08:00,,,18:00\n")
+    assert figures(content, "planned_hours", "leave_hours", "weekly_overtime_hours", "premium_pay") == {
+        22: (10, 7, 0, 0),
+        23: (10, 0, 0, 20),
+        24: (10, 0, 0, 20),
+    }
+    assert [row["note"] for row in csv_rows(content)] == ["no complete punches; credited as leave", "", ""]

@@ -1,8 +1,8 @@
 """Whether an event can be taken now, must wait for a name, or is refused."""
 
 from collections.abc import Iterator
-from datetime import datetime, time
-from typing import NamedTuple, TypeVar
+from datetime import datetime
+from typing import NamedTuple, TypeVar, cast
 
 from shiftloom_schemas import limits
 from shiftloom_schemas.base import Model
@@ -11,7 +11,7 @@ from shiftloom_schemas.envelope import Event, EventError
 from shiftloom_schemas.events import Data, DemandData, Observation, Punch, Release
 from shiftloom_schemas.loading.faults import field_path
 from shiftloom_schemas.people import Availability, Employee, Pin
-from shiftloom_schemas.references import precedence_cycle, time_faults
+from shiftloom_schemas.references import precedence_cycle, time_faults, with_whole_dates
 from shiftloom_schemas.site import Site
 from shiftloom_schemas.times import Limits, spell_weekday
 from shiftloom_service.site import quotas
@@ -20,7 +20,7 @@ from shiftloom_service.site.inputs.inputs import Inputs, contracts_of, present, 
 from shiftloom_service.site.planning.problems import build_problem
 from shiftloom_service.site.schedule.grid import keeps_date
 from shiftloom_service.site.tables import SiteTables
-from shiftloom_service.site.times import local, midnight
+from shiftloom_service.site.times import local
 from shiftloom_solver.audit import pin_conflict
 from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.forecast import check_probabilities
@@ -71,8 +71,8 @@ def needs(inputs: Inputs, data: Data) -> Iterator[Need]:
 
 def localised(entry: M, site: Site, *place: str | int) -> M:
     """Return the entry with the site's offset on its times. Raises `EventError` for a time that the site refuses."""
-    if isinstance(entry, Availability) and entry.kind == "leave":
-        entry = entry.model_copy(update={name: _date_begins(getattr(entry, name), site) for name in ("start", "end")})
+    if isinstance(entry, Availability):
+        entry = cast(M, with_whole_dates(entry, site))
     if isinstance(entry, Availability | Pin | Series | Task) and (faults := list(time_faults(entry, site))):
         raise EventError(*((field_path(("data", *place, *rest)), cause) for rest, cause in faults))
     times = {}
@@ -84,12 +84,6 @@ def localised(entry: M, site: Site, *place: str | int) -> M:
             except ValueError as error:
                 raise EventError((f"data.{name}", str(error))) from None
     return entry.model_copy(update=times) if times else entry
-
-
-def _date_begins(when: datetime, site: Site) -> datetime:
-    """A bare date stands for its first instant, even where daylight saving skips or repeats its midnight."""
-    is_date = when.tzinfo is None and when.time() == time()
-    return local(midnight(when.date(), site.zone), site.zone) if is_date else when
 
 
 def check_site(inputs: Inputs, site: Site) -> None:

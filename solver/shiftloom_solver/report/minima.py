@@ -33,10 +33,9 @@ def unmet_minima(model: Model, roster: Roster) -> Iterator[Notice]:
         else:
             least = model.people[n].employment.week(week.first).days.min
             what, dates = f"works fewer than the minimum of {least} days in the week of {week.first}", week.days
-        why = (
-            ", ".join(_causes(model, n, dates)[:NAMED])
-            or "opening hours, their availability, fixed shifts and hard rules"
-        )
+        causes = [*_full_cycle(model, roster, n, week)] if few_hours[n, number] or not behind[n, number] else []
+        causes += _causes(model, n, dates)
+        why = ", ".join(causes[:NAMED]) or "opening hours, their availability, fixed shifts and hard rules"
         yield Notice(
             code="contract_minimum_unmet", employee=name, week=week.first, message=f"{name} {what}, because of {why}"
         )
@@ -74,6 +73,16 @@ def _paid(model: Model, roster: Roster, n: int, days: range) -> timedelta:
     person, timeline, shells = model.people[n], model.timeline, roster.shell[n, days]
     planned = model.rules.graphs.shell_paid[model.rules.staff.graph[n], shells[shells != OFF]].sum()
     return float(planned + counted_already(person, stints_of(person, timeline), timeline, days).paid) * timeline.step
+
+
+def _full_cycle(model: Model, roster: Roster, n: int, week: Week) -> Iterator[str]:
+    """The week's cycle, if its maximum has no room for another shift."""
+    employment, timeline = model.people[n].employment, model.timeline
+    for one in allowances(employment, timeline.dates):
+        if week.days[0] in one.days and (most := one.cycle.paid.max) is not None:
+            left = one.most * timeline.step - _paid(model, roster, n, one.days)
+            if left < employment.rules(timeline.dates[week.days[0]]).work.min:
+                yield f"the maximum of {format_duration(most)} in {one.name}"
 
 
 def _causes(model: Model, n: int, days: range) -> list[str]:

@@ -379,6 +379,15 @@ class TestCycles:
         assert (hours(schedule, "ana"), codes(schedule)) == (60, ["contract_minimum_unmet"])
         assert f"the 2-week cycle from {day(0)} needs 72h" in schedule.warnings[0].message
 
+    def test_a_weekly_minimum_that_the_cycle_has_no_room_for_names_both(self):
+        contract = {"week": {"min": "24h"}, "cycle": {"weeks": 2, "from": day(-7), "paid": {"max": "80h"}}}
+        parts = {"employees": [person("ana")], "paid_weeks": [{"employee": "ana", "week": day(-7), "paid": "70h"}]}
+        schedule = planned(kiosk(site=HOURLY, rules=EIGHT_HOURS, contract=contract, **parts))
+        assert [notice.message for notice in schedule.warnings] == [
+            "ana has 8h against a minimum of 24h in the week of 2027-03-01, "
+            "because of the maximum of 80h in the 2-week cycle from 2027-02-22"
+        ]
+
     def test_the_auditor_names_the_cycle(self):
         def week(*lengths):
             return [shift("08:00", f"till {length}h", number) for number, length in enumerate(lengths)]

@@ -1,5 +1,6 @@
 """Payroll's columns for terms, credit, premiums and overtime."""
 
+from dataclasses import replace
 from math import inf
 
 from tests.simulator.checks.finding import Finding
@@ -28,11 +29,18 @@ def earnings_faults(record, version, now, day, rows):
 
 def _credit(tour, day):
     """Leave on a closed holiday is paid as the holiday. Nothing is owed from the day on which someone is removed."""
+    tour = replace(tour, shifts=[shift for shift in tour.shifts if not _gave_way_to_leave(tour, shift)])
     credit = credits(tour, tour.workplace.week_of(day)).get(day, 0 * HOUR) / HOUR
     if tour.person.removed and day >= tour.person.removed:
         return {} if day == tour.person.removed else {"leave_hours": 0, "holiday_hours": 0}
     is_holiday = tour.workplace.is_closed(day)
     return {"leave_hours": 0 if is_holiday else credit, "holiday_hours": credit if is_holiday else 0}
+
+
+def _gave_way_to_leave(tour, shift):
+    """A shift stays published when its leave is entered after it has begun, though nobody came to work it."""
+    key = tour.person.id, shift.day
+    return not shift.elsewhere and key not in tour.record.worked and tour.record.is_on_leave(*key)
 
 
 def _extras(record, person, day):

@@ -18,8 +18,7 @@ def least_hours(tour):
     """Nobody is owed hours in a week that the site has only part of, or in which they left the plan."""
     ahead = (week for week in tour.planned_weeks if tour.workplace.at(week) > tour.now and not tour.person.removed)
     for week in sorted({*tour.open_weeks, *ahead}):
-        worked = (tour.record.worked.get((tour.person.id, day)) for day in dates_of(week))
-        binds = tour.record.opened < week and all(one.ordinary for one in worked if one)
+        binds = tour.record.opened < week and kept_to_the_plan(tour, week)
         if binds and (hours := rounded_up(tour, paid(tour, week))) < (least := weekly_minimum(tour, week)):
             yield week, f"{hours / HOUR:.2f} h in the week, against a minimum of {least / HOUR:.2f}"
 
@@ -40,7 +39,8 @@ def most_in_cycle(tour):
 def least_in_cycle(tour):
     """It is judged from when the block's last week is planned until that week is over."""
     for cycle, weeks in blocks(tour):
-        if weeks[-1] in tour.planned_weeks and not tour.person.removed:
+        binds = not tour.person.removed and all(kept_to_the_plan(tour, week) for week in weeks)
+        if binds and weeks[-1] in tour.planned_weeks:
             hours = sum(rounded_up(tour, paid(tour, week)) / HOUR for week in weeks)
             least = cycle.least_hours * sum(len(employed(tour, week)) for week in weeks) / (7 * cycle.weeks)
             if hours < least - MINUTE / HOUR:
@@ -54,6 +54,11 @@ def blocks(tour):
             weeks = [week for n in range(cycle.weeks) if ruling(tour, week := first + n * WEEK).cycle == cycle]
             if tour.record.opened < first and weeks and tour.now < tour.workplace.at(weeks[-1] + WEEK):
                 yield cycle, weeks
+
+
+def kept_to_the_plan(tour, week):
+    worked = (tour.record.worked.get((tour.person.id, day)) for day in dates_of(week))
+    return all(one.ordinary for one in worked if one)
 
 
 def employed(tour, week):

@@ -1,10 +1,7 @@
 """Load or compile the kernels, so that no solve spends its time limit on that."""
 
-import fcntl
 import threading
 from collections.abc import Callable
-
-from numba.core import event
 
 from shiftloom_schemas import Problem
 from shiftloom_solver.core.budget import Budget
@@ -16,10 +13,10 @@ from shiftloom_solver.lshaped.recourse import Recourse
 from shiftloom_solver.lshaped.stages import Stages
 from shiftloom_solver.options import Stop
 from shiftloom_solver.prepare.start import prepare
-from shiftloom_solver.pricing.compiled import cache_folder
+from shiftloom_solver.pricing.cache import compiling_once
 from shiftloom_solver.report.schedule import audited_schedule
 
-_done = threading.Event()
+_loading, _done = threading.Lock(), threading.Event()
 
 _TINY = {
     "site": {
@@ -35,30 +32,13 @@ _TINY = {
 }
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    def __init__(self, announce: Callable[[], None] | None) -> None:
-        self.announce = announce
-
-    def on_start(self, _: object = None) -> None:
-        if self.announce:
-            self.announce()
-        self.announce = None
-
-    def on_end(self, _: object) -> None:
-        """Nothing to say."""
-
-
 def load_kernels(on_compile: Callable[[], None] | None = None) -> None:
-    """Call `on_compile` first if the kernels must be compiled, which happens once on a machine."""
-    if _done.is_set():
-        return
-    announcer = _Announcer(on_compile)
-    with (cache_folder() / "lock").open("w") as lock, event.install_listener("numba:compile", announcer):
-        if not any(cache_folder().glob("*/frank_wolfe.mix_tours*")):
-            announcer.on_start()
-        fcntl.flock(lock, fcntl.LOCK_EX)  # processes that start together compile once between them
-        _exercise()
-    _done.set()
+    """Call `on_compile` first if the kernels must be compiled, by this process or by one that it has to wait for."""
+    with _loading:
+        if not _done.is_set():
+            with compiling_once(on_compile):
+                _exercise()
+            _done.set()
 
 
 def _exercise() -> None:

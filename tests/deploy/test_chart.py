@@ -13,7 +13,7 @@ from harness.broker import PASSWORD, USERNAME
 from harness.ports import free_ports
 from harness.waiting import wait_until
 from shiftloom_service.settings import Settings
-from shiftloom_solver.pricing.compiled import cache_folder
+from shiftloom_solver.pricing.cache import cache_folder
 from tests.support.chart import CHART, environment_of, helm_template, pod_of, render, running_container
 from tests.support.fetching import fetch
 from tests.support.shop import Shop

@@ -1,4 +1,7 @@
-"""Keeps a copy of each site's shifts from webhooks. Usage: SECRET=whsec_... python receiver.py PORT SERVICE_URL"""
+"""Keeps a copy of each site's shifts from webhooks. Usage: SECRET=whsec_... python receiver.py PORT SERVICE_URL
+
+If the service has tokens, also set SHIFTLOOM_READ_TOKEN.
+"""
 
 import json
 import os
@@ -7,7 +10,7 @@ from collections import defaultdict
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from typing import Any
 from urllib.parse import quote
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 from standardwebhooks import Webhook, WebhookVerificationError
 
@@ -16,13 +19,19 @@ shifts: dict[str, dict[str, Any]] = defaultdict(dict)
 parts: dict[tuple[str, int], dict[int, Any]] = defaultdict(dict)
 
 
+def fetch_schedule(site: str) -> Any:
+    token = os.environ.get("SHIFTLOOM_READ_TOKEN") or os.environ.get("SHIFTLOOM_WRITE_TOKEN")
+    headers = {"Authorization": f"Bearer {token}"} if token else {}
+    with urlopen(Request(f"{sys.argv[2]}/v1/sites/{quote(site, safe='')}/schedule", headers=headers)) as response:
+        return json.load(response)
+
+
 def take(event: dict[str, Any]) -> None:
     site, update = event["subject"], event["data"]
     if update["version"] <= versions[site]:
         return
     if event["type"] == "shiftloom.schedule.reset.v1" or update["previous_version"] != versions[site]:
-        with urlopen(f"{sys.argv[2]}/v1/sites/{quote(site)}/schedule") as response:
-            update = json.load(response)
+        update = fetch_schedule(site)
         shifts[site] = {shift["id"]: shift for shift in update["shifts"]}
     else:
         received = parts[site, update["version"]]

@@ -54,6 +54,8 @@ class Endpoint(BaseModel):
     """Requests are signed with this too, while the receiver moves to the new secret."""
     sites: list[str] | None = None
     """The sites whose updates it gets. The default is all of them."""
+    content_type: Literal["application/json", "application/cloudevents+json"] = "application/json"
+    """A CloudEvents library needs the second, to know that the body is the whole event."""
 
     @property
     def name(self) -> str:

@@ -39,7 +39,7 @@ class Dispatcher:
         self._stopped = False
 
     def wake(self, site_id: str) -> None:
-        if not self._stopped and site_id not in self._tasks and self._behind(site_id):
+        if site_id not in self._tasks and self._behind(site_id):
             self._tasks[site_id] = asyncio.create_task(self._run(site_id))
 
     async def stop(self) -> None:
@@ -53,7 +53,7 @@ class Dispatcher:
         return max(site.marks.get(self._endpoint.name) or 0, self._delivered.get(site.id, 0))
 
     def _behind(self, site_id: str) -> SiteState | None:
-        site = self._engine.sites.get(site_id)
+        site = None if self._stopped else self._engine.sites.get(site_id)
         return site if site and self._endpoint.wants(site_id) and site.version > self._cursor(site) else None
 
     async def _run(self, site_id: str) -> None:
@@ -99,17 +99,20 @@ class Dispatcher:
         return site.version, [cloud_event("schedule.reset", name, site.id, site.now, data)]
 
     async def _deliver(self, site: SiteState, body: bytes) -> bool:
-        """Try until the receiver takes it, or the site has left this worker."""
-        metrics = self._engine.metrics
+        """Try until the receiver takes it or says that it is gone, or the site has left this worker."""
+        metrics, host = self._engine.metrics, self._endpoint.url.host
         for failures in count(1):
-            if self._engine.sites.get(site.id) is not site:
+            if self._stopped or self._engine.sites.get(site.id) is not site:
                 break
             if (failure := await post(self._session, self._endpoint, body)) is None:
                 metrics.webhook_deliveries.inc()
                 return True
             metrics.webhook_failures.inc()
+            if failure.gone:
+                self._stopped = True
+                log.error("a webhook's receiver answered 410, and is not called again until a restart", host=host)
+                break
             wait = back_off(failures, self._engine.settings.webhook_retry_seconds, failure.retry_after)
-            host = self._endpoint.url.host
             log.warning("webhook failed", site=site.id, host=host, cause=failure.cause, retry_in=round(wait, 1))
             await asyncio.sleep(wait)
         return False

@@ -3,6 +3,8 @@
 import hashlib
 import random
 from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from http import HTTPStatus
 from typing import NamedTuple
 
 import aiohttp
@@ -16,7 +18,9 @@ LONGEST_WAIT = 300
 
 class Failure(NamedTuple):
     cause: str
-    retry_after: int = 0
+    retry_after: float = 0
+    gone: bool = False
+    """Whether the receiver has asked never to be called again."""
 
 
 def new_session() -> aiohttp.ClientSession:
@@ -31,7 +35,7 @@ def signed_headers(endpoint: Endpoint, body: bytes) -> dict[str, str]:
     message, now = f"msg_{hashlib.sha256(body).hexdigest()[:32]}", datetime.now(UTC)
     secrets = [secret.get_secret_value() for secret in (endpoint.secret, endpoint.previous_secret) if secret]
     return {
-        "content-type": "application/json",
+        "content-type": endpoint.content_type,
         "user-agent": "Shiftloom",
         "webhook-id": message,
         "webhook-timestamp": str(int(now.timestamp())),
@@ -49,10 +53,21 @@ async def post(session: aiohttp.ClientSession, endpoint: Endpoint, body: bytes) 
         async with session.post(str(endpoint.url), data=body, headers=headers, allow_redirects=False) as response:
             if 200 <= response.status < 300:
                 return None
-            asked = response.headers.get("Retry-After", "")[:9]
-            return Failure(f"status {response.status}", int(asked) if asked.isdecimal() else 0)
+            asked = seconds_asked(response.headers.get("Retry-After", ""), datetime.now(UTC))
+            return Failure(f"status {response.status}", asked, gone=response.status == HTTPStatus.GONE)
     except (aiohttp.ClientError, OSError) as error:
         return Failure(type(error).__name__)
+
+
+def seconds_asked(retry_after: str, now: datetime) -> float:
+    """Read a `Retry-After` header, which holds a number of seconds or a date. Anything else asks for no wait."""
+    if retry_after.isdecimal():
+        return float(retry_after)
+    try:
+        when = parsedate_to_datetime(retry_after)
+    except (ValueError, OverflowError):
+        return 0
+    return max(0, (when.replace(tzinfo=when.tzinfo or UTC) - now).total_seconds())
 
 
 def back_off(failures: int, first_wait: float, retry_after: float = 0) -> float:

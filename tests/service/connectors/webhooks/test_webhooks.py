@@ -3,23 +3,29 @@
 import asyncio
 import json
 import os
+import subprocess
+import sys
 from contextlib import ExitStack
+from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
 
 import jsonschema
 import pytest
 import yaml
+from cloudevents.v1.http import from_http
 from standardwebhooks import Webhook
 
 from harness.cluster import Cluster, Worker
+from harness.ports import free_ports
 from harness.waiting import wait_until
 from shiftloom_schemas.envelope import parse_event
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.app import running
-from shiftloom_service.connectors.webhooks.request import LONGEST_WAIT, back_off, signed_headers
+from shiftloom_service.connectors.webhooks.request import LONGEST_WAIT, back_off, seconds_asked, signed_headers
 from shiftloom_service.settings import Endpoint, Settings, load_settings
 from shiftloom_service.site import quotas
+from tests.support.fetching import fetch
 from tests.support.importing import STEADY
 from tests.support.receiver import Receiver, secret_from
 from tests.support.shop import Shop
@@ -36,8 +42,8 @@ def hooks(*entries):
 def serve(tmp_path):
     with ExitStack() as stack:
 
-        def start(*entries):
-            settings = {f"SHIFTLOOM_{name.upper()}": str(value) for name, value in hooks(*entries).items()}
+        def start(*entries, **more):
+            settings = {f"SHIFTLOOM_{name.upper()}": str(value) for name, value in (hooks(*entries) | more).items()}
             worker = Worker(os.environ | settings, tmp_path)
             stack.callback(worker.stop)
             wait_until(worker.ready, "the service", 300)
@@ -112,6 +118,43 @@ def test_delivery_goes_on_from_its_cursor_after_the_service_is_killed(serve):
         assert receiver.versions.count(1) == receiver.versions.count(2) == 1
 
 
+def test_a_receiver_that_is_gone_is_left_alone_until_a_restart_and_then_misses_nothing(serve):
+    shop = Shop("north")
+    with Receiver(status=410) as gone, Receiver() as other:
+        worker = serve(gone.setting, other.setting | {"content_type": "application/cloudevents+json"})
+        first = settled(worker, shop, shop.opening)
+        wait_until(lambda: "answered 410" in worker.log, "the refusal")
+        caught_up(other, served := after_a_sick_call(worker, shop, first))
+        worker.stop()
+        assert len(gone.calls) == 1
+        gone.status = 204
+        serve(gone.setting)
+        caught_up(gone, served)
+    assert gone.calls[0].headers["content-type"] == "application/json"
+    assert other.calls[0].headers["content-type"] == "application/cloudevents+json"
+    assert from_http(other.calls[0].headers, other.calls[0].body).data["version"] == 1
+
+
+def test_the_example_receiver_recovers_from_its_own_restart_when_the_service_wants_a_token(serve, tmp_path):
+    shop, (port,), secret, heard = Shop("north"), free_ports(1), secret_from("example"), tmp_path / "heard"
+    worker = serve({"url": f"http://127.0.0.1:{port}/", "secret": secret}, write_token="writer", read_token="reader")
+    command = [sys.executable, SCHEMAS.parent / "examples/integration/receiver.py", str(port), worker.url]
+    environment = os.environ | {"SECRET": secret, "SHIFTLOOM_READ_TOKEN": "reader", "no_proxy": "127.0.0.1"}
+
+    def is_up_to_date():
+        served = json.loads(fetch(f"{worker.url}/v1/sites/north/schedule", token="reader").text)
+        line = f"north is at version {served['version']}, with {len(served['shifts'])} shifts"
+        return not served["pending"] and line in heard.read_text()
+
+    for events in (shop.opening, [shop.forecast(0, 3)]):
+        with heard.open("w") as out, subprocess.Popen(command, env=environment, stdout=out) as receiver:
+            try:
+                assert fetch(f"{worker.url}/v1/events", events, "writer").status == 202
+                wait_until(is_up_to_date, "the receiver's copy")
+            finally:
+                receiver.kill()
+
+
 def test_under_kafka_an_imported_forecast_is_delivered_by_whichever_worker_holds_the_site(broker, tmp_path):
     shop, forecast = Shop("north", days=0), tmp_path / "forecast.csv"
     forecast.write_text(f"activity,start,end,staff\ntill,{shop.at(0, 8)},{shop.at(0, 12)},1\n")
@@ -163,6 +206,22 @@ def test_waits_double_up_to_a_limit_and_heed_the_receiver():
     assert all(0.75 * 2**n <= back_off(n + 1, 1) <= 2**n for n in range(8))
     assert 0.75 * LONGEST_WAIT <= back_off(10**6, 1) <= LONGEST_WAIT
     assert (back_off(1, 1, retry_after=30), back_off(1, 1, retry_after=10**8)) == (30, LONGEST_WAIT)
+
+
+@pytest.mark.parametrize(
+    ("header", "seconds"),
+    [
+        ("120", 120),
+        ("Mon, 01 Mar 2027 09:01:30 GMT", 90),
+        ("Monday, 01-Mar-27 09:01:30 GMT", 90),
+        ("Mon Mar  1 09:01:30 2027", 90),
+        ("Mon, 01 Mar 2027 08:00:00 GMT", 0),
+        ("soon", 0),
+        ("", 0),
+    ],
+)
+def test_a_receiver_may_ask_for_seconds_or_for_a_date(header, seconds):
+    assert seconds_asked(header, datetime(2027, 3, 1, 9, tzinfo=UTC)) == seconds
 
 
 @pytest.mark.parametrize(

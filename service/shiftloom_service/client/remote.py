@@ -6,16 +6,22 @@ from datetime import UTC, datetime
 from typing import Any
 from urllib.parse import quote
 
-from aiohttp import ClientError, ClientSession, ClientTimeout
+from aiohttp import ClientConnectorError, ClientError, ClientSession, ClientTimeout
 from yarl import URL
 
 from shiftloom_schemas.envelope import Event, EventError, parse_event
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.settings import Settings, is_loopback, load_settings
 
-BATCH_EVENTS, BATCH_BYTES = 5_000, 8 * 2**20
+BATCH_EVENTS = 5_000
+BATCH_BYTES = 1_000_000  # Proxies such as ingress-nginx refuse more than 1 MiB by default.
 RETRY_SECONDS = (0.2, 0.5, 1, 2, 3)  # Trying again is safe, because a repeated event is ignored.
 EVENTS = "/v1/events"
+UNSETTLED = (502, 503, 504)  # A service or a proxy that answers so may have passed the request on.
+
+
+class _UnsettledError(InputError):
+    """A request failed, but one of its tries may have had its effect."""
 
 
 def send(events: Iterable[Mapping[str, Any] | Event], url: str | None = None, broker: str | None = None) -> int:
@@ -91,16 +97,24 @@ async def _post(events: list[Event], base: URL, settings: Settings) -> None:
         try:
             await _request(base / EVENTS[1:], settings, b"[" + b",".join(event.raw for event in batch) + b"]")
         except InputError as error:
-            taken = f"the first {sent} events were taken, and places count from there" if sent else "nothing was taken"
-            raise InputError(f"{error}\n{taken}") from None
+            in_doubt = len(batch) if isinstance(error, _UnsettledError) else 0
+            raise InputError(f"{error}\n{_what_was_taken(sent, in_doubt)}") from None
         sent += len(batch)
 
 
+def _what_was_taken(sent: int, in_doubt: int) -> str:
+    if in_doubt:
+        before = f"the first {sent} events were taken, and the next" if sent else "the first"
+        return f"{before} {in_doubt} may have been taken; it is safe to send them all again"
+    return f"the first {sent} events were taken, and places count from there" if sent else "nothing was taken"
+
+
 def _batches(events: list[Event]) -> Iterator[list[Event]]:
+    """Group events so that each array, with its commas and brackets, is within the limits."""
     batch: list[Event] = []
     size = 0
     for event in events:
-        if len(batch) == BATCH_EVENTS or size + len(event.raw) > BATCH_BYTES:
+        if len(batch) == BATCH_EVENTS or (batch and size + len(event.raw) + len(batch) + 2 > BATCH_BYTES):
             yield batch
             batch, size = [], 0
         batch.append(event)
@@ -113,6 +127,7 @@ async def _request(url: URL, settings: Settings, body: bytes | None = None, raw:
     headers, variable = {"Content-Type": "application/json"}, f"SHIFTLOOM_{'WRITE' if body else 'READ'}_TOKEN"
     if token := settings.write_token or (None if body else settings.read_token):
         headers["Authorization"] = f"Bearer {token.get_secret_value()}"
+    in_doubt = False
     async with ClientSession(timeout=ClientTimeout(total=120), trust_env=not is_loopback(url.host or "")) as client:
         for pause in (*RETRY_SECONDS, None):
             try:
@@ -122,12 +137,14 @@ async def _request(url: URL, settings: Settings, body: bytes | None = None, raw:
                     status, content = answer.status, await answer.read()
             except (ClientError, TimeoutError, ValueError) as error:
                 status, cause = 503, f"cannot reach {url.origin()}: {getattr(error, 'strerror', '') or 'no answer'}"
+                in_doubt |= not isinstance(error, ClientConnectorError)
             else:
                 detail = document.get("detail", answer.reason) if isinstance(document, dict) else answer.reason
                 cause = f"{url} answered {status}: {detail}" + (f"; set {variable}" if status == 401 else "")
+                in_doubt |= status in UNSETTLED
             if status == (202 if url.path.endswith(EVENTS) else 200):
                 return content if raw else document
-            if status != 503 or pause is None:
+            if status not in UNSETTLED or pause is None:
                 break
             await asyncio.sleep(pause)
-    raise InputError(cause)
+    raise (_UnsettledError if in_doubt else InputError)(cause)

@@ -108,6 +108,8 @@ def graph_shifts(
 ) -> None:
     """Request bodies for Shifts in Microsoft Teams."""
     _export("graph-shifts.json", places, dates, employee, status, group, users=users)
+    if not group:
+        typer.echo("Graph refuses a shift that has no schedulingGroupId. Pass --group to add it.", err=True)
 
 
 def _suffix(form: str | None, out: Path) -> str:

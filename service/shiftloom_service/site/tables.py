@@ -20,6 +20,7 @@ from shiftloom_service.site.schedule.agenda import PEOPLE_NAMED, Agenda, Reason
 from shiftloom_service.site.schedule.displaced import Displaced
 from shiftloom_service.site.schedule.plan import Plan
 from shiftloom_service.site.schedule.recent_updates import RecentUpdates
+from shiftloom_service.site.schedule.revisions import Revisions
 from shiftloom_service.site.storage.entries import Fragment, Outline
 from shiftloom_service.site.storage.records import Records, Table
 from shiftloom_service.site.times import midnight, period_end
@@ -61,6 +62,7 @@ class SiteTables:
         self.inputs, self.agenda = Inputs(records), Agenda(records)
         self.plan = Plan(id, records, self.inputs.first_of_week)
         self.held, self.seen, self.updates = Held(records), Seen(records), RecentUpdates(records)
+        self.revisions = Revisions(records)
         self.displaced = Displaced(records, self.inputs.first_of_week)
         self.timesheet = Timesheet(records, self.inputs, self.plan, self.displaced)
         self.expired_hours: Table[dict[str, ExpiredHours]] = records.table("expired_hours", dict[str, ExpiredHours])

@@ -122,6 +122,23 @@ def test_a_feeds_key_opens_that_feed_and_nothing_else(service):
         assert service.worker.request(path)[0] == 401
 
 
+def test_a_feeds_entry_is_revised_only_when_its_own_shift_changes(service):
+    def revision():
+        (event,) = vobject.readOne(service.run("export", "calendar", "--employee", ZOE).decode()).vevent_list
+        return int(event.sequence.value), event.dtstamp.value
+
+    before = revision()
+    elsewhere = service.load("employees", "id,contract,skills,hourly_cost,sun\nben,casual,till,21,yes")
+    assert (elsewhere["version"] > before[0], revision()) == (True, before)
+    assert service.forecast(1, 1, 1, 0)["version"] == revision()[0]
+    assert service.forecast(1, 1, 1, 1)["version"] == revision()[0]
+
+
+def test_a_feed_with_no_shifts_still_has_a_component(service):
+    calendar = vobject.readOne(service.run("export", "calendar", "--employee", "ben").decode())
+    assert [component.name for component in calendar.components()] == ["VTIMEZONE"]
+
+
 def test_exports_feeds_and_answers_come_through_another_worker_however_slow(service, monkeypatch):
     async def owner(_):
         return service.worker.url

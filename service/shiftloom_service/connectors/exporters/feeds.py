@@ -7,6 +7,7 @@ from uuid import UUID, uuid5
 
 from shiftloom_schemas.schedule import Segment, Shift
 from shiftloom_service.connectors.exporters.roster import Roster, duties, in_utc, is_paid, label, segment_lines
+from shiftloom_service.site.schedule.revisions import Revision
 
 UID_NAMESPACE = UUID("6f1b7c0e-52d4-4a57-9c1e-3b8a41d7e5a2")  # If this changed, subscribers would see each shift twice.
 REFRESH = timedelta(hours=1)
@@ -17,7 +18,7 @@ def to_icalendar(roster: Roster, employee: str, now: datetime) -> bytes:
 
     Times are in UTC, which every calendar program reads alike.
     """
-    from icalendar import Calendar, Event, vDuration
+    from icalendar import Calendar, Event, Timezone, vDuration
 
     calendar = Calendar()
     title = f"{roster.names.get(employee) or employee} at {roster.site}"
@@ -25,11 +26,11 @@ def to_icalendar(roster: Roster, employee: str, now: datetime) -> bytes:
         calendar.add(name, text)
     calendar.add("refresh-interval", vDuration(REFRESH), parameters={"VALUE": "DURATION"})
     for shift in roster.shifts:
-        event = Event()
+        event, revision = Event(), roster.revisions.get(shift.start.date(), Revision(roster.version, now))
         for name, value in {
             "uid": str(uuid5(UID_NAMESPACE, shift.id)),
-            "dtstamp": now.astimezone(UTC),
-            "sequence": roster.version,
+            "dtstamp": revision.at.astimezone(UTC),
+            "sequence": revision.version,
             "dtstart": shift.start.astimezone(UTC),
             "dtend": shift.end.astimezone(UTC),
             "summary": ("Draft shift: " if shift.status == "draft" else "Shift: ") + duties(shift),
@@ -39,6 +40,8 @@ def to_icalendar(roster: Roster, employee: str, now: datetime) -> bytes:
         }.items():
             event.add(name, value)
         calendar.add_component(event)
+    if not roster.shifts:  # RFC 5545 wants a component, and this one shows nothing.
+        calendar.add_component(Timezone.from_tzinfo(UTC, "UTC"))
     return bytes(calendar.to_ical())
 
 

@@ -9,6 +9,7 @@ from shiftloom_schemas.base import unknown
 from shiftloom_schemas.schedule import Segment, Shift, Status
 from shiftloom_schemas.times import DAY, HOUR, WEEK, Weekday, first_of_week
 from shiftloom_service.site.attendance.punches_to_hours import Attendance
+from shiftloom_service.site.schedule.revisions import Revision
 from shiftloom_solver.employment import Employment
 
 DECIMALS = 4
@@ -58,6 +59,8 @@ class Roster:
     """Each person's terms and leave, for payroll. A schedule file alone does not tell them."""
     dates: Mapping[str, Collection[date]] = field(default_factory=dict)
     """For each person, the dates on record on which they were on the staff. Only those earn credit."""
+    revisions: Mapping[date, Revision] = field(default_factory=dict)
+    """For one person's calendar, when each of their shifts last changed. Only the service knows that."""
 
     def who(self, employee: str) -> tuple[str, str | None]:
         return employee, self.names.get(employee) or None

@@ -12,6 +12,7 @@ from shiftloom_schemas.served import Cause, Change, Week
 from shiftloom_service.site import quotas
 from shiftloom_service.site.output.effects import Effects, Update, cloud_event
 from shiftloom_service.site.schedule.plan import PlannedShift
+from shiftloom_service.site.schedule.revisions import Revision
 from shiftloom_service.site.tables import SiteTables
 from shiftloom_service.site.times import local, midnight
 
@@ -30,6 +31,7 @@ def publish(
 ) -> None:
     zone = site.inputs.site.zone
     site.amend(version=site.version + 1, expired_before=local(midnight(site.first_week(), zone), zone))
+    site.revisions.note(upserted, Revision(site.version, site.now))
     row = site.plan.week(week) if week else None
     texts = {shift.id: shift.served(row.status) for shift in upserted} if row else {}
     lists: dict[str, Iterable[bytes]] = {

@@ -102,6 +102,8 @@ def _new_day(site: SiteTables, effects: Effects) -> None:
     for week in expired:
         site.plan.forget(week)
         site.displaced.forget(week)
+    if expired:
+        site.revisions.expire(site.first_week())
     if expired or warnings_expired:
         publish(site, effects)
     for week in filter(site.is_released, site.plan.weeks):

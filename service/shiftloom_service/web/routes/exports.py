@@ -96,11 +96,12 @@ async def _export(request: web.Request, name: str, choice: Choice) -> web.Respon
     choice, paid = choice.dated(week_start), names if name.startswith("payroll") else {}
     employment = {who: one for who in paid if (one := site.inputs.employment(who))}
     dates = {who: _dates_on_staff(site, who) for who in employment}
+    revisions = site.revisions.of(choice.employee or "")
 
     def rendered() -> bytes:
         schedule = ServedSchedule.model_validate_json(text)
         roster = Roster(
-            schedule.site, schedule.shifts, names, attendance, schedule.version, week_start, employment, dates
+            schedule.site, schedule.shifts, names, attendance, schedule.version, week_start, employment, dates, revisions
         )
         if cause := roster.why_unknown(choice.employee, suggest=name != FEED):
             raise HttpError(404, cause)

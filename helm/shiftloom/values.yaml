@@ -9,7 +9,7 @@ image:
 replicas: 2
 
 kafka:
-  brokers: ""  # host:port, or several with commas
+  brokers: ""  # host:port, or several with commas; KEDA looks them up from its own namespace, so give whole names
   group: shiftloom
   topicPrefix: shiftloom.
   topics: {}  # whole names for single topics, such as {punches: hr.clock}

@@ -122,6 +122,8 @@ class Settings(BaseSettings):
     """The most that run. They start as they are needed, and one is kept free of long solves, for re-planning."""
     solver_grace_seconds: float = Field(30, gt=0)
     """A solver process that overruns three times its limit by this much is taken as hung, and replaced."""
+    memory_mib: int | None = Field(None, ge=256)
+    """What the worker and its solver processes may use together. The default is the container's limit, if any."""
     solve_seconds: float = Field(2, gt=0, le=3600)
     """The time limit for planning a week from nothing, before `solve_seconds_per_person` is added."""
     solve_seconds_per_person: float = Field(0.04, ge=0, le=10)

@@ -34,6 +34,7 @@ def test_every_variable_is_one_that_the_service_reads_and_the_pod_is_restricted(
     known = {f"SHIFTLOOM_{name.upper()}" for name in [*Settings.model_fields, "cache_dir"]}
     assert {variable["name"] for variable in container["env"]} - known == {"POD_IP"}
     assert pod["enableServiceLinks"] is False
+    assert container["lifecycle"]["preStop"]["exec"]["command"][0] == "sleep"
     assert pod["securityContext"]["runAsNonRoot"]
     assert container["securityContext"] == {
         "allowPrivilegeEscalation": False,

@@ -49,6 +49,9 @@ spec:
           {{ $probe }}Probe:
             {{- merge (dict "httpGet" (dict "path" $path "port" "http")) (get $.Values.probes $probe) | toYaml | nindent 12 }}
           {{- end }}
+          lifecycle:
+            # Requests still arrive for a moment after a pod is told to stop. The built-in `sleep` action needs 1.30.
+            preStop: {exec: {command: [sleep, "5"]}}
           resources:
             {{- toYaml .Values.resources | nindent 12 }}
           securityContext:

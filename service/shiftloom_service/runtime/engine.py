@@ -48,7 +48,7 @@ class Engine:
 
     async def start(self) -> None:
         tune_garbage_collector()
-        self.pool.grow()
+        self.pool.start()
         self._tasks = [asyncio.create_task(self._planner.run(self.pool)), asyncio.create_task(self._tick())]
 
     async def stop(self) -> None:

@@ -54,7 +54,9 @@ def zeroed_code(content):
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-@pytest.mark.parametrize("damage", [lambda _: b"", lambda whole: whole[:-99], zeroed_code], ids=["empty", "cut", "zeros"])
+@pytest.mark.parametrize(
+    "damage", [lambda _: b"", lambda whole: whole[:-99], zeroed_code], ids=["empty", "cut", "zeros"]
+)
 def test_a_damaged_file_is_compiled_again_once(load_tiny, tmp_path, suffix, damage):
     load_tiny()(21)
     (path,) = tmp_path.rglob(f"*.{suffix}")

@@ -12,6 +12,12 @@ from shiftloom_service.site.storage.records import FORMAT
 FILE = "shiftloom.sqlite"
 APPLICATION = 0x53484C4D
 DEAD_LETTERS = 1_000
+DURABILITY = """
+PRAGMA journal_mode = WAL;
+PRAGMA journal_size_limit = 16777216;
+PRAGMA synchronous = FULL;
+PRAGMA fullfsync = ON;  -- On macOS, a plain fsync leaves the data in the drive's cache.
+"""
 SCHEMA = f"""
 BEGIN;
 CREATE TABLE records (site TEXT, key TEXT, value BLOB NOT NULL, PRIMARY KEY (site, key));
@@ -81,10 +87,7 @@ def _connect(path: Path) -> sqlite3.Connection:
             raise InputError("this database is not Shiftloom's")
         if version > FORMAT:
             raise InputError(f"the data has format {version}, and this release reads {FORMAT}; upgrade Shiftloom")
-        connection.executescript(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 16777216;"
-            + ("" if tables else SCHEMA)
-        )
+        connection.executescript(DURABILITY + ("" if tables else SCHEMA))
         if tables and version < FORMAT:  # The tables are the same, but an older release must now leave them alone.
             connection.execute(f"PRAGMA user_version = {FORMAT}")
     except BaseException:

@@ -4,6 +4,7 @@ Processes start as they are needed. A week is solved by the process that holds i
 """
 
 import asyncio
+import threading
 from collections import OrderedDict
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,7 @@ from typing import Any, TypeVar
 import structlog
 
 from shiftloom_service.runtime.errors import UnavailableError
+from shiftloom_service.runtime.solvers import memory
 from shiftloom_service.runtime.solvers.process import ProcessLostError, SolverProcess, interrupted
 from shiftloom_service.runtime.solvers.solving import WARM_WEEKS, run_job
 from shiftloom_service.settings import Settings
@@ -39,10 +41,18 @@ class SolverPool:
         self._starting: asyncio.Task[None] | None = None
         self._freed = asyncio.Event()
         self._question_slot = asyncio.Semaphore(1)  # Questions run one at a time, so that planning goes on.
-        self._closed = False
+        self._closed = threading.Event()
         self.compiling = False
         self.started = False
         """Whether any process has finished loading the kernels."""
+
+    def start(self) -> None:
+        """Start the first process, and keep the worker within its memory if that has a limit."""
+        self.grow()
+        stated = self._settings.memory_mib
+        if limit := stated * memory.MEBIBYTE if stated else memory.container_limit():
+            arguments = limit, self.processes.copy, self._closed
+            threading.Thread(target=memory.guard, args=arguments, name="memory", daemon=True).start()
 
     @property
     def capacity(self) -> int:
@@ -51,11 +61,11 @@ class SolverPool:
     def grow(self) -> None:
         """Start one more process if none is idle or starting."""
         room = len(self.processes) < self._settings.solver_processes
-        if room and not (self._idle or self._starting or self._closed):
+        if room and not (self._idle or self._starting or self._closed.is_set()):
             self._starting = asyncio.create_task(self._add())
 
     def close(self) -> None:
-        self._closed = True
+        self._closed.set()
         if self._starting:
             self._starting.cancel()
         for process in self.processes:
@@ -134,7 +144,7 @@ class SolverPool:
                 self._offer(process)
 
     async def _take(self, preferred: SolverProcess | None) -> SolverProcess:
-        while not self._closed:
+        while not self._closed.is_set():
             for process in [process for process in self._idle if not process.alive]:
                 self._idle.remove(process)
                 self._discard(process)
@@ -153,7 +163,7 @@ class SolverPool:
     def _discard(self, process: SolverProcess) -> None:
         process.kill()
         self.processes.discard(process)
-        if not self._closed:
+        if not self._closed.is_set():
             self._on_restart()
             self.grow()
 
@@ -166,8 +176,8 @@ class SolverPool:
                 self.processes.add(process)
                 await self._in_thread(process.wait_until_ready, self._note_compiling)
                 break
-            except (ProcessLostError, OSError):
-                log.error("a solver process failed to start")
+            except (ProcessLostError, OSError) as error:
+                log.error("a solver process failed to start", cause=str(error))
                 if process:
                     self._discard(process)
                 await asyncio.sleep(RESTART_SECONDS)

@@ -9,7 +9,6 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from multiprocessing.connection import Connection
-from time import monotonic
 from typing import Any
 
 COMPILING, READY, RETURNED, RAISED = range(4)
@@ -20,7 +19,7 @@ _interrupt: Any = None
 
 
 class ProcessLostError(RuntimeError):
-    """A solver process crashed or hung."""
+    """A solver process crashed, hung or took too much memory."""
 
 
 class SolverProcess:
@@ -33,6 +32,7 @@ class SolverProcess:
         self._process = context.Process(target=_main, args=(theirs, self.interrupt), name="solver", daemon=True)
         self._process.start()
         theirs.close()
+        self._ended_because: str | None = None
 
     @property
     def pid(self) -> int | None:
@@ -55,19 +55,21 @@ class SolverProcess:
             raise value
         return value
 
-    def kill(self) -> None:
+    def kill(self, because: str = "was stopped") -> None:
+        """`because` completes "the solver process" in the error of a call that is under way."""
+        self._ended_because = self._ended_because or because
         self._process.kill()
 
     @contextmanager
     def _within(self, seconds: float) -> Iterator[None]:
         """Kill the process if the block takes over `seconds`. That is the only way to end a blocked pipe's wait."""
-        deadline, watchdog = monotonic() + seconds, threading.Timer(seconds, self.kill)
+        watchdog = threading.Timer(seconds, self.kill, ["hung"])
         watchdog.daemon = True
         watchdog.start()
         try:
             yield
         except (EOFError, OSError):
-            raise ProcessLostError(f"the solver process {'crashed' if monotonic() < deadline else 'hung'}") from None
+            raise ProcessLostError(f"the solver process {self._ended_because or 'crashed'}") from None
         finally:
             watchdog.cancel()
 

@@ -1,8 +1,9 @@
 """The routes that take events and list dead letters."""
 
+import re
 from collections.abc import Callable
 from functools import partial
-from urllib.parse import unquote
+from urllib.parse import unquote_to_bytes
 
 from aiohttp import web
 
@@ -14,6 +15,7 @@ from shiftloom_service.web.guards import EVENTS
 
 BATCH_EVENTS = 50_000
 DEAD_LETTERS = 100
+QUOTED, ESCAPED = re.compile(r'"((?:[^"\\]|\\.)*)"'), re.compile(r"\\(.)")
 
 
 def install(app: web.Application) -> None:
@@ -39,7 +41,7 @@ async def get_dead_letters(request: web.Request) -> web.Response:
 
 async def events_of(request: web.Request) -> list[Event]:
     """Read the request's event or array of events. Raises `HttpError` if any is already known to be at fault."""
-    attributes = {k[3:].lower(): unquote(v) for k, v in request.headers.items() if k.lower().startswith("ce-")}
+    attributes = _attributes(request)
     if not attributes and not request.content_type.endswith(("/json", "+json")):
         raise HttpError(415, "send events with `Content-Type: application/json`")
     readers, many = _readers(await request.read(), attributes)
@@ -57,6 +59,20 @@ async def events_of(request: web.Request) -> list[Event]:
     if faults:
         raise _refusal(EventError(*faults[: limits.FAULTS_REPORTED]))
     return events
+
+
+def _attributes(request: web.Request) -> dict[str, str]:
+    """Read the `ce-` headers as CloudEvents' HTTP binding says: remove any quotes, and then decode UTF-8 strictly."""
+    attributes = {}
+    for header, value in request.headers.items():
+        if header.lower().startswith("ce-"):
+            quoted = QUOTED.fullmatch(value)
+            text = ESCAPED.sub(r"\1", quoted[1]) if quoted else value
+            try:
+                attributes[header[3:].lower()] = unquote_to_bytes(text.encode(errors="surrogateescape")).decode()
+            except UnicodeDecodeError:
+                raise _refusal(EventError((header.lower(), "not percent-encoded UTF-8"))) from None
+    return attributes
 
 
 def _readers(body: bytes, attributes: dict[str, str]) -> tuple[list[Callable[[], Event]], bool]:

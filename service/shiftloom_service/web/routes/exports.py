@@ -101,7 +101,15 @@ async def _export(request: web.Request, name: str, choice: Choice) -> web.Respon
     def rendered() -> bytes:
         schedule = ServedSchedule.model_validate_json(text)
         roster = Roster(
-            schedule.site, schedule.shifts, names, attendance, schedule.version, week_start, employment, dates, revisions
+            schedule.site,
+            schedule.shifts,
+            names,
+            attendance,
+            schedule.version,
+            week_start,
+            employment,
+            dates,
+            revisions,
         )
         if cause := roster.why_unknown(choice.employee, suggest=name != FEED):
             raise HttpError(404, cause)

@@ -163,3 +163,9 @@ def test_the_demo_shows_the_week_and_what_changed_and_leaves_nothing_behind(tmp_
     demo = run("demo", folder=tmp_path)
     assert (demo.returncode, list(tmp_path.iterdir())) == (0, [])
     assert all(text in demo.stdout for text in ("Sample store", "because the forecast", "Cancelled because"))
+
+
+def test_a_commit_waits_for_the_drive(tmp_path):
+    store = Store(tmp_path)
+    assert [store.connection.execute(f"PRAGMA {name}").fetchone()[0] for name in ("synchronous", "fullfsync")] == [2, 1]
+    store.close()

@@ -93,6 +93,21 @@ async def test_binary_mode_is_taken_and_an_unknown_field_is_logged_once(start):
 
 
 @pytest.mark.parametrize(
+    ("header", "read"),
+    [("x%C3%A4", "xä"), ('"two words"', "two words"), (r'"a\"b%25"', 'a"b%'), ("100%", "100%"), ("x%E4", None)],
+)
+async def test_an_attribute_in_a_header_is_read_as_the_http_binding_says(start, header, read):
+    client, _ = await start()
+    document = event("employee.upserted", person("ben"), id=header)
+    headers = {f"ce-{key}": value for key, value in document.items() if not key.startswith("data")}
+    status, body = await answer(client.post("/v1/events", json=document["data"], headers=headers))
+    if read is None:
+        assert (status, body["detail"]) == (422, "ce-id: not percent-encoded UTF-8")
+    else:
+        assert (await answer(client.get("/v1/sites/shop/waiting")))[1]["waiting"][0]["id"] == read
+
+
+@pytest.mark.parametrize(
     ("method", "path", "body", "status"),
     [
         ("GET", "/v1/sites/shop/schedule?week=soon", None, 422),

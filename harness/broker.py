@@ -1,10 +1,12 @@
-"""A real Apache Kafka node on loopback, for tests and benchmarks."""
+"""Real Apache Kafka nodes, for tests and benchmarks."""
 
 import fcntl
 import hashlib
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Self
 
@@ -14,6 +16,7 @@ from harness.waiting import wait_until
 POM = Path(__file__).with_name("kafka-pom.xml")
 CACHE = Path(__file__).parents[1] / ".cache"
 CLUSTER_ID = "c2hpZnRsb29tLXRlc3RzMA"
+LOOPBACK = "127.0.0.1"
 USERNAME, PASSWORD = "planner", "correct-horse"
 JVM = ["-Xms128m", "-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData"]
 LOGIN = "org.apache.kafka.common.security"
@@ -30,15 +33,21 @@ class Broker:
     """One KRaft node: `with Broker() as broker: ... broker.address`. It keeps its data and ports across restarts.
 
     With `secured`, `addresses` also has the listeners SSL, MUTUAL (which wants a client certificate), SASL_SSL and
-    SASL_PLAINTEXT. `certificate` and `key` are then both the broker's identity and one that it trusts.
+    SASL_PLAINTEXT. `certificate` and `key` are then both the broker's identity and one that it trusts. A SASL user
+    whose name is not `USERNAME` has only the rights that a test grants. OAUTHBEARER takes any unsigned token.
     """
 
-    def __init__(self, secured: bool = False) -> None:
+    def __init__(
+        self, secured: bool = False, number: int = 1, voters: Sequence[int] = (), host: str = LOOPBACK
+    ) -> None:
+        """A node of a larger cluster is told its `number`, from 1, and the controller port of every node."""
         self.folder = Path(tempfile.mkdtemp(prefix="shiftloom-kafka-"))
         self.certificate, self.key = self.folder / "certificate.pem", self.folder / "key.pem"
         self._protocols = {"PLAINTEXT": "PLAINTEXT", "CONTROLLER": "PLAINTEXT"} | (SECURED_LISTENERS if secured else {})
-        self._ports = dict(zip(self._protocols, free_ports(len(self._protocols)), strict=True))
-        self.addresses = {name: f"127.0.0.1:{port}" for name, port in self._ports.items()}
+        ports = dict(zip(self._protocols, free_ports(len(self._protocols)), strict=True))
+        self.number, self._voters = number, voters or [ports["CONTROLLER"]]
+        self.addresses = {name: f"{host}:{port}" for name, port in ports.items()}
+        self.addresses["CONTROLLER"] = f"{LOOPBACK}:{self._voters[number - 1]}"
         self.address = self.addresses["PLAINTEXT"]
         self._process: subprocess.Popen[bytes] | None = None
         self._properties = self.folder / "server.properties"
@@ -78,22 +87,26 @@ class Broker:
 
     def _format(self, secured: bool) -> None:
         listeners = [f"{name}://{address}" for name, address in self.addresses.items()]
+        voters, replicas = enumerate(self._voters, 1), len(self._voters)
         properties: dict[str, object] = {
             "process.roles": "broker,controller",
-            "node.id": 1,
-            "controller.quorum.voters": f"1@{self.addresses['CONTROLLER']}",
+            "node.id": self.number,
+            "controller.quorum.voters": ",".join(f"{number}@{LOOPBACK}:{port}" for number, port in voters),
             "controller.listener.names": "CONTROLLER",
             "listeners": ",".join(listeners),
             "listener.security.protocol.map": ",".join(f"{name}:{kind}" for name, kind in self._protocols.items()),
             "log.dirs": self.folder / "data",
             "auto.create.topics.enable": "false",
-            "offsets.topic.replication.factor": 1,
+            "default.replication.factor": replicas,
+            "min.insync.replicas": min(2, replicas),
+            "replica.lag.time.max.ms": 5000,
+            "offsets.topic.replication.factor": replicas,
             "offsets.topic.num.partitions": 1,
             "transaction.state.log.replication.factor": 1,
             "transaction.state.log.min.isr": 1,
             "transaction.state.log.num.partitions": 1,
             "group.initial.rebalance.delay.ms": 0,
-            "group.min.session.timeout.ms": 1000,
+            "group.min.session.timeout.ms": 2000,
             "broker.heartbeat.interval.ms": 500,
             "broker.session.timeout.ms": 4000,
             "log.cleaner.backoff.ms": 500,
@@ -122,14 +135,41 @@ class Broker:
             "ssl.truststore.type": "PEM",
             "ssl.truststore.location": self.certificate,
             "listener.name.mutual.ssl.client.auth": "required",
-            "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
+            "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512,OAUTHBEARER",
+            "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+            "super.users": f"User:ANONYMOUS;User:CN=kafka;User:{USERNAME}",
         }
         plain = f'{LOGIN}.plain.PlainLoginModule required user_{USERNAME}="{PASSWORD}";'
         scram = f"{LOGIN}.scram.ScramLoginModule required;"
+        oauth = f'{LOGIN}.oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="kafka";'
+        logins = {"plain": plain, "scram-sha-256": scram, "scram-sha-512": scram, "oauthbearer": oauth}
         for listener in ("sasl_ssl", "sasl_plaintext"):
-            for mechanism, login in (("plain", plain), ("scram-sha-256", scram), ("scram-sha-512", scram)):
+            for mechanism, login in logins.items():
                 properties[f"listener.name.{listener}.{mechanism}.sasl.jaas.config"] = login
         return properties
+
+
+class Brokers:
+    """Three nodes, whose topics have three replicas and want two in sync. `address` lists them all."""
+
+    def __init__(self, host: str = LOOPBACK) -> None:
+        voters = free_ports(3)
+        with ThreadPoolExecutor() as threads:
+            self.nodes = list(threads.map(lambda number: Broker(number=number, voters=voters, host=host), (1, 2, 3)))
+        self.address = ",".join(node.address for node in self.nodes)
+
+    def __enter__(self) -> Self:
+        try:
+            with ThreadPoolExecutor() as threads:  # No node is up until a second one has voted.
+                list(threads.map(Broker.start, self.nodes))
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for node in self.nodes:
+            node.__exit__()
 
 
 def _jar_folder() -> Path:

@@ -18,7 +18,7 @@ import psutil
 from kafka import KafkaAdminClient, KafkaProducer
 from prometheus_client.parser import text_string_to_metric_families
 
-from harness.broker import Broker
+from harness.broker import Broker, Brokers
 from harness.ports import free_ports
 from harness.waiting import wait_until
 from shiftloom_schemas.envelope import encode_event
@@ -116,7 +116,7 @@ class Worker:
 class Cluster:
     """`with Cluster(broker, folder, **settings) as cluster:`, then `cluster.start()` for each worker."""
 
-    def __init__(self, broker: Broker, folder: Path, **settings: object) -> None:
+    def __init__(self, broker: Broker | Brokers, folder: Path, **settings: object) -> None:
         self.broker, self._folder, self.name = broker, folder, f"test-{uuid4().hex[:8]}"
         self._settings = {
             "broker": broker.address,

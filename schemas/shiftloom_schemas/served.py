@@ -175,6 +175,8 @@ class EventRejected(Model):
     rejected_at: AwareDatetime
     headers: dict[str, str] = Field({})
     """The CloudEvents headers of a message in binary mode."""
+    key_base64: Annotated[str | None, LEFT_OUT_IF_NULL] = None
+    """The key of a Kafka record that could not be read as an event."""
     original_base64: str
     gzipped: bool = False
     """A large original is compressed before it is encoded."""

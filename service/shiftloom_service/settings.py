@@ -155,9 +155,13 @@ class Settings(BaseSettings):
     kafka_session_timeout: float = Field(10, ge=1, le=60)
     """Seconds of silence after which a worker's sites go to the others."""
     kafka_security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
-    kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
+    kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER"] = "PLAIN"
     kafka_sasl_username: str | None = None
     kafka_sasl_password: SecretStr | None = None
+    kafka_oauth_token_url: HttpUrl | None = None
+    """For OAUTHBEARER. The user name and password are then the client's id and secret at this endpoint."""
+    kafka_oauth_scope: str | None = None
+    kafka_oauth_extensions: dict[str, str] = {}
     kafka_ssl_ca_file: Path | None = None
     kafka_ssl_cert_file: Path | None = None
     kafka_ssl_key_file: Path | None = None
@@ -178,6 +182,10 @@ class Settings(BaseSettings):
             raise ValueError(
                 "SHIFTLOOM_KAFKA_SASL_USERNAME and SHIFTLOOM_KAFKA_SASL_PASSWORD go with a "
                 "SHIFTLOOM_KAFKA_SECURITY_PROTOCOL of SASL_SSL or SASL_PLAINTEXT; give all three or none"
+            )
+        if (self.kafka_sasl_mechanism == "OAUTHBEARER") != bool(self.kafka_oauth_token_url):
+            raise ValueError(
+                "SHIFTLOOM_KAFKA_OAUTH_TOKEN_URL goes with a SHIFTLOOM_KAFKA_SASL_MECHANISM of OAUTHBEARER"
             )
         return self
 

@@ -84,6 +84,18 @@ tests:
       - {expr: *firing, eval_time: 20m, exp_samples: []}
       - {expr: *firing, eval_time: 32m, exp_samples: [{labels: '{alertname="ShiftloomDeadLetters"}', value: 1}]}
 
+  - name: expired records show even if the first scrape has them already
+    interval: 1m
+    input_series:
+      - *up
+      - {series: 'process_start_time_seconds{instance="a"}', values: 0x90}
+      - {series: 'shiftloom_expired_records_total{instance="a", topic="punches"}', values: 20x90}
+      - {series: 'shiftloom_expired_records_total{instance="a", topic="forecasts"}', values: 0x75 5x15}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 5m, exp_samples: [{labels: '{alertname="ShiftloomRecordsExpired"}', value: 1}]}
+      - {expr: *firing, eval_time: 70m, exp_samples: []}
+      - {expr: *firing, eval_time: 80m, exp_samples: [{labels: '{alertname="ShiftloomRecordsExpired"}', value: 1}]}
+
   - name: events may wait a while
     interval: 1m
     input_series:

@@ -37,3 +37,10 @@ def settle(shops: Iterable[Shop], worker: Worker, ledger: Ledger, seconds: float
             raise AssertionError(f"{shop.id} did not settle: {disagreement(shop, worker, ledger)}") from None
     ledger.read_to_end()
     assert not ledger.faults, ledger.faults[:3]
+
+
+def planned(cluster, shop, ledger):
+    """Open the shop, wait for its schedule, and return one of the shifts."""
+    cluster.send(shop.opening)
+    settle([shop], cluster.workers[0], ledger)
+    return next(iter(ledger.schedules[shop.id].values()))

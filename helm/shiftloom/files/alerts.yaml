@@ -55,6 +55,18 @@ groups:
           summary: Events were rejected in the last 15 minutes.
           action: Read the reasons with `shiftloom dead-letters list`, correct the producer, and replay them.
 
+      - alert: ShiftloomRecordsExpired
+        # A worker finds this out as it starts, perhaps before its first scrape, so the rule looks at more than increases.
+        expr: >-
+          sum by (namespace, topic) (
+            increase(shiftloom_expired_records_total[1h]) > 0
+            or shiftloom_expired_records_total > 0 and on (namespace, instance) time() - process_start_time_seconds < 3600
+          )
+        labels: {severity: critical}
+        annotations:
+          summary: Records of {{ $labels.topic }} expired before they were read, so schedules may lack events.
+          action: The worker's log has the partition and the offsets. Have the producer send them again, and raise the topic's retention.
+
       - alert: ShiftloomEventsWaiting
         expr: max by (namespace, site) (shiftloom_site_waiting_events) > 0
         for: 1h

@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from shiftloom_service.cli import ask, check, dead_letters, demo, exports, imports, presets, send, serve, solve
+from shiftloom_service.cli import ask, check, dead_letters, demo, doctor, exports, imports, presets, send, serve, solve
 
 BAD_INPUT = 2
 
 app = typer.Typer(
     name="shiftloom",
     help="Real-time workforce scheduling: events in, legal and near-optimal schedules out.",
-    epilog="Exit status: 0 done, 1 `check` found a broken rule, 2 bad input.",
+    epilog="Exit status: 0 done, 1 `check` or `doctor` found a fault, 2 bad input.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -24,6 +24,7 @@ app.command()(demo.demo)
 app.command()(solve.solve)
 app.command()(check.check)
 app.command()(serve.serve)
+app.command()(doctor.doctor)
 app.command()(send.send)
 app.command()(presets.presets)
 app.add_typer(ask.app, name="ask")

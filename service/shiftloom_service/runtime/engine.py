@@ -165,15 +165,21 @@ class Engine:
                 yield site, max(0, (now - since).total_seconds())
 
     async def _tick(self) -> None:
-        """Put the time into the log of each site that has something due."""
-        while True:
-            await asyncio.sleep(TICK_SECONDS)
-            now = self.clock.now()
-            sent = {name: at for name, at in self._ticks_under_way.items() if now - at < TICK_AGAIN}
-            due = [name for name, site in self.sites.items() if site.due <= now and name not in sent]
-            self._ticks_under_way = sent | dict.fromkeys(due, now)
-            await asyncio.gather(*(self._send_tick(name, now) for name in due))
+        """Put the time into the log of each site that has something due. No site waits for another's write."""
+        writing: set[str] = set()
 
-    async def _send_tick(self, site: str, now: datetime) -> None:
-        with suppress(UnavailableError):
-            await self._append(site, Tick(now))
+        async def send(site: str, now: datetime) -> None:
+            with suppress(UnavailableError):
+                await self._append(site, Tick(now))
+            writing.discard(site)
+
+        async with asyncio.TaskGroup() as senders:
+            while True:
+                await asyncio.sleep(TICK_SECONDS)
+                now = self.clock.now()
+                sent = {name: at for name, at in self._ticks_under_way.items() if now - at < TICK_AGAIN}
+                due = [name for name, site in self.sites.items() if site.due <= now and name not in sent]
+                self._ticks_under_way = sent | dict.fromkeys(due, now)
+                for name in sorted(set(due) - writing):
+                    writing.add(name)
+                    senders.create_task(send(name, now))

@@ -46,6 +46,8 @@ class Metrics:
         self.registry.register(_SiteGauges(readings))
         self.events = self._counter("events", "Events, by type and outcome.", "type", "outcome")
         self.dead_letters = self._counter("dead_letters", "Events sent to dead letters.")
+        self.skipped_records = self._counter("skipped_records", "Input records that were not meant for Shiftloom.")
+        self.expired_records = self._counter("expired_records", "Offsets that expired before they were read.", "topic")
         self.updates = self._counter("updates", "Versions published.")
         self.shifts_changed = self._counter("shifts_changed", "Shifts added, cancelled, moved or rearranged.")
         self.solves = self._counter("solves", "Solves, by outcome.", "outcome")
@@ -84,6 +86,8 @@ class Metrics:
             for outcome in OUTCOMES:
                 self.events.labels(kind, outcome)
         self.events.labels("unknown", "rejected")
+        for topic in {"site-log", *(inbound.topic for inbound in INBOUND.values())}:
+            self.expired_records.labels(topic)
         for outcome in ("published", "discarded", "failed"):
             self.solves.labels(outcome)
         for method in METHODS:

@@ -42,8 +42,10 @@ class SiteState(SiteTables):
         week = self.inputs.first_of_week(date.fromisoformat(shift[-10:]))
         if (row := self.plan.week(week)) is None:
             return None
-        planned = self.plan.shifts_in(week).get(shift)
-        return shift_message(shift, planned.served(row.status) if planned else None, self.version, self.now)
+        if (planned := self.plan.shifts_in(week).get(shift)) is None:
+            return shift_message(shift, None, self.version, self.now)
+        revision = self.revisions.of(planned.employee).get(planned.day)  # With its time, a repeat has the same bytes.
+        return shift_message(shift, planned.served(row.status), self.version, revision.at if revision else self.now)
 
     def apply(self, logged: Logged, effects: Effects | None = None) -> Effects:
         """Fold one entry, and return what is to be published because of it."""

@@ -14,6 +14,7 @@ NAMES = 5_000  # The most contracts, and the most activities and skills, countin
 HELD_EVENTS = 100_000
 HELD_BYTES = 128 * 2**20
 DUPLICATE_IDS = 4_096  # How many of the latest events' ids are remembered.
+SUPERSEDED_IDS = 64  # How many of an entity's overridden events are remembered, for `LONG_MEMORY`.
 CAUSES = 200  # The most causes in one update.
 WAITING_LISTED = 200
 UPDATES = 200  # How many recent updates are kept for readers to catch up from.

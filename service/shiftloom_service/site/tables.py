@@ -14,7 +14,7 @@ from shiftloom_schemas.times import DAY
 from shiftloom_service.site import quotas
 from shiftloom_service.site.attendance.timesheet import Timesheet
 from shiftloom_service.site.inputs.facts import Impact
-from shiftloom_service.site.inputs.holding import Held, Seen
+from shiftloom_service.site.inputs.holding import Held, Seen, Superseded
 from shiftloom_service.site.inputs.inputs import CURRENT, Inputs
 from shiftloom_service.site.schedule.agenda import PEOPLE_NAMED, Agenda, Reason
 from shiftloom_service.site.schedule.displaced import Displaced
@@ -62,7 +62,7 @@ class SiteTables:
         self.inputs, self.agenda = Inputs(records), Agenda(records)
         self.plan = Plan(id, records, self.inputs.first_of_week)
         self.held, self.seen, self.updates = Held(records), Seen(records), RecentUpdates(records)
-        self.revisions = Revisions(records)
+        self.superseded, self.revisions = Superseded(records), Revisions(records)
         self.displaced = Displaced(records, self.inputs.first_of_week)
         self.timesheet = Timesheet(records, self.inputs, self.plan, self.displaced)
         self.expired_hours: Table[dict[str, ExpiredHours]] = records.table("expired_hours", dict[str, ExpiredHours])

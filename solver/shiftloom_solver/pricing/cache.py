@@ -72,7 +72,7 @@ def compiling_once(announce: Callable[[], None] | None) -> Iterator[None]:
     """Let processes that start together compile once between them. Only one thread may be in this block.
 
     The first kernel that is not in the cache calls `announce`, and takes a lock for the rest of the block. So a process
-    whose kernels are all there never waits. Numba keeps each installation's kernels apart, and so each has its own lock.
+    whose kernels are all there never waits. Numba keeps each installation's kernels apart, so each has its own lock.
     """
     installation = hashlib.sha256(os.fsencode(f"{PACKAGE} {sys.version_info[:2]}")).hexdigest()[:16]
     with ExitStack() as stack:

@@ -21,10 +21,12 @@ from collections.abc import Callable
 import structlog
 from faust.types import TP
 
+from shiftloom_schemas.loading import InputError
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.kafka.broker.topics import Topics
 from shiftloom_service.runtime.kafka.consumer.faust_app import App
 from shiftloom_service.runtime.kafka.consumer.transport import Batch, Term
+from shiftloom_service.runtime.kafka.log_repair import log_too_short
 from shiftloom_service.runtime.kafka.site_log.ingress import admit
 from shiftloom_service.runtime.kafka.site_log.partition import Partition
 from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
@@ -94,15 +96,30 @@ class Delivery:
     async def _admit(self, batch: Batch) -> None:
         for record in batch.records:
             admit(record, self._engine, self._publisher)
-        self._admitted[batch.tp] = batch.records[-1].offset + 1
+        if batch.jump:
+            self._report_expired(batch.tp, batch.jump.expired, self._topics.inputs[batch.tp.topic])
+        self._admitted[batch.tp] = batch.jump.first if batch.jump else batch.records[-1].offset + 1
         await self._wait_if_outbox_is_full()
 
     async def _fold(self, batch: Batch) -> None:
-        self.partitions[batch.tp.partition].fold(batch.records)
+        owned = self.partitions[batch.tp.partition]
+        if batch.jump:
+            if not batch.jump.expired:
+                raise InputError(str(log_too_short(*batch.tp, batch.jump.wanted)))
+            self._report_expired(batch.tp, batch.jump.expired, "site-log")
+            owned.folded = batch.jump.first - 1
+        owned.fold(batch.records)
         await self._wait_if_outbox_is_full()
 
     async def _watch(self, batch: Batch) -> None:
-        self.partitions[batch.tp.partition].watch.see(batch.records)
+        if batch.records:
+            self.partitions[batch.tp.partition].watch.see(batch.records)
+
+    def _report_expired(self, tp: TP, offsets: range, label: str) -> None:
+        if offsets:
+            self._engine.metrics.expired_records.labels(label).inc(len(offsets))
+            place = {"topic": tp.topic, "partition": tp.partition, "first": offsets[0], "last": offsets[-1]}
+            log.error("records expired before they were read", **place)
 
     async def _wait_if_outbox_is_full(self) -> None:
         if len(self._publisher.outbox) > QUEUED_RECORDS:
@@ -116,6 +133,8 @@ class Delivery:
         offsets = dict(self._admitted)
         for number, owned in self.partitions.items():
             offsets[TP(self._topics.log, number)] = owned.folded + 1
+            if self.term and TP(self._topics.shifts, number) in self.term.uncommitted:
+                owned.publish_shifts_again()
             owned.repair_shifts()
             if owned.watch.position is not None and not owned.watch.stale:
                 offsets[TP(self._topics.shifts, number)] = owned.watch.position

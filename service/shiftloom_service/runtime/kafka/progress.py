@@ -17,6 +17,11 @@ from shiftloom_service.runtime.metrics import Metrics
 
 PROBE_SECONDS = 1
 SILENCE_SECONDS = 5
+CHANGED_SECONDS = 10  # A broker that has just started may not know of every topic yet.
+
+
+class TopicChangedError(RuntimeError):
+    """A topic that holds sites was deleted or given more partitions. The next start mends that, or says how to."""
 
 
 class Progress:
@@ -25,7 +30,8 @@ class Progress:
     def __init__(self, probe: AIOKafkaConsumer, topics: Topics, delivery: Delivery) -> None:
         self._probe, self._topics, self._delivery = probe, topics, delivery
         self._ends: dict[TP, int] = {}
-        self._heard = time.monotonic()
+        self._heard = self._topics_right = time.monotonic()
+        probe._client.set_topics([*topics.inputs, topics.log, topics.state, topics.shifts])
 
     @property
     def broker_silent(self) -> bool:
@@ -59,11 +65,23 @@ class Progress:
             assignor = delivery.app.assignor
             followed = [tp for tp in assignor.assigned_actives() if tp.topic not in (topics.shifts, topics.state)]
             followed += [tp for tp in assignor.assigned_standbys() if tp.topic == topics.state]
-            await self._measure(followed or [TP(topics.log, 0)])
+            await self._measure(followed or [TP(topics.log, number) for number in range(topics.partitions)])
+            self._check_topics()
             for topic, name in names.items():
                 metrics.consumer_lag.labels(name).set(sum(self._lag(tp) for tp in followed if tp.topic == topic))
-            await self.catch_up([n for n, owned in delivery.partitions.items() if not owned.caught_up], PROBE_SECONDS)
+            new = [number for number, owned in delivery.partitions.items() if not owned.caught_up]
+            await asyncio.gather(*(self.catch_up([number], PROBE_SECONDS) for number in new))
             await asyncio.sleep(PROBE_SECONDS)
+
+    def _check_topics(self) -> None:
+        topics, cluster = self._topics, self._probe._client.cluster
+        counts = {
+            name: len(cluster.partitions_for_topic(name) or ()) for name in (topics.log, topics.state, topics.shifts)
+        }
+        if not (changed := [name for name, count in counts.items() if count != topics.partitions]):
+            self._topics_right = time.monotonic()
+        elif time.monotonic() - self._topics_right > CHANGED_SECONDS:
+            raise TopicChangedError(f"{changed[0]} had {topics.partitions} partitions, and has {counts[changed[0]]}")
 
     def _lag(self, tp: TP) -> int:
         app, owned = self._delivery.app, self._delivery.partitions.get(tp.partition)
@@ -76,12 +94,18 @@ class Progress:
         return 0 if position is None else max(0, self._ends.get(tp, 0) - int(position))
 
     async def _measure(self, tps: list[TP]) -> dict[TP, int]:
-        if not tps:
+        """Return the end offsets that can be had. A partition with no leader would hold up the answer for all."""
+        client = self._probe._client
+        led = [tp for tp in tps if client.cluster.leader_for_partition(TopicPartition(*tp)) not in (None, -1)]
+        if len(led) < len(tps):
+            client.force_metadata_update()
+        if not led:
             return {}
         try:
             async with asyncio.timeout(SILENCE_SECONDS):
-                found = await self._probe.end_offsets([TopicPartition(*tp) for tp in tps])
+                found = await self._probe.end_offsets([TopicPartition(*tp) for tp in led])
         except (KafkaError, TimeoutError):
+            client.force_metadata_update()
             return {}
         ends = {TP(*tp): offset for tp, offset in found.items()}
         self._ends |= ends

@@ -11,7 +11,7 @@ from shiftloom_schemas.served import EventRejected
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.errors import UnavailableError
 from shiftloom_service.runtime.kafka.broker.dead_letters import read_dead_letters
-from shiftloom_service.runtime.kafka.broker.outbox import Producer
+from shiftloom_service.runtime.kafka.broker.producer import Producer
 from shiftloom_service.runtime.kafka.broker.topics import Topics
 from shiftloom_service.runtime.kafka.delivery import Delivery
 from shiftloom_service.runtime.kafka.progress import Progress
@@ -46,10 +46,9 @@ class KafkaRuntime:
         if self.stopping:
             raise UnavailableError("this worker is stopping")
         publisher, now = self._connected().publisher, self.engine.clock.now()
-        for event in events:
-            publisher.append(event.site, Arrival(now, event))
+        lanes = {publisher.append(event.site, Arrival(now, event)) for event in events}
         try:
-            await asyncio.wait_for(publisher.outbox.flushed(), WRITE_SECONDS)
+            await asyncio.wait_for(publisher.outbox.flushed(lanes), WRITE_SECONDS)
         except TimeoutError:
             raise UnavailableError("Kafka has not confirmed the write, and may yet take it") from None
 
@@ -91,8 +90,8 @@ class KafkaRuntime:
         """Write a result or a tick, and wait out any outage. The caller waits too, so that entries cannot pile up."""
         if self.connection is None:
             raise UnavailableError("Kafka does not answer")
-        self.connection.publisher.append(site, entry)
-        await self.connection.publisher.outbox.flushed()
+        lane = self.connection.publisher.append(site, entry)
+        await self.connection.publisher.outbox.flushed([lane])
 
     def _connected(self) -> Connection:
         if self.connection is None or self.connection.progress.broker_silent:

@@ -17,12 +17,14 @@ from yarl import URL
 
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.runtime.errors import trace_of
-from shiftloom_service.runtime.kafka.broker.client import BrokerUnreachableError, client_options, connected
-from shiftloom_service.runtime.kafka.broker.outbox import Producer, RefusedError
-from shiftloom_service.runtime.kafka.broker.topics import Topics, ensure_topics
+from shiftloom_service.runtime.kafka.broker.client import UPKEEP, BrokerUnreachableError, client_options, connected
+from shiftloom_service.runtime.kafka.broker.outbox import RefusedError
+from shiftloom_service.runtime.kafka.broker.producer import Producer
+from shiftloom_service.runtime.kafka.broker.topics import Layout, Topics, ensure_topics
 from shiftloom_service.runtime.kafka.consumer.faust_app import App
 from shiftloom_service.runtime.kafka.delivery import Delivery
-from shiftloom_service.runtime.kafka.progress import Progress
+from shiftloom_service.runtime.kafka.doctor import examine_topics
+from shiftloom_service.runtime.kafka.progress import Progress, TopicChangedError
 from shiftloom_service.runtime.kafka.runtime import Connection, KafkaRuntime
 from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
 from shiftloom_service.settings import Settings
@@ -32,7 +34,6 @@ log = structlog.get_logger(__name__)
 
 RETRY_SECONDS = 2
 LEAVE_SECONDS = 5
-BATCH_BYTES = 2**18
 GC_THRESHOLD = 50_000  # At the default, the collector would keep walking the sites' state, which has no garbage.
 REPEAT_SECONDS = 30
 _OUR_PACKAGE = __name__.rpartition(".")[0]  # It must hold all of our subclasses of Faust's classes.
@@ -53,7 +54,7 @@ def run_process(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]
         log.error("cannot go on", cause=str(error))
     except (Exception, asyncio.CancelledError) as error:
         status = 1
-        cause = str(error) if isinstance(error, RefusedError) else type(error).__name__
+        cause = str(error) if isinstance(error, RefusedError | TopicChangedError) else type(error).__name__
         log.error("stopping, so that nothing is lost", cause=cause, trace=trace_of(error))
     sys.stderr.flush()
     os._exit(status)  # Faust's thread and tasks would wait for a broker that may have gone
@@ -66,8 +67,8 @@ async def work_until(stop: asyncio.Event, runtime: KafkaRuntime, settings: Setti
 
 async def _work(runtime: KafkaRuntime, settings: Settings, url: str) -> None:
     topics = await _wait_for_broker(settings)
-    producer = Producer(**client_options(settings), enable_idempotence=True, max_batch_size=BATCH_BYTES)
-    probe = AIOKafkaConsumer(**client_options(settings))
+    producer = Producer(**client_options(settings), **UPKEEP)
+    probe = AIOKafkaConsumer(**client_options(settings), **UPKEEP)
     await producer.start()
     await probe.start()
     app, publisher = App(settings, topics, url), Publisher(settings, topics)
@@ -76,6 +77,7 @@ async def _work(runtime: KafkaRuntime, settings: Settings, url: str) -> None:
     runtime.connection = Connection(topics, producer, publisher, delivery, progress)
     await _first_of(
         app.run(),
+        app.watch_membership(),
         publisher.outbox.run(producer),
         app.table.outbox.run(producer),
         delivery.run(),
@@ -95,7 +97,13 @@ async def _drain(runtime: KafkaRuntime, stop: asyncio.Event) -> None:
 async def _wait_for_broker(settings: Settings) -> Topics:
     def prepare() -> Topics:
         with connected(KafkaAdminClient, settings) as admin:
-            return ensure_topics(admin, settings)
+            topics = ensure_topics(admin, settings)
+            findings = [one for _, found in examine_topics(admin, settings, Layout.of(settings)) for one in found]
+        if errors := [str(finding) for finding in findings if finding.level == "error"]:
+            raise InputError("\n".join(errors))
+        for finding in findings:
+            log.warning("the cluster needs attention", cause=finding.cause, remedy=finding.remedy)
+        return topics
 
     while True:
         try:

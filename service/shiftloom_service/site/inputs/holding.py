@@ -16,7 +16,11 @@ IDS_A_RECORD = 32
 
 
 def digest(event: Event) -> str:
-    return hashlib.sha256(f"{event.source}\n{event.id}".encode()).hexdigest()[:DIGEST]
+    return _digest(event.source, event.id)
+
+
+def _digest(source: str, id: str) -> str:
+    return hashlib.sha256(f"{source}\n{id}".encode()).hexdigest()[:DIGEST]
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,6 +109,27 @@ class Seen:
             self._pages.discard(oldest)
         self._pages[str(self._last)] = self._pages.get(str(self._last), "") + key
         self._digests.add(key)
+
+
+class Superseded:
+    """For each entity, digests of the events that a later one overrode.
+
+    A removal is forgotten after some weeks. If old input is read again after that, these keep it from being undone.
+    """
+
+    def __init__(self, records: Records) -> None:
+        self._by_entity: Table[tuple[datetime, str]] = records.table("superseded", tuple[datetime, str])
+
+    def of(self, entity: str) -> list[str]:
+        return _split(self._by_entity[entity][1]) if entity in self._by_entity else []
+
+    def add(self, entity: str, stamp: Stamp, now: datetime) -> None:
+        _, source, id = stamp
+        if (key := _digest(source, id)) not in (known := self.of(entity)):
+            self._by_entity[entity] = now, "".join([*known, key][-quotas.SUPERSEDED_IDS :])
+
+    def expire(self, now: datetime) -> None:
+        self._by_entity.drop(lambda _, entry: entry[0] < now - quotas.LONG_MEMORY)
 
 
 def _split(page: str) -> list[str]:

@@ -87,6 +87,7 @@ def _new_day(site: SiteTables, effects: Effects) -> None:
     if not site.inputs.configured:
         return
     keep_expiring_hours(site)
+    site.superseded.expire(site.now)
     site.inputs.expire(site.now, site.first_week())
     if site.upgraded:
         warnings_expired = site.timesheet.expire(site.first_week(), site.now)

@@ -48,7 +48,7 @@ class _Taken(NamedTuple):
 def receive(site: SiteTables, arrival: Arrival, effects: Effects) -> None:
     """Take an event, and then the held events that it frees."""
     key = digest(arrival.event)
-    if key in site.seen or key in site.held:
+    if key in site.seen or key in site.held or _was_undone(site, arrival.event, key):
         effects.outcomes.append((arrival.event.kind, "duplicate"))
         return
     if not site.upgraded:
@@ -67,6 +67,12 @@ def receive(site: SiteTables, arrival: Arrival, effects: Effects) -> None:
             queue.append(Arrival(held.at, _read_held(site, held.raw), held.origin))
 
 
+def _was_undone(site: SiteTables, event: Event, key: str) -> bool:
+    """Whether this very event was overridden, for an entity whose removal is no longer remembered."""
+    entity = _entity_of(event)
+    return site.upgraded and entity is not None and not _known(site.inputs, event) and key in site.superseded.of(entity)
+
+
 def _read_held(site: SiteTables, raw: bytes) -> Event:
     """An event that has waited since format 1 may have a field that was ignored then, and would be refused now."""
     if site.upgraded:
@@ -78,18 +84,21 @@ def _read_held(site: SiteTables, raw: bytes) -> Event:
 def _take_or_hold(site: SiteTables, arrival: Arrival, key: str, effects: Effects) -> tuple[str, str | None]:
     event, entity = arrival.event, _entity_of(arrival.event)
     admission.check_time(event, arrival.at)
-    if is_stale(site.inputs, event):
+    if entity and is_stale(site.inputs, event):
+        site.superseded.add(entity, stamp_of(event), site.now)
         return "stale", None
     if need := next(admission.needs(site.inputs, event.data), None):
         held = HeldEvent(stamp_of(event), event.kind, arrival.at, arrival.origin, event.raw, *need, entity)
         site.held.hold(key, held)
         return "held", None
     watch = Watch(site, _people_in(site.inputs, event))
-    week_start = site.inputs.week_start
+    week_start, before = site.inputs.week_start, _known(site.inputs, event)
     taken = _take(site, event)
     site.seen.add(key)
     if entity:
         site.held.supersede(entity, stamp_of(event))
+    if entity and before:
+        site.superseded.add(entity, before.stamp, site.now)
     if site.inputs.week_start != week_start:
         first_day = spell_weekday(site.inputs.week_start)
         move_weeks(site, _cause(site, event, f"the site's weeks now begin on {first_day}"), effects)
@@ -131,10 +140,13 @@ def _entity_of(event: Event) -> str | None:
     return f"{event.kind.partition('.')[0]}/{name}" if name and not isinstance(event.data, Site) else None
 
 
+def _known(inputs: Inputs, event: Event) -> Fact[Any] | None:
+    """What the site holds for the entity that an event writes."""
+    return _table(inputs, event).get(getattr(event.data, "id", "")) if _entity_of(event) else None
+
+
 def is_stale(inputs: Inputs, event: Event) -> bool:
-    if not _entity_of(event):
-        return False
-    known = _table(inputs, event).get(getattr(event.data, "id", ""))
+    known = _known(inputs, event)
     return known is not None and known.stamp >= stamp_of(event)
 
 

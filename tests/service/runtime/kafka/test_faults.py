@@ -6,15 +6,15 @@ from contextlib import suppress
 import psutil
 import pytest
 from kafka import TopicPartition
-from kafka.admin import ConfigResource
 
 from harness.broker import Broker
 from harness.cluster import QUICK, Cluster
 from harness.ledger import Ledger
 from harness.waiting import wait_until
 from tests.support.chaos import FAULTS, Chaos
-from tests.support.settling import settle
+from tests.support.settling import planned, settle
 from tests.support.shop import Shop
+from tests.support.topics import configure
 
 
 @pytest.fixture
@@ -26,17 +26,6 @@ def own_cluster(broker, tmp_path):
             yield cluster
     finally:
         own.__exit__()
-
-
-def configure(cluster, topic, **configs):
-    configs = {name.replace("_", "."): str(value) for name, value in configs.items()}
-    cluster.admin.alter_configs([ConfigResource("topic", cluster.topic(topic), configs)])
-
-
-def planned(cluster, shop, ledger):
-    cluster.send(shop.opening)
-    settle([shop], cluster.workers[0], ledger)
-    return next(iter(ledger.schedules[shop.id].values()))
 
 
 def test_a_worker_waits_for_an_absent_broker_outlives_its_restart_and_says_when_it_is_ready(own_cluster):

@@ -12,17 +12,22 @@ from aiokafka.errors import KafkaError as AsyncKafkaError
 from kafka.errors import KafkaError, KafkaTimeoutError
 
 from shiftloom_schemas.loading import InputError
+from shiftloom_service.runtime.kafka.broker.oauth import AsyncProvider, BlockingProvider, TokenError, shared_source
 from shiftloom_service.settings import Settings
 
 HANDSHAKE_SECONDS = 10
+UPKEEP = {
+    "connections_max_idle_ms": 180_000,  # Azure closes a connection that is idle for 240 s, and tells neither end.
+    "metadata_max_age_ms": 5_000,  # This is how soon a new partition of an input topic is noticed.
+}
 
 
 class BrokerUnreachableError(InputError):
     """Kafka did not answer, but it may do so later."""
 
 
-def client_options(settings: Settings) -> dict[str, Any]:
-    """Return the arguments for connecting, which have the same names in kafka-python and in aiokafka."""
+def client_options(settings: Settings, blocking: bool = False) -> dict[str, Any]:
+    """Return the arguments for connecting with aiokafka, or with kafka-python if `blocking`."""
     options = {
         "bootstrap_servers": _servers(settings.broker or ""),
         "client_id": "shiftloom",
@@ -31,20 +36,21 @@ def client_options(settings: Settings) -> dict[str, Any]:
     }
     if settings.kafka_sasl_password is None:
         return options
-    return options | {
-        "sasl_mechanism": settings.kafka_sasl_mechanism,
-        "sasl_plain_username": settings.kafka_sasl_username,
-        "sasl_plain_password": settings.kafka_sasl_password.get_secret_value(),
-    }
+    options["sasl_mechanism"] = settings.kafka_sasl_mechanism
+    user, password = settings.kafka_sasl_username, settings.kafka_sasl_password.get_secret_value()
+    if settings.kafka_oauth_token_url is None:
+        return options | {"sasl_plain_username": user, "sasl_plain_password": password}
+    source = shared_source(str(settings.kafka_oauth_token_url), user, password, settings.kafka_oauth_scope)
+    provider = BlockingProvider(source, settings.kafka_oauth_extensions)
+    return options | {"sasl_oauth_token_provider": provider if blocking else AsyncProvider(provider)}
 
 
 @contextmanager
 def connected(client_class: Any, settings: Settings, **options: Any) -> Iterator[Any]:
     """Open a kafka-python client, whose errors become `InputError`. Call it outside any event loop."""
-    connection = client_options(settings)
-    asyncio.run(_try_handshake(**connection))
+    asyncio.run(_try_handshake(**client_options(settings)))
     try:
-        client = client_class(**connection, **options)
+        client = client_class(**client_options(settings, blocking=True), **UPKEEP, **options)
         try:
             yield client
         finally:
@@ -66,6 +72,8 @@ async def _try_handshake(bootstrap_servers: list[str], **options: Any) -> None:
             raise InputError(f"Kafka at {server} has a certificate that is not trusted: {cause}") from None
         except (SaslAuthenticationFailed, UnsupportedSaslMechanismError, IllegalSaslStateError) as error:
             raise InputError(f"Kafka at {server} refused the login: {error}") from None
+        except TokenError as error:
+            raise (InputError if error.lasting else BrokerUnreachableError)(str(error)) from None
         except ConnectionRefusedError:
             cause = f"nothing listens at {server}"
         except (OSError, AsyncKafkaError) as error:
@@ -98,6 +106,8 @@ def _tls_context(settings: Settings) -> ssl.SSLContext | None:
         context = ssl.create_default_context(cafile=authority)
     except OSError as error:
         raise InputError(f"SHIFTLOOM_KAFKA_SSL_CA_FILE: cannot read {authority} as PEM: {error}") from None
+    if authority:  # Python 3.13 refuses certificates with no Authority Key Identifier, and Strimzi's own have none.
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
     try:
         if certificate:
             context.load_cert_chain(certificate, key)

@@ -1,31 +1,23 @@
 """Reading the dead-letter topic."""
 
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 from kafka import KafkaConsumer, TopicPartition
-from kafka.errors import KafkaTimeoutError
 from pydantic_core import from_json
 
 from shiftloom_schemas.served import EventRejected
 from shiftloom_service.runtime.kafka.broker.client import connected
+from shiftloom_service.runtime.kafka.broker.reading import READING, records_between
 from shiftloom_service.settings import Settings
-
-STALL_SECONDS = 30
 
 
 def read_dead_letters(settings: Settings, limit: int) -> list[EventRejected]:
     """Read the latest `limit` letters, newest first."""
     topic = settings.topic("dead-letters")
-    options: dict[str, Any] = {
-        "auto_offset_reset": "earliest",
-        "allow_auto_create_topics": False,
-        "fetch_max_wait_ms": 50,
-    }
     letters: list[EventRejected] = []
-    with connected(KafkaConsumer, settings, **options) as consumer:
+    with connected(KafkaConsumer, settings, **READING) as consumer:
         if topic not in consumer.topics():
             return []
         for record in _tails(consumer, topic, limit):
@@ -41,16 +33,7 @@ def _newest(letters: list[EventRejected], limit: int) -> list[EventRejected]:
 
 
 def _tails(consumer: KafkaConsumer, topic: str, count: int) -> Iterator[Any]:
-    """Yield the last `count` records of each partition."""
+    """The last `count` records of each partition."""
     partitions = [TopicPartition(topic, number) for number in consumer.partitions_for_topic(topic)]
-    consumer.assign(partitions)
     starts, ends = consumer.beginning_offsets(partitions), consumer.end_offsets(partitions)
-    for partition in partitions:
-        consumer.seek(partition, max(starts[partition], ends[partition] - count))
-    heard = time.monotonic()
-    while any(consumer.position(partition) < ends[partition] for partition in partitions):
-        for records in consumer.poll(timeout_ms=500).values():
-            heard = time.monotonic()
-            yield from records
-        if time.monotonic() - heard > STALL_SECONDS:
-            raise KafkaTimeoutError(f"{topic} could not be read")
+    return records_between(consumer, {one: range(max(starts[one], ends[one] - count), ends[one]) for one in partitions})

@@ -6,16 +6,23 @@ from functools import cached_property
 from typing import Any
 
 import faust
+from aiokafka.errors import GroupAuthorizationFailedError, InvalidSessionTimeoutError
+from faust.auth import OAuthCredentials
 from faust.tables import TableManager
 from faust.tables.recovery import Recovery
 
-from shiftloom_service.runtime.kafka.broker.client import client_options
+from shiftloom_schemas.loading import InputError
+from shiftloom_service.runtime.kafka.broker import checks
+from shiftloom_service.runtime.kafka.broker.client import UPKEEP, client_options
+from shiftloom_service.runtime.kafka.broker.outbox import RefusedError
 from shiftloom_service.runtime.kafka.broker.topics import Topics
+from shiftloom_service.runtime.kafka.consumer import corrections
 from shiftloom_service.runtime.kafka.consumer.transport import Batch, BatchSchema, Transport
 from shiftloom_service.runtime.kafka.state.table import StateTable
 from shiftloom_service.settings import Settings
 
 QUEUED_BATCHES = 16
+WATCH_SECONDS = 0.5
 
 
 class _Recovery(Recovery):
@@ -50,6 +57,7 @@ class App(faust.App):
     on_recovered: Callable[[], None]
 
     def __init__(self, settings: Settings, topics: Topics, url: str) -> None:
+        corrections.install()
         options = client_options(settings)
         super().__init__(
             settings.kafka_group,
@@ -62,7 +70,9 @@ class App(faust.App):
             broker_heartbeat_interval=min(1, settings.kafka_session_timeout / 6),
             broker_rebalance_timeout=max(15, settings.kafka_session_timeout),
             canonical_url=url,
-            consumer_auto_offset_reset="earliest",
+            consumer_auto_offset_reset="none",  # The consumer moves on by itself, and says what it has passed.
+            consumer_connections_max_idle_ms=UPKEEP["connections_max_idle_ms"],
+            consumer_metadata_max_age_ms=UPKEEP["metadata_max_age_ms"],
             stream_buffer_maxsize=QUEUED_BATCHES,
             stream_wait_empty=False,
             table_standby_replicas=settings.kafka_standby_replicas,
@@ -72,6 +82,7 @@ class App(faust.App):
             TableManager=_Tables,
         )
         self.finalize()
+        self._service_settings = settings
         self.table = self.tables.add(StateTable(self, self._batches([topics.state])))
 
     def consume(self, name: str, topics: Iterable[str], handle: Callable[[Batch], Awaitable[None]]) -> None:
@@ -99,6 +110,16 @@ class App(faust.App):
         await self._crashed.wait()
         raise self.crash_reason
 
+    async def watch_membership(self) -> None:
+        """Raise if the broker refuses this worker. aiokafka tells that only to a fetch, and none runs before a join."""
+        while (refusal := self.consumer.refusal()) is None:
+            await asyncio.sleep(WATCH_SECONDS)
+        if isinstance(refusal, GroupAuthorizationFailedError):
+            raise InputError(str(checks.group_refused(self._service_settings)))
+        if isinstance(refusal, InvalidSessionTimeoutError):
+            raise InputError(str(checks.session_timeout_refused(self._service_settings)))
+        raise RefusedError(f"Kafka refused this worker in the group {self._service_settings.kafka_group}: {refusal}")
+
     def _batches(self, topics: Iterable[str]) -> faust.Topic:
         return self.topic(*topics, schema=BatchSchema(), acks=False)
 
@@ -114,6 +135,8 @@ def _credentials(options: dict[str, Any]) -> Any:
     context = options["ssl_context"]
     if "sasl_mechanism" not in options:
         return context and faust.SSLCredentials(context)
+    if provider := options.get("sasl_oauth_token_provider"):
+        return OAuthCredentials(oauth_cb=provider, ssl_context=context)
     return faust.SASLCredentials(
         username=options["sasl_plain_username"],
         password=options["sasl_plain_password"],

@@ -7,18 +7,19 @@ known offset.
 
 import asyncio
 from collections.abc import AsyncIterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import faust
 from aiokafka import AIOKafkaConsumer, TopicPartition
-from aiokafka.errors import KafkaError
+from aiokafka.errors import KafkaError, OffsetOutOfRangeError
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 from faust.types.tuples import ConsumerMessage
 
 POLL_MILLISECONDS = 100
 BATCH_RECORDS = 400
+LOOKUP_SECONDS = 2
 
 
 @dataclass
@@ -29,6 +30,8 @@ class Term:
     rebalances: int
     starts: dict[TP, int | None]
     """Where to read each partition from; `None` is the committed offset."""
+    uncommitted: set[TP] = field(default_factory=set)
+    """Those of the latter for which the group had no offset."""
     placed: bool = False
     ended: bool = False
 
@@ -37,13 +40,26 @@ class Term:
         return not self.ended and self.app.rebalancing_count == self.rebalances
 
 
+class Jump(NamedTuple):
+    """The offset `wanted` does not exist, so reading goes on at `first`, which is the partition's oldest."""
+
+    wanted: int
+    first: int
+
+    @property
+    def expired(self) -> range:
+        """The offsets that were passed over. There are none if the partition has been deleted and made again."""
+        return range(self.wanted, self.first)
+
+
 @dataclass(frozen=True)
 class Batch:
-    """What an agent gets: consecutive records of one partition."""
+    """What an agent gets: consecutive records of one partition, or word that reading it has jumped."""
 
     term: Term
     tp: TP
-    records: Sequence[Any]
+    records: Sequence[Any] = ()
+    jump: Jump | None = None
 
 
 class BatchSchema(faust.Schema):
@@ -64,17 +80,27 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         consumer._isolation_level = "read_committed"
         return consumer
 
-    async def place(self, starts: Mapping[TP, int | None]) -> None:
+    async def place(self, term: Term) -> None:
         consumer = self._ensure_consumer()
-        for tp, start in starts.items():
+        for tp, start in term.starts.items():
             partition = TopicPartition(*tp)
-            consumer.seek(partition, (await consumer.committed(partition) or 0) if start is None else start)
+            if (offset := await consumer.committed(partition) if start is None else start) is None:
+                term.uncommitted.add(tp)
+            consumer.seek(partition, offset or 0)
 
     async def fetch(self, tps: set[TP]) -> Any:
-        partitions = [TopicPartition(*tp) for tp in tps]
-        return await self._ensure_consumer().getmany(
-            *partitions, timeout_ms=2 * POLL_MILLISECONDS, max_records=BATCH_RECORDS
-        )
+        """Return the next records, or a `Jump`, for each partition that has any."""
+        consumer, partitions = self._ensure_consumer(), [TopicPartition(*tp) for tp in tps]
+        try:
+            return await consumer.getmany(*partitions, timeout_ms=2 * POLL_MILLISECONDS, max_records=BATCH_RECORDS)
+        except OffsetOutOfRangeError as error:
+            ((partition, wanted),) = error.args[0].items()
+        try:
+            first = (await asyncio.wait_for(consumer.beginning_offsets([partition]), LOOKUP_SECONDS))[partition]
+            consumer.seek(partition, first)
+        except (KafkaError, TimeoutError):  # The next fetch meets the same error, unless the partition has moved.
+            return {}
+        return {partition: Jump(wanted, first)}
 
     async def store_offsets(self, term: Term, offsets: Mapping[TP, int]) -> None:
         consumer = self._ensure_consumer()
@@ -102,7 +128,13 @@ class Consumer(driver.Consumer):
         fetched = await self._thread.call_thread(self._thread.fetch, wanted)
         for partition, records in fetched.items():
             tp = TP(*partition)
-            if self._is_changelog_tp(tp):
+            if isinstance(records, Jump):
+                self._read_offset.pop(tp, None)
+                if self._is_changelog_tp(tp):
+                    self.app.table.data.jump(tp, records.wanted, records.first)
+                elif term and term.live:
+                    yield tp, self._message(tp, records.first - 1, Batch(term, tp, jump=records))
+            elif self._is_changelog_tp(tp):
                 self.app.table.data.absorb(tp.partition, records)
             elif term and term.live:
                 yield tp, self._message(tp, records[-1].offset, Batch(term, tp, records))
@@ -134,6 +166,11 @@ class Consumer(driver.Consumer):
         state = subscription and subscription.assignment and subscription.assignment.state_value(TopicPartition(*tp))
         return state._position if state else None
 
+    def refusal(self) -> Exception | None:
+        """The error at which this worker's part in the group has halted, if it has."""
+        coordinator = self._thread._consumer and self._thread._consumer._coordinator
+        return getattr(coordinator, "_pending_exception", None)
+
     async def verify_all_partitions_active(self) -> None:
         """Do nothing. Faust's check would report each partition as stuck, since Faust itself never commits it."""
 
@@ -151,7 +188,7 @@ class Consumer(driver.Consumer):
             return None
         if not term.placed:
             try:
-                await self._thread.call_thread(self._thread.place, term.starts)
+                await self._thread.call_thread(self._thread.place, term)
             except (KafkaError, AssertionError):
                 if term.live:
                     raise

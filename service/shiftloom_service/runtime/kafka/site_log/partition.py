@@ -4,15 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import structlog
-
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.kafka.site_log.ingress import reject
 from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
 from shiftloom_service.runtime.kafka.site_log.shift_watch import ShiftWatch
 from shiftloom_service.runtime.kafka.state.checkpoints import Checkpoints
-
-log = structlog.get_logger(__name__)
 
 _ENTRY = re.compile(rb"\d{1,4}:")
 
@@ -24,7 +20,7 @@ class Partition:
         restored = checkpoints.restore()
         for site, records in restored.items():
             engine.adopt(site, records)
-        self._sites = set(restored)
+        self._sites, self._restored = set(restored), set(restored)
         self._touched: set[str] = set()
         self.folded = checkpoints.sealed
         """The offset of the last entry that the sites reflect."""
@@ -35,8 +31,6 @@ class Partition:
 
     def fold(self, records: Sequence[Any]) -> None:
         for record in records:
-            if record.offset > self.folded + 1:
-                log.error("log entries expired unread", partition=self.number, count=record.offset - self.folded - 1)
             if record.offset > self.folded:
                 self._fold(record)
                 self.folded = record.offset
@@ -48,6 +42,13 @@ class Partition:
                 self._sites.discard(site)
         self._touched.clear()
         self.checkpoints.write(self.folded)
+
+    def publish_shifts_again(self) -> None:
+        """Have the restored sites' shifts written once more, for a new `shifts` topic. The fold writes the rest."""
+        for name in self._restored & self._engine.sites.keys():
+            plan = self._engine.sites[name].plan
+            self.watch.stale.update(shift for week in plan.weeks for shift in plan.shifts_in(week))
+        self._restored.clear()
 
     def repair_shifts(self) -> None:
         self._publisher.publish(self.watch.repairs(self._engine.sites), self.number)

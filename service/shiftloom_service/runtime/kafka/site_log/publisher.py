@@ -3,7 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Container, Iterable
 
-from shiftloom_service.runtime.kafka.broker.outbox import Outbox, Record
+from shiftloom_service.runtime.kafka.broker.outbox import Lane, Outbox, Record
 from shiftloom_service.runtime.kafka.broker.topics import Topics
 from shiftloom_service.settings import Settings
 from shiftloom_service.site.output.effects import Message
@@ -20,7 +20,8 @@ class Publisher:
         """The partitions whose entries come back to this worker."""
         self._on_their_way: OrderedDict[bytes, Arrival] = OrderedDict()
 
-    def append(self, site: str, entry: Entry) -> None:
+    def append(self, site: str, entry: Entry) -> Lane:
+        """Queue an entry for its site's log, and return the lane that it went into."""
         partition, values = self._topics.partition(site), encode_entry(entry)
         for value in values:
             self.outbox.put(Record(self._topics.log, site.encode(), value, partition))
@@ -28,6 +29,7 @@ class Publisher:
             self._on_their_way[values[0]] = entry
             if len(self._on_their_way) > REMEMBERED_EVENTS:
                 self._on_their_way.popitem(last=False)
+        return self._topics.log, partition
 
     def entry_of(self, value: bytes) -> Logged:
         """Decode a record of the log. An event that this worker has just checked is not checked again."""

@@ -8,6 +8,7 @@ from faust.stores.memory import Store
 
 from shiftloom_service.runtime.kafka.broker.outbox import Outbox, Record
 from shiftloom_service.runtime.kafka.state.checkpoints import Replica, split_key, table_key
+from shiftloom_service.site.storage.records import FormatError
 
 
 class ReplicaStore(Store):
@@ -46,6 +47,11 @@ class ReplicaStore(Store):
                 if record.offset > replica.read_to:
                     self[record.key] = record.value
                     replica.read_to = record.offset
+
+    def jump(self, tp: faust.types.TP, wanted: int, first: int) -> None:
+        """Compaction may remove the oldest records, but nothing may take away the newest."""
+        if first <= wanted:
+            raise FormatError(f"partition {tp.partition} of {tp.topic} has lost records that this worker had read")
 
     def written(self, partition: int, offset: int) -> None:
         """Count this worker's own write as read, unless another worker's record lies before it."""

@@ -1,0 +1,26 @@
+"""Reading given stretches of topics, outside any consumer group."""
+
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from kafka import KafkaConsumer, TopicPartition
+from kafka.errors import KafkaTimeoutError
+
+STALL_SECONDS = 30
+READING: dict[str, Any] = {"auto_offset_reset": "earliest", "allow_auto_create_topics": False, "fetch_max_wait_ms": 50}
+"""The arguments for a consumer that is used so."""
+
+
+def records_between(consumer: KafkaConsumer, spans: Mapping[TopicPartition, range]) -> Iterator[Any]:
+    """Yield the records of each partition whose offsets are in its span."""
+    consumer.assign(list(spans))
+    for place, span in spans.items():
+        consumer.seek(place, span.start)
+    heard = time.monotonic()
+    while unread := [place for place, span in spans.items() if consumer.position(place) < span.stop]:
+        for place, records in consumer.poll(timeout_ms=500).items():
+            yield from (record for record in records if record.offset in spans[place])
+            heard = time.monotonic()
+        if time.monotonic() - heard > STALL_SECONDS:
+            raise KafkaTimeoutError(f"{unread[0].topic} could not be read")

@@ -1,0 +1,38 @@
+"""Two faults in the libraries, mended by subclasses that take the place of their own."""
+
+from typing import Any
+
+from aiokafka.consumer import fetcher
+from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
+from faust.assignor import partition_assignor
+from faust.assignor.copartitioned_assignor import CopartitionedAssignor
+
+
+class EvenAssignor(CopartitionedAssignor):
+    """Faust takes partitions only from a worker that has more than the rounded-up share, so a new one may get none."""
+
+    def _assign(self, active: bool) -> None:
+        super()._assign(active)
+        while active:
+            shares = sorted(self._client_assignments.values(), key=lambda share: len(share.actives))
+            least, most = shares[0], shares[-1]
+            if len(most.actives) - len(least.actives) <= 1:
+                return
+            moved = min(most.actives & least.standbys or most.actives)  # A standby has the state already.
+            most.actives.remove(moved)
+            least.standbys.discard(moved)
+            least.actives.add(moved)
+
+
+class TolerantRecords(fetcher.PartitionRecords):
+    """Compaction can leave a transaction's marker as an empty batch, on which aiokafka raises (KAFKA-7467 in Java)."""
+
+    def _contains_abort_marker(self, next_batch: Any) -> bool:
+        marker = next(next_batch, None)
+        return marker is not None and bool(ControlRecord.parse(marker.key) == ABORT_MARKER)
+
+
+def install() -> None:
+    """Neither library has a setting for the class that it uses."""
+    partition_assignor.CopartitionedAssignor = EvenAssignor
+    fetcher.PartitionRecords = TolerantRecords

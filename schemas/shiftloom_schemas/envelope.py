@@ -47,6 +47,8 @@ class Event:
     """The event in structured mode, unknown fields included."""
     ignored: tuple[str, ...] = ()
     """The paths of unknown fields, without list positions."""
+    sender: str | None = None
+    """Whose token posted it. The service sets this, and nothing in the event itself can."""
 
     @property
     def topic(self) -> Topic:

@@ -13,6 +13,11 @@ from shiftloom_schemas.schedule import Costs, Notice, Schedule, Shift, Shortfall
 
 ORIGINAL_BYTES = 600_000  # in base64 this still fits one Kafka message
 LEFT_OUT_IF_NULL = Field(exclude_if=lambda value: value is None)
+Sender = Annotated[
+    str | None,
+    Field(description="Whose token posted the event: `user:` and their name, or `write-token`."),
+    LEFT_OUT_IF_NULL,
+]
 
 
 class Week(Model):
@@ -39,6 +44,7 @@ class Cause(Model):
     type: str
     received: AwareDatetime
     summary: str
+    sender: Sender = None
 
 
 class Waiting(Model):
@@ -49,6 +55,7 @@ class Waiting(Model):
     type: str
     received: AwareDatetime
     reason: str
+    sender: Sender = None
 
 
 class ServedSchedule(Schedule):
@@ -172,6 +179,7 @@ class EventRejected(Model):
     origin: str
     """Where it came from: `http`, or `topic/partition/offset`."""
     site: str | None = None
+    sender: Sender = None
     rejected_at: AwareDatetime
     headers: dict[str, str] = Field({})
     """The CloudEvents headers of a message in binary mode."""

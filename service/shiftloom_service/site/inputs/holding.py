@@ -33,6 +33,7 @@ class HeldEvent:
     needs: str
     reason: str
     entity: str | None = None
+    sender: str | None = None
 
 
 class Held:

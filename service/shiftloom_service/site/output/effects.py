@@ -58,8 +58,10 @@ class Effects:
         return defect_reason(error)
 
     def reject(self, arrival: Arrival, reason: str) -> None:
-        self.outcomes.append((arrival.event.kind, "rejected"))
-        self.rejections.append(EventRejected.of(arrival.event.raw, reason, arrival.origin, self.at, site=self.site))
+        event = arrival.event
+        self.outcomes.append((event.kind, "rejected"))
+        letter = EventRejected.of(event.raw, reason, arrival.origin, self.at, site=self.site, sender=event.sender)
+        self.rejections.append(letter)
 
     def messages(self) -> Iterator[Message]:
         """Everything to publish, in order."""

@@ -70,6 +70,7 @@ def waiting(site: SiteTables) -> list[Waiting]:
             type=full_type(held.kind),
             received=local(held.at, site.inputs.site.zone) if site.inputs.configured else held.at,
             reason=held.reason,
+            sender=held.sender,
         )
         for held in site.held.longest_waiting()
     ]

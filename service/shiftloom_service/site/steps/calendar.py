@@ -81,7 +81,8 @@ def release(site: SiteTables, week: date, cause: Cause, effects: Effects) -> Non
 def _new_day(site: SiteTables, effects: Effects) -> None:
     for held in site.held.expire(site.now):
         reason = f"held for {quotas.MEMORY.days} days: {held.reason}"
-        effects.rejections.append(EventRejected.of(held.raw, reason, held.origin, site.now, site=site.id))
+        letter = EventRejected.of(held.raw, reason, held.origin, site.now, site=site.id, sender=held.sender)
+        effects.rejections.append(letter)
         effects.outcomes.append((held.kind, "rejected"))
     site.fragments.drop(lambda _, stored: stored.at < site.now - DAY)
     if not site.inputs.configured:

@@ -64,7 +64,7 @@ def receive(site: SiteTables, arrival: Arrival, effects: Effects) -> None:
         if one is arrival or outcome != "held":
             effects.outcomes.append((one.event.kind, outcome))
         for held in site.held.release(supplies) if supplies else ():
-            queue.append(Arrival(held.at, _read_held(site, held.raw), held.origin))
+            queue.append(Arrival(held.at, replace(_read_held(site, held.raw), sender=held.sender), held.origin))
 
 
 def _was_undone(site: SiteTables, event: Event, key: str) -> bool:
@@ -88,7 +88,9 @@ def _take_or_hold(site: SiteTables, arrival: Arrival, key: str, effects: Effects
         site.superseded.add(entity, stamp_of(event), site.now)
         return "stale", None
     if need := next(admission.needs(site.inputs, event.data), None):
-        held = HeldEvent(stamp_of(event), event.kind, arrival.at, arrival.origin, event.raw, *need, entity)
+        held = HeldEvent(
+            stamp_of(event), event.kind, arrival.at, arrival.origin, event.raw, *need, entity, event.sender
+        )
         site.held.hold(key, held)
         return "held", None
     watch = Watch(site, _people_in(site.inputs, event))
@@ -131,7 +133,8 @@ def _people_in(inputs: Inputs, event: Event) -> set[str]:
 
 
 def _cause(site: SiteTables, event: Event, summary: str) -> Cause:
-    return Cause(id=event.id, source=event.source, type=full_type(event.kind), received=site.now, summary=summary)
+    kind = full_type(event.kind)
+    return Cause(id=event.id, source=event.source, type=kind, received=site.now, summary=summary, sender=event.sender)
 
 
 def _entity_of(event: Event) -> str | None:

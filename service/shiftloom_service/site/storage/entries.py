@@ -2,7 +2,7 @@
 
 import hashlib
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -202,7 +202,8 @@ def _decode(message: bytes) -> Entry:
     at, *fields = from_json(head)
     if letter == b"a":
         read = read_format_1_event if format_of(message) == 1 else read_event
-        return Arrival(datetime.fromisoformat(at), read(rest), fields[0])
+        event = replace(read(rest), sender=fields[1]) if len(fields) > 1 else read(rest)
+        return Arrival(datetime.fromisoformat(at), event, fields[0])
     return Fragment(datetime.fromisoformat(at), fields[0], fields[1], fields[2], rest)
 
 
@@ -212,7 +213,8 @@ def join_fragments(bodies: list[bytes]) -> Logged:
 
 def _encode(entry: Entry) -> bytes:
     if isinstance(entry, Arrival):
-        return tagged(b"a", to_json([entry.at, entry.origin]) + b"\n" + entry.event.raw)
+        sender = [entry.event.sender] if entry.event.sender else []
+        return tagged(b"a", to_json([entry.at, entry.origin, *sender]) + b"\n" + entry.event.raw)
     if isinstance(entry, Fragment):
         return tagged(b"p", to_json([entry.at, entry.whole, entry.part, entry.parts]) + b"\n" + entry.body)
     letter = _LETTERS[type(entry)]

@@ -38,7 +38,12 @@ class Broker:
     """
 
     def __init__(
-        self, secured: bool = False, number: int = 1, voters: Sequence[int] = (), host: str = LOOPBACK
+        self,
+        secured: bool = False,
+        number: int = 1,
+        voters: Sequence[int] = (),
+        host: str = LOOPBACK,
+        auto_create: bool = False,
     ) -> None:
         """A node of a larger cluster is told its `number`, from 1, and the controller port of every node."""
         self.folder = Path(tempfile.mkdtemp(prefix="shiftloom-kafka-"))
@@ -51,7 +56,7 @@ class Broker:
         self.address = self.addresses["PLAINTEXT"]
         self._process: subprocess.Popen[bytes] | None = None
         self._properties = self.folder / "server.properties"
-        self._format(secured)
+        self._format(secured, auto_create)
 
     def __enter__(self) -> Self:
         self.start()
@@ -85,7 +90,7 @@ class Broker:
         self.kill()
         self.start()
 
-    def _format(self, secured: bool) -> None:
+    def _format(self, secured: bool, auto_create: bool) -> None:
         listeners = [f"{name}://{address}" for name, address in self.addresses.items()]
         voters, replicas = enumerate(self._voters, 1), len(self._voters)
         properties: dict[str, object] = {
@@ -96,7 +101,7 @@ class Broker:
             "listeners": ",".join(listeners),
             "listener.security.protocol.map": ",".join(f"{name}:{kind}" for name, kind in self._protocols.items()),
             "log.dirs": self.folder / "data",
-            "auto.create.topics.enable": "false",
+            "auto.create.topics.enable": auto_create,
             "default.replication.factor": replicas,
             "min.insync.replicas": min(2, replicas),
             "replica.lag.time.max.ms": 5000,
@@ -176,7 +181,7 @@ def _jar_folder() -> Path:
     return CACHE / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
 
 
-def _fetch_jars() -> Path:
+def fetch_jars() -> Path:
     """Have Maven fetch the server, once for each edition of the pom."""
     CACHE.mkdir(exist_ok=True)
     jars = _jar_folder()
@@ -192,7 +197,7 @@ def _fetch_jars() -> Path:
 def _java(main: str, *arguments: str) -> list[str]:
     logging = ["defaultLogLevel=warn", "log.kafka.server.KafkaRaftServer=info"]
     options = [*JVM, *(f"-Dorg.slf4j.simpleLogger.{setting}" for setting in logging)]
-    return ["java", *options, "-cp", f"{_fetch_jars()}/*", main, *arguments]
+    return ["java", *options, "-cp", f"{fetch_jars()}/*", main, *arguments]
 
 
 def _run(command: list[str]) -> None:

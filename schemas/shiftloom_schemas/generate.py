@@ -42,18 +42,18 @@ def _schema(model: type[BaseModel]) -> Schema:
     return schema
 
 
-def _opened(node: Any) -> Any:
-    """In an event, an unknown field is no error."""
+def opened(node: Any) -> Any:
+    """A schema that allows unknown fields, as events and answers do."""
     if isinstance(node, dict):
-        return {key: _opened(value) for key, value in node.items() if (key, value) != ("additionalProperties", False)}
-    return [_opened(item) for item in node] if isinstance(node, list) else node
+        return {key: opened(value) for key, value in node.items() if (key, value) != ("additionalProperties", False)}
+    return [opened(item) for item in node] if isinstance(node, list) else node
 
 
 def _event_schema(kind: str, model: type[BaseModel]) -> Schema:
-    envelope, data = _schema(Envelope), _opened(_schema(model))
+    envelope, data = _schema(Envelope), opened(_schema(model))
     definitions = {"definitions": data.pop("definitions")} if "definitions" in data else {}
     if kind in INBOUND and INBOUND[kind].cancellable:
-        data = {"anyOf": [data, _opened(_schema(Cancellation))]}
+        data = {"anyOf": [data, opened(_schema(Cancellation))]}
     properties = envelope["properties"] | {"type": {"const": full_type(kind)}, "data": data}
     properties["time"] = {"type": "string", "format": "date-time"}
     if kind not in INBOUND:

@@ -182,9 +182,11 @@ class EventRejected(Model):
     sender: Sender = None
     rejected_at: AwareDatetime
     headers: dict[str, str] = Field({})
-    """The CloudEvents headers of a message in binary mode."""
+    """The CloudEvents headers of a message in binary mode, or all the headers of a record that did not map."""
     key_base64: Annotated[str | None, LEFT_OUT_IF_NULL] = None
     """The key of a Kafka record that could not be read as an event."""
+    record_timestamp: Annotated[int | None, LEFT_OUT_IF_NULL] = None
+    """Of a record that did not map, in milliseconds since the epoch."""
     original_base64: str
     gzipped: bool = False
     """A large original is compressed before it is encoded."""

@@ -12,6 +12,7 @@ from typing import NoReturn
 
 import structlog
 
+from shiftloom_schemas.loading import InputError
 from shiftloom_service.connectors.webhooks.dispatcher import delivering
 from shiftloom_service.logs import configure_logs
 from shiftloom_service.runtime.embedded.runtime import EmbeddedRuntime
@@ -24,6 +25,8 @@ log = structlog.get_logger(__name__)
 def serve(settings: Settings) -> None:
     """Run the service until SIGTERM or Ctrl-C."""
     check_exposure(settings)
+    if settings.mapping_file and not settings.broker:
+        raise InputError("SHIFTLOOM_MAPPING_FILE reads Kafka's topics, so it needs --broker")
     configure_logs(settings)
     if settings.broker:
         _serve_on_kafka(settings)

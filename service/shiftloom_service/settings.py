@@ -4,10 +4,13 @@ import base64
 import hashlib
 import ipaddress
 import os
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
+import jmespath
+from jmespath.exceptions import JMESPathError, JMESPathTypeError, UnknownFunctionError
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -86,6 +89,17 @@ def _token(value: SecretStr) -> SecretStr:
     return SecretStr(text)
 
 
+def _claim_path(text: str) -> str:
+    try:
+        with suppress(JMESPathTypeError):
+            jmespath.search(text, {})
+    except UnknownFunctionError as error:
+        raise ValueError(str(error)) from None
+    except JMESPathError:
+        raise ValueError("each value is JMESPath, in which a name like a URL needs double quotes") from None
+    return text
+
+
 def _instant(when: datetime) -> datetime:
     return when if when.tzinfo else when.replace(tzinfo=UTC)
 
@@ -93,6 +107,18 @@ def _instant(when: datetime) -> datetime:
 Names = Annotated[list[str], NoDecode, BeforeValidator(_split)]
 Token = Annotated[SecretStr, AfterValidator(_token)]
 TopicName = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{0,200}$")]
+ClaimPath = Annotated[str, AfterValidator(_claim_path)]
+
+
+class Claims(BaseModel):
+    """Where an identity provider's tokens say each thing, in JMESPath."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    user: ClaimPath = "sub"
+    role: ClaimPath = "role"
+    sites: ClaimPath = "sites"
+    employee: ClaimPath = "employee"
 
 
 class Settings(BaseSettings):
@@ -113,6 +139,11 @@ class Settings(BaseSettings):
     """Lets a client post events, and read."""
     read_token: Token | None = None
     """Lets a client read. With either token set, every `/v1` route needs one."""
+    jwks_url: HttpUrl | None = None
+    """The identity provider's public keys. With this, its JWTs are accepted too, and `/metrics` needs a token."""
+    jwt_issuer: str | None = None
+    jwt_audience: str | None = None
+    jwt_claims: Claims = Claims()
     allow_anonymous: bool = False
     """Allows a bind beyond loopback with no token."""
     allowed_hosts: Names = []
@@ -166,17 +197,29 @@ class Settings(BaseSettings):
     kafka_ssl_cert_file: Path | None = None
     kafka_ssl_key_file: Path | None = None
 
+    mapping_file: Path | None = None
+    """Rules that turn the records of other topics into events."""
+    schema_registry_url: HttpUrl | None = None
+    schema_registry_username: str | None = None
+    schema_registry_password: SecretStr | None = None
+
     def topic(self, name: Topic) -> str:
         return self.topics.get(name) or self.topic_prefix + name
 
     @property
     def has_tokens(self) -> bool:
-        return bool(self.read_token or self.write_token)
+        return bool(self.read_token or self.write_token or self.jwks_url)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.read_token and self.read_token == self.write_token:
             raise ValueError("SHIFTLOOM_READ_TOKEN and SHIFTLOOM_WRITE_TOKEN must differ")
+        if len({bool(part) for part in (self.jwks_url, self.jwt_issuer, self.jwt_audience)}) > 1:
+            raise ValueError("give all of SHIFTLOOM_JWKS_URL, SHIFTLOOM_JWT_ISSUER and SHIFTLOOM_JWT_AUDIENCE, or none")
+        if bool(self.schema_registry_username) != bool(self.schema_registry_password):
+            raise ValueError("give both SHIFTLOOM_SCHEMA_REGISTRY_USERNAME and its _PASSWORD, or neither")
+        if self.schema_registry_url and self.schema_registry_url.username:
+            raise ValueError("give the registry's login in SHIFTLOOM_SCHEMA_REGISTRY_USERNAME, and not in its address")
         has_login = bool(self.kafka_sasl_username and self.kafka_sasl_password)
         if self.kafka_security_protocol.startswith("SASL") != has_login:
             raise ValueError(

@@ -6,7 +6,20 @@ from typing import Annotated
 
 import typer
 
-from shiftloom_service.cli import ask, check, dead_letters, demo, doctor, exports, imports, presets, send, serve, solve
+from shiftloom_service.cli import (
+    ask,
+    check,
+    dead_letters,
+    demo,
+    doctor,
+    exports,
+    imports,
+    mapping,
+    presets,
+    send,
+    serve,
+    solve,
+)
 
 BAD_INPUT = 2
 
@@ -26,6 +39,7 @@ app.command()(check.check)
 app.command()(serve.serve)
 app.command()(doctor.doctor)
 app.command()(send.send)
+app.command("map")(mapping.map_records)
 app.command()(presets.presets)
 app.add_typer(ask.app, name="ask")
 app.add_typer(imports.app, name="import")

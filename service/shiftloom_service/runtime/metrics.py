@@ -48,6 +48,7 @@ class Metrics:
         self.dead_letters = self._counter("dead_letters", "Events sent to dead letters.")
         self.skipped_records = self._counter("skipped_records", "Input records that were not meant for Shiftloom.")
         self.expired_records = self._counter("expired_records", "Offsets that expired before they were read.", "topic")
+        self.registry_failures = self._counter("registry_failures", "Failed requests to the schema registry.")
         self.updates = self._counter("updates", "Versions published.")
         self.shifts_changed = self._counter("shifts_changed", "Shifts added, cancelled, moved or rearranged.")
         self.solves = self._counter("solves", "Solves, by outcome.", "outcome")

@@ -40,3 +40,20 @@ def test_an_old_event_that_was_never_seen_is_taken_as_new(desk):
     desk.send("employee.removed", {"id": "gone"})
     let_weeks_pass(desk)
     assert desk.deliver(unseen) == "applied"
+
+
+def test_a_person_whom_a_daily_feed_sent_many_times_stays_removed(desk):
+    sent = [desk.event("employee.upserted", person("gone", 10 + n)) for n in range(quotas.SUPERSEDED_IDS + 5)]
+    for event in sent:
+        desk.deliver(event)
+    desk.send("employee.removed", {"id": "gone"})
+    let_weeks_pass(desk)
+    assert {desk.deliver(event) for event in sent} == {"duplicate"}
+    assert desk.send("employee.upserted", person("gone")) == "applied"
+
+
+def test_a_held_event_that_a_removal_overrode_does_not_wait_again(desk):
+    assert desk.deliver(hired := desk.event("employee.upserted", person("gone") | {"contract": "new"})) == "held"
+    desk.send("employee.removed", {"id": "gone"})
+    let_weeks_pass(desk)
+    assert desk.deliver(hired) == "duplicate"

@@ -22,11 +22,13 @@ import structlog
 from faust.types import TP
 
 from shiftloom_schemas.loading import InputError
+from shiftloom_service.mapping.translator import Translator
 from shiftloom_service.runtime.engine import Engine
 from shiftloom_service.runtime.kafka.broker.topics import Topics
 from shiftloom_service.runtime.kafka.consumer.faust_app import App
+from shiftloom_service.runtime.kafka.consumer.schema_gate import SchemaGate
 from shiftloom_service.runtime.kafka.consumer.transport import Batch, Term
-from shiftloom_service.runtime.kafka.log_repair import log_too_short
+from shiftloom_service.runtime.kafka.log_repair import log_too_short, state_lost
 from shiftloom_service.runtime.kafka.site_log.ingress import admit
 from shiftloom_service.runtime.kafka.site_log.partition import Partition
 from shiftloom_service.runtime.kafka.site_log.publisher import Publisher
@@ -40,8 +42,9 @@ QUEUED_RECORDS = 5_000
 
 
 class Delivery:
-    def __init__(self, app: App, topics: Topics, engine: Engine, publisher: Publisher) -> None:
+    def __init__(self, app: App, topics: Topics, engine: Engine, publisher: Publisher, translator: Translator) -> None:
         self.app, self._topics, self._engine, self._publisher = app, topics, engine, publisher
+        self._translator = translator
         self.partitions: dict[int, Partition] = {}
         publisher.owned = self.partitions
         self.term: Term | None = None
@@ -49,12 +52,14 @@ class Delivery:
         """For each input partition, the offset after the last record queued for the log in this term."""
         self._committed: dict[TP, int] = {}
         self._checkpoint_requests: asyncio.Queue[asyncio.Event] = asyncio.Queue()
-        app.consume("admit", topics.inputs, self._admit)
+        app.consume("admit", topics.inputs, SchemaGate(translator, engine.metrics, self._admit).offer)
         app.consume("fold", [topics.log], self._fold)
         app.consume("watch", [topics.shifts], self._watch)
         app.on_partitions_revoked.connect(self.hand_over)
         app.on_partitions_assigned.connect(self._release)
         app.on_recovered = self._begin_term
+        for label in topics.inputs.values():
+            engine.metrics.expired_records.labels(label)
 
     async def run(self) -> None:
         """Take a checkpoint every second, and whenever `hand_over` wants one."""
@@ -77,7 +82,7 @@ class Delivery:
         _for_each_open(moved, Checkpoints.seal)
         await changelog.flushed()
         _for_each_open(moved, Checkpoints.sweep)
-        if term and offsets != self._committed and await self.app.consumer.commit_term(term, offsets):
+        if term and offsets and offsets != self._committed and await self.app.consumer.commit_term(term, offsets):
             self._committed = offsets
 
     async def hand_over(self, *_: object, **__: object) -> None:
@@ -95,7 +100,7 @@ class Delivery:
 
     async def _admit(self, batch: Batch) -> None:
         for record in batch.records:
-            admit(record, self._engine, self._publisher)
+            admit(record, self._translator, self._engine, self._publisher)
         if batch.jump:
             self._report_expired(batch.tp, batch.jump.expired, self._topics.inputs[batch.tp.topic])
         self._admitted[batch.tp] = batch.jump.first if batch.jump else batch.records[-1].offset + 1
@@ -105,15 +110,21 @@ class Delivery:
         owned = self.partitions[batch.tp.partition]
         if batch.jump:
             if not batch.jump.expired:
-                raise InputError(str(log_too_short(*batch.tp, batch.jump.wanted)))
+                raise InputError(str(log_too_short(batch.tp.topic, batch.tp.partition, batch.jump.wanted - 1)))
+            if batch.jump.wanted == 0:
+                raise InputError(str(state_lost(self._topics.state, self._topics.log, owned.number)))
             self._report_expired(batch.tp, batch.jump.expired, "site-log")
             owned.folded = batch.jump.first - 1
         owned.fold(batch.records)
         await self._wait_if_outbox_is_full()
 
     async def _watch(self, batch: Batch) -> None:
-        if batch.records:
-            self.partitions[batch.tp.partition].watch.see(batch.records)
+        owned = self.partitions[batch.tp.partition]
+        if batch.jump and not batch.jump.expired:  # The topic has been deleted and made again.
+            owned.watch.position = batch.jump.first
+            owned.publish_shifts_again()
+        elif batch.records:
+            owned.watch.see(batch.records)
 
     def _report_expired(self, tp: TP, offsets: range, label: str) -> None:
         if offsets:
@@ -133,7 +144,8 @@ class Delivery:
         offsets = dict(self._admitted)
         for number, owned in self.partitions.items():
             offsets[TP(self._topics.log, number)] = owned.folded + 1
-            if self.term and TP(self._topics.shifts, number) in self.term.uncommitted:
+            if self.term and (shifts := TP(self._topics.shifts, number)) in self.term.uncommitted:
+                self.term.uncommitted.remove(shifts)  # Kafka drops a deleted topic's offsets, so this one may be new.
                 owned.publish_shifts_again()
             owned.repair_shifts()
             if owned.watch.position is not None and not owned.watch.stale:

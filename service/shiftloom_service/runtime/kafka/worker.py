@@ -16,11 +16,18 @@ from kafka import KafkaAdminClient
 from yarl import URL
 
 from shiftloom_schemas.loading import InputError
+from shiftloom_service.mapping.translator import Translator
 from shiftloom_service.runtime.errors import trace_of
-from shiftloom_service.runtime.kafka.broker.client import UPKEEP, BrokerUnreachableError, client_options, connected
+from shiftloom_service.runtime.kafka.broker.client import (
+    CONNECTION_AGES,
+    BrokerUnreachableError,
+    client_options,
+    connected,
+)
 from shiftloom_service.runtime.kafka.broker.outbox import RefusedError
 from shiftloom_service.runtime.kafka.broker.producer import Producer
 from shiftloom_service.runtime.kafka.broker.topics import Layout, Topics, ensure_topics
+from shiftloom_service.runtime.kafka.consumer import corrections
 from shiftloom_service.runtime.kafka.consumer.faust_app import App
 from shiftloom_service.runtime.kafka.delivery import Delivery
 from shiftloom_service.runtime.kafka.doctor import examine_topics
@@ -42,6 +49,7 @@ _OUR_PACKAGE = __name__.rpartition(".")[0]  # It must hold all of our subclasses
 def run_process(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]]) -> NoReturn:
     """Run `main`, and then end the process. After a fault that could lose data, its supervisor is to restart it."""
     client_options(settings)
+    corrections.install()
     for handler in logging.getLogger().handlers:
         handler.addFilter(LibraryNoise())
     gc.set_threshold(GC_THRESHOLD)
@@ -66,13 +74,14 @@ async def work_until(stop: asyncio.Event, runtime: KafkaRuntime, settings: Setti
 
 
 async def _work(runtime: KafkaRuntime, settings: Settings, url: str) -> None:
+    translator = Translator.of(settings)
     topics = await _wait_for_broker(settings)
-    producer = Producer(**client_options(settings), **UPKEEP)
-    probe = AIOKafkaConsumer(**client_options(settings), **UPKEEP)
+    producer = Producer(**client_options(settings), **CONNECTION_AGES)
+    probe = AIOKafkaConsumer(**client_options(settings), **CONNECTION_AGES)
     await producer.start()
     await probe.start()
     app, publisher = App(settings, topics, url), Publisher(settings, topics)
-    delivery = Delivery(app, topics, runtime.engine, publisher)
+    delivery = Delivery(app, topics, runtime.engine, publisher, translator)
     progress = Progress(probe, topics, delivery)
     runtime.connection = Connection(topics, producer, publisher, delivery, progress)
     await _first_of(

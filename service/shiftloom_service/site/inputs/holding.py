@@ -64,10 +64,9 @@ class Held:
         """Take out the events that wait for `need`, oldest first."""
         return self._take(list(self._by_need[need])) if need in self._by_need else []
 
-    def supersede(self, entity: str, stamp: Stamp) -> None:
-        """Forget the held events of an entity that a later event has settled."""
-        if keys := self._by_entity.get(entity):
-            self._take([key for key in keys if self._events[key].stamp < stamp])
+    def supersede(self, entity: str, stamp: Stamp) -> list[HeldEvent]:
+        """Take out the held events of an entity that a later event has settled."""
+        return self._take([key for key in self._by_entity.get(entity, ()) if self._events[key].stamp < stamp])
 
     def expire(self, now: datetime) -> list[HeldEvent]:
         return self._take([key for key, held in self._events.items() if held.at < now - quotas.MEMORY])
@@ -112,25 +111,41 @@ class Seen:
         self._digests.add(key)
 
 
+@dataclass(frozen=True, slots=True)
+class Overridden:
+    noted: datetime
+    digests: str = ""
+    """Those of the first few."""
+    others_until: datetime | None = None
+    """The time of the latest of the others. Any event that is no later is taken for one of them."""
+
+
 class Superseded:
-    """For each entity, digests of the events that a later one overrode.
+    """For each entity, the events that a later one overrode.
 
     A removal is forgotten after some weeks. If old input is read again after that, these keep it from being undone.
     """
 
     def __init__(self, records: Records) -> None:
-        self._by_entity: Table[tuple[datetime, str]] = records.table("superseded", tuple[datetime, str])
+        self._by_entity: Table[Overridden] = records.table("superseded", Overridden)
 
-    def of(self, entity: str) -> list[str]:
-        return _split(self._by_entity[entity][1]) if entity in self._by_entity else []
+    def holds(self, entity: str, event: Event) -> bool:
+        if (known := self._by_entity.get(entity)) is None:
+            return False
+        return digest(event) in _split(known.digests) or bool(known.others_until and event.time <= known.others_until)
 
     def add(self, entity: str, stamp: Stamp, now: datetime) -> None:
-        _, source, id = stamp
-        if (key := _digest(source, id)) not in (known := self.of(entity)):
-            self._by_entity[entity] = now, "".join([*known, key][-quotas.SUPERSEDED_IDS :])
+        known, (time, source, id) = self._by_entity.get(entity) or Overridden(now), stamp
+        keys, until = _split(known.digests), known.others_until
+        if (key := _digest(source, id)) in keys:
+            return
+        if len(keys) < quotas.SUPERSEDED_IDS:
+            self._by_entity[entity] = Overridden(now, known.digests + key, until)
+        else:
+            self._by_entity[entity] = Overridden(now, known.digests, max(time, until or time))
 
     def expire(self, now: datetime) -> None:
-        self._by_entity.drop(lambda _, entry: entry[0] < now - quotas.LONG_MEMORY)
+        self._by_entity.drop(lambda _, known: known.noted < now - quotas.LONG_MEMORY)
 
 
 def _split(page: str) -> list[str]:

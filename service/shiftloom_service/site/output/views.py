@@ -47,6 +47,17 @@ def served(site: SiteTables, week: date | None = None) -> ServedSchedule:
     return ServedSchedule.model_validate_json(served_json(site, week))
 
 
+def shifts_of(site: SiteTables, employee: str, week: date | None) -> list[bytes]:
+    """One person's shifts as they are served, in one week or in all."""
+    rows = {one: row for one in ([week] if week else sorted(site.plan.weeks)) if (row := site.plan.week(one))}
+    return [
+        shift.served(row.status)
+        for one, row in rows.items()
+        for shift in sorted(site.plan.shifts_in(one).values(), key=lambda shift: shift.day)
+        if shift.employee == employee
+    ]
+
+
 def week_schedule(site: SiteTables, week: date) -> Schedule:
     schedule = served(site, week)
     return Schedule(**{name: getattr(schedule, name) for name in Schedule.model_fields})

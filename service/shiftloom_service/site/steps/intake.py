@@ -48,7 +48,7 @@ class _Taken(NamedTuple):
 def receive(site: SiteTables, arrival: Arrival, effects: Effects) -> None:
     """Take an event, and then the held events that it frees."""
     key = digest(arrival.event)
-    if key in site.seen or key in site.held or _was_undone(site, arrival.event, key):
+    if key in site.seen or key in site.held or _was_undone(site, arrival.event):
         effects.outcomes.append((arrival.event.kind, "duplicate"))
         return
     if not site.upgraded:
@@ -67,10 +67,12 @@ def receive(site: SiteTables, arrival: Arrival, effects: Effects) -> None:
             queue.append(Arrival(held.at, replace(_read_held(site, held.raw), sender=held.sender), held.origin))
 
 
-def _was_undone(site: SiteTables, event: Event, key: str) -> bool:
+def _was_undone(site: SiteTables, event: Event) -> bool:
     """Whether this very event was overridden, for an entity whose removal is no longer remembered."""
     entity = _entity_of(event)
-    return site.upgraded and entity is not None and not _known(site.inputs, event) and key in site.superseded.of(entity)
+    return (
+        site.upgraded and entity is not None and not _known(site.inputs, event) and site.superseded.holds(entity, event)
+    )
 
 
 def _read_held(site: SiteTables, raw: bytes) -> Event:
@@ -98,9 +100,9 @@ def _take_or_hold(site: SiteTables, arrival: Arrival, key: str, effects: Effects
     taken = _take(site, event)
     site.seen.add(key)
     if entity:
-        site.held.supersede(entity, stamp_of(event))
-    if entity and before:
-        site.superseded.add(entity, before.stamp, site.now)
+        overridden = [held.stamp for held in site.held.supersede(entity, stamp_of(event))]
+        for stamp in [*overridden, before.stamp] if before else overridden:
+            site.superseded.add(entity, stamp, site.now)
     if site.inputs.week_start != week_start:
         first_day = spell_weekday(site.inputs.week_start)
         move_weeks(site, _cause(site, event, f"the site's weeks now begin on {first_day}"), effects)

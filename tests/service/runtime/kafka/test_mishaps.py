@@ -2,11 +2,12 @@
 
 import base64
 import json
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from aiokafka import AIOKafkaConsumer
 from aiokafka.errors import KafkaError
-from kafka import KafkaProducer, TopicPartition
+from kafka import KafkaProducer, OffsetAndMetadata, TopicPartition
 
 from harness.ledger import Ledger
 from harness.waiting import wait_until
@@ -144,6 +145,51 @@ def test_a_deleted_shifts_topic_is_published_again(cluster):
     with Ledger(cluster) as ledger:
         settle([shop], worker, ledger)
         assert ledger.compacted(shop.id)
+
+
+def test_a_shifts_topic_that_is_replaced_under_a_running_worker_is_published_again(cluster):
+    worker, shop = cluster.start(kafka_partitions=1), Shop("replaced")
+    with Ledger(cluster) as ledger:
+        planned(cluster, shop, ledger)
+    topics.delete(cluster, "shifts")
+    topics.create(cluster, "shifts", cleanup_policy="compact")
+    with Ledger(cluster) as ledger:
+        settle([shop], worker, ledger, seconds=60)
+
+
+def test_lost_state_stops_the_worker_if_the_log_cannot_rebuild_it(cluster):
+    worker = cluster.start(kafka_partitions=1)
+    with Ledger(cluster) as ledger:
+        planned(cluster, Shop("forgotten"), ledger)
+    assert worker.stop() == 0
+    topics.delete(cluster, "site-state")
+    cluster.admin.delete_records({TopicPartition(cluster.topic("site-log"), 0): 2})
+    refused = cluster.start(wait=False)
+    assert (refused.process.wait(240), "has no checkpoint" in refused.log) == (2, True)
+
+
+def test_a_person_stays_removed_when_the_inputs_are_rewound_38_days_later(cluster):
+    shop, place = Shop("rewound", days=1), TopicPartition(cluster.topic("workforce"), 0)
+    worker, hired = (
+        cluster.start(kafka_partitions=1),
+        shop.event("employee.upserted", shop.employees["p0"] | {"id": "x"}),
+    )
+    cluster.send([*shop.opening, hired])
+    assert wait_until(lambda: worker.metric("shiftloom_site_staff") == {"": 5}, "the hire")
+    others = [shop.hire("p1", 15) for _ in range(4_300)]
+    assert worker.request("/v1/events", [shop.event("employee.removed", {"id": "x"}), *others])[0] == 202
+    with Ledger(cluster) as ledger:
+        settle([shop], worker, ledger)
+    assert worker.stop() == 0
+
+    cluster.admin.alter_group_offsets(cluster.name, {place: OffsetAndMetadata(0)})
+    worker = cluster.start(now=(datetime.now(UTC) + timedelta(38)).isoformat())
+
+    def read_again():
+        return sum(worker.metric("shiftloom_events_total").values()) >= 6
+
+    wait_until(read_again, "the site, its four people and the leaver")
+    assert worker.metric("shiftloom_site_staff") == {"": 4}
 
 
 def test_a_dead_letter_keeps_its_records_key_and_another_teams_events_are_only_counted(shared):

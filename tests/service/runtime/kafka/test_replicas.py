@@ -1,5 +1,7 @@
 """Three brokers, of which one goes away."""
 
+import time
+
 import pytest
 
 from harness.broker import Brokers
@@ -9,6 +11,8 @@ from harness.waiting import wait_until
 from shiftloom_service.runtime.kafka.broker.topics import Topics
 from tests.support.settling import settle
 from tests.support.shop import Shop
+
+CLIENT_PATIENCE = 40  # After so many seconds, aiokafka gives up a record whose partition has no leader.
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +43,7 @@ def test_a_partition_with_no_leader_waits_while_the_others_are_served(brokers, t
             doomed.kill()
             wait_until(lambda: "has no leader for partition 1" in cluster.command("doctor").stdout, "the fence")
             cluster.send([stranded.absence("p0", 0)])
+            time.sleep(CLIENT_PATIENCE + 3)
             wait_until(lambda: worker.request("/v1/events", healthy.absence("p0", 0))[0] == 202, "a post")
             settle([healthy], worker, ledger)
             assert (worker.ready(), worker.request(f"/v1/sites/{stranded.id}/schedule")[0]) == (True, 503)

@@ -78,3 +78,13 @@ def test_sigterm_drains_and_the_standby_goes_on_without_the_changelogs_past_or_a
         assert ledger.repeats == 0
     assert '"level": "error"' not in leaving.log
     assert staying.sites() == {shop.id for shop in shops}
+
+
+def test_three_workers_share_four_partitions_and_none_is_idle(cluster):
+    workers = [cluster.start(kafka_partitions=4) for _ in range(3)]
+
+    def share(worker):
+        lines = [line for line in worker.log.splitlines() if "partitions assigned" in line]
+        return len(json.loads(lines[-1])["partitions"])
+
+    assert wait_until(lambda: sorted(map(share, workers)) == [1, 1, 2], "even shares", 60)

@@ -67,17 +67,17 @@ def check_topic_rights(layout: Layout, described: list[Any]) -> Iterator[Finding
     """A broker that does not report rights is taken to grant them."""
     for topic in described:
         name, granted = topic["name"], topic.get("authorized_operations")
-        needed = {"READ"} if name in layout.inputs else {"WRITE"} if name in layout.outputs else {"READ", "WRITE"}
+        is_input = name in layout.inputs or name in layout.mapped
+        needed = {"READ"} if is_input else {"WRITE"} if name in layout.outputs else {"READ", "WRITE"}
         if for_code(topic["error_code"]) is TopicAuthorizationFailedError:
             granted = []
         elif not (granted and topic["partitions"]):
             continue
         if missing := sorted(needed - set(granted)):
             rights = " and ".join(right.capitalize() for right in missing)
-            level: Literal["warning", "error"] = (
-                "warning" if (name, rights) == (layout.dead_letters, "Read") else "error"
-            )
-            yield Finding(level, f"this login lacks {rights} on the topic {name}", "Add that ACL.")
+            only_listing_fails = name == layout.dead_letters and missing == ["READ"]
+            cause = f"this login lacks {rights} on the topic {name}"
+            yield Finding("warning" if only_listing_fails else "error", cause, "Add that ACL.")
 
 
 def check_group_rights(admin: Any, settings: Settings) -> Iterator[Finding]:

@@ -16,7 +16,7 @@ from shiftloom_service.runtime.kafka.broker.oauth import AsyncProvider, Blocking
 from shiftloom_service.settings import Settings
 
 HANDSHAKE_SECONDS = 10
-UPKEEP = {
+CONNECTION_AGES = {
     "connections_max_idle_ms": 180_000,  # Azure closes a connection that is idle for 240 s, and tells neither end.
     "metadata_max_age_ms": 5_000,  # This is how soon a new partition of an input topic is noticed.
 }
@@ -50,7 +50,7 @@ def connected(client_class: Any, settings: Settings, **options: Any) -> Iterator
     """Open a kafka-python client, whose errors become `InputError`. Call it outside any event loop."""
     asyncio.run(_try_handshake(**client_options(settings)))
     try:
-        client = client_class(**client_options(settings, blocking=True), **UPKEEP, **options)
+        client = client_class(**client_options(settings, blocking=True), **CONNECTION_AGES, **options)
         try:
             yield client
         finally:

@@ -1,15 +1,13 @@
 """Reading the dead-letter topic."""
 
-from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
-from kafka import KafkaConsumer, TopicPartition
+from kafka import KafkaConsumer
 from pydantic_core import from_json
 
 from shiftloom_schemas.served import EventRejected
 from shiftloom_service.runtime.kafka.broker.client import connected
-from shiftloom_service.runtime.kafka.broker.reading import READING, records_between
+from shiftloom_service.runtime.kafka.broker.reading import READING, last_records
 from shiftloom_service.settings import Settings
 
 
@@ -20,7 +18,7 @@ def read_dead_letters(settings: Settings, limit: int) -> list[EventRejected]:
     with connected(KafkaConsumer, settings, **READING) as consumer:
         if topic not in consumer.topics():
             return []
-        for record in _tails(consumer, topic, limit):
+        for record in last_records(consumer, topic, limit):
             with suppress(ValueError, KeyError, TypeError):  # Skip a record that Shiftloom did not write.
                 letters.append(EventRejected.model_validate(from_json(record.value)["data"], extra="ignore"))
             if len(letters) > 2 * limit:
@@ -30,10 +28,3 @@ def read_dead_letters(settings: Settings, limit: int) -> list[EventRejected]:
 
 def _newest(letters: list[EventRejected], limit: int) -> list[EventRejected]:
     return sorted(letters, key=lambda letter: letter.rejected_at, reverse=True)[:limit]
-
-
-def _tails(consumer: KafkaConsumer, topic: str, count: int) -> Iterator[Any]:
-    """The last `count` records of each partition."""
-    partitions = [TopicPartition(topic, number) for number in consumer.partitions_for_topic(topic)]
-    starts, ends = consumer.beginning_offsets(partitions), consumer.end_offsets(partitions)
-    return records_between(consumer, {one: range(max(starts[one], ends[one] - count), ends[one]) for one in partitions})

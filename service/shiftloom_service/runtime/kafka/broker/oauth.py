@@ -1,23 +1,18 @@
 """Tokens for SASL OAUTHBEARER, from the identity provider's token endpoint, by the client credentials grant."""
 
 import asyncio
-import base64
-import json
 import threading
 import time
 from collections.abc import Mapping
 from functools import cache
-from http import HTTPStatus
-from http.client import HTTPException
-from typing import Any
-from urllib.error import HTTPError
 from urllib.parse import quote_plus, urlencode
-from urllib.request import HTTPRedirectHandler, Request, build_opener
+from urllib.request import Request
 
 from aiokafka.abc import AbstractTokenProvider as AbstractAsyncProvider
 from kafka.net.sasl.oauth import AbstractTokenProvider as AbstractBlockingProvider
 
-ANSWER_SECONDS = 10
+from shiftloom_service.outbound import FetchError, basic_login, fetch_json
+
 USUAL_LIFETIME = 300  # This is taken if the provider does not say when a token expires.
 USED_SHARE = 0.75  # A token is replaced after this share of its lifetime.
 
@@ -30,16 +25,11 @@ class TokenError(OSError):
         self.lasting = lasting
 
 
-class _NoRedirects(HTTPRedirectHandler):
-    def redirect_request(self, *_: Any) -> None:
-        """A redirect would carry the client's secret to wherever it led."""
-
-
 class TokenSource:
     def __init__(self, url: str, client: str, secret: str, scope: str | None) -> None:
-        login = base64.b64encode(f"{quote_plus(client)}:{quote_plus(secret)}".encode()).decode()
+        login = basic_login(quote_plus(client), quote_plus(secret))
         form = urlencode({"grant_type": "client_credentials"} | ({"scope": scope} if scope else {}))
-        self._request = Request(url, form.encode(), {"Authorization": f"Basic {login}", "Accept": "application/json"})
+        self._request = Request(url, form.encode(), login | {"Accept": "application/json"})
         self._lock, self._token, self._renew_at, self._expires_at = threading.Lock(), "", 0.0, 0.0
 
     def token(self) -> str:
@@ -56,16 +46,12 @@ class TokenSource:
 
     def _fetch(self) -> tuple[str, float]:
         try:
-            with build_opener(_NoRedirects).open(self._request, timeout=ANSWER_SECONDS) as response:
-                answer = json.load(response)
+            answer = fetch_json(self._request)
             return str(answer["access_token"]), float(answer.get("expires_in") or USUAL_LIFETIME)
-        except HTTPError as refusal:
-            refusal.close()
-            if refusal.code >= HTTPStatus.INTERNAL_SERVER_ERROR or refusal.code == HTTPStatus.TOO_MANY_REQUESTS:
-                raise TokenError(f"it answered {refusal.code}") from None
-            raise TokenError(f"it answered {refusal.code}; check the client's id, secret and scope", True) from None
-        except (OSError, HTTPException) as error:
-            raise TokenError(f"no answer ({getattr(error, 'reason', type(error).__name__)})") from None
+        except FetchError as error:
+            if error.may_pass:
+                raise TokenError(str(error)) from None
+            raise TokenError(f"{error}; check the address, and the client's id, secret and scope", True) from None
         except (ValueError, KeyError, TypeError):
             raise TokenError("its answer holds no access_token", lasting=True) from None
 

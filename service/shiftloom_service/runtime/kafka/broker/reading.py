@@ -8,7 +8,12 @@ from kafka import KafkaConsumer, TopicPartition
 from kafka.errors import KafkaTimeoutError
 
 STALL_SECONDS = 30
-READING: dict[str, Any] = {"auto_offset_reset": "earliest", "allow_auto_create_topics": False, "fetch_max_wait_ms": 50}
+READING: dict[str, Any] = {
+    "auto_offset_reset": "earliest",
+    "allow_auto_create_topics": False,
+    "enable_auto_commit": False,
+    "fetch_max_wait_ms": 50,
+}
 """The arguments for a consumer that is used so."""
 
 
@@ -24,3 +29,10 @@ def records_between(consumer: KafkaConsumer, spans: Mapping[TopicPartition, rang
             heard = time.monotonic()
         if time.monotonic() - heard > STALL_SECONDS:
             raise KafkaTimeoutError(f"{unread[0].topic} could not be read")
+
+
+def last_records(consumer: KafkaConsumer, topic: str, count: int) -> Iterator[Any]:
+    """The last `count` records of each partition."""
+    partitions = [TopicPartition(topic, number) for number in consumer.partitions_for_topic(topic)]
+    starts, ends = consumer.beginning_offsets(partitions), consumer.end_offsets(partitions)
+    return records_between(consumer, {one: range(max(starts[one], ends[one] - count), ends[one]) for one in partitions})

@@ -15,9 +15,10 @@ from kafka.errors import (
 )
 from kafka.partitioner import murmur2
 
-from shiftloom_schemas.events import INBOUND, Topic
+from shiftloom_schemas.events import INBOUND
 from shiftloom_schemas.loading import InputError
 from shiftloom_schemas.served import OUTBOUND
+from shiftloom_service.mapping.rules import load_mapping
 from shiftloom_service.settings import Settings
 
 SAFE_REPLICAS, SAFE_IN_SYNC = 3, 2
@@ -30,8 +31,8 @@ _STATE_TUNING = {"segment.bytes": 50 * 2**20, "min.compaction.lag.ms": 600_000}
 class Topics:
     """The topics that workers read. `log`, `state` and `shifts` hold a site in the partition of the same number."""
 
-    inputs: dict[str, Topic]
-    """Each input topic's short name, by its real name on the broker."""
+    inputs: dict[str, str]
+    """Each input topic's label in the metrics, by its name on the broker. The mapped topics are among them."""
     log: str
     state: str
     shifts: str
@@ -45,7 +46,9 @@ class Topics:
 class Layout:
     """The names on the broker of all the topics that a worker uses."""
 
-    inputs: dict[str, Topic]
+    inputs: dict[str, str]
+    mapped: tuple[str, ...]
+    """Those that the mapping file reads. They are other people's, and so are never created."""
     log: str
     state: str
     shifts: str
@@ -58,12 +61,15 @@ class Layout:
         prefix, read_back = settings.topic_prefix, ("shifts", "dead-letters")
         layout = cls(
             inputs={settings.topic(inbound.topic): inbound.topic for inbound in INBOUND.values()},
+            mapped=tuple(load_mapping(settings.mapping_file)),
             log=prefix + "site-log",
             state=prefix + "site-state",
             shifts=settings.topic("shifts"),
             outputs=tuple(settings.topic(topic) for _, topic, _ in OUTBOUND.values() if topic not in read_back),
             dead_letters=settings.topic("dead-letters"),
         )
+        if ours := [name for name in layout.mapped if layout.names.count(name) > 1]:
+            raise InputError(f"{settings.mapping_file}: {ours[0]} is one of Shiftloom's own topics")
         if len(set(layout.names)) < len(layout.names):
             raise InputError("SHIFTLOOM_TOPICS: only input topics may share a name")
         return layout
@@ -75,7 +81,7 @@ class Layout:
 
     @property
     def names(self) -> list[str]:
-        return [*self.inputs, *self.by_site, *self.outputs, self.dead_letters]
+        return [*self.inputs, *self.mapped, *self.by_site, *self.outputs, self.dead_letters]
 
     def needed_configs(self, name: str) -> dict[str, object]:
         configs: dict[str, dict[str, object]] = {
@@ -91,10 +97,11 @@ def ensure_topics(admin: Any, settings: Settings) -> Topics:
     """Create the topics that are missing. `admin` is a `KafkaAdminClient`."""
     layout, existing = Layout.of(settings), set(admin.list_topics())
     partitions = shared_count(admin, layout, existing) or settings.kafka_partitions
-    for name in set(layout.names) - existing:
+    for name in set(layout.names) - existing - set(layout.mapped):
         tuning = _STATE_TUNING if name == layout.state else {}
         _create(admin, name, partitions, settings.kafka_replication_factor, layout.needed_configs(name), tuning)
-    return Topics(layout.inputs, *layout.by_site, shared_count(admin, layout, layout.names) or partitions)
+    inputs = layout.inputs | {name: name for name in layout.mapped}
+    return Topics(inputs, *layout.by_site, shared_count(admin, layout, layout.names) or partitions)
 
 
 def create_inputs(admin: Any, settings: Settings) -> None:

@@ -1,8 +1,10 @@
-"""Two faults in the libraries, mended by subclasses that take the place of their own."""
+"""Three faults in the libraries, mended by putting a class of ours in the place of theirs."""
 
 from typing import Any
 
+from aiokafka import client
 from aiokafka.consumer import fetcher
+from aiokafka.protocol.metadata import MetadataRequest
 from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
 from faust.assignor import partition_assignor
 from faust.assignor.copartitioned_assignor import CopartitionedAssignor
@@ -32,7 +34,15 @@ class TolerantRecords(fetcher.PartitionRecords):
         return marker is not None and bool(ControlRecord.parse(marker.key) == ABORT_MARKER)
 
 
+class LookingOnly(MetadataRequest):
+    """Most brokers create a missing topic, with their defaults, if a request about it does not forbid that."""
+
+    def __init__(self, topics: list[str] | None = None) -> None:
+        super().__init__(topics, allow_auto_topic_creation=False)
+
+
 def install() -> None:
     """Neither library has a setting for the class that it uses."""
     partition_assignor.CopartitionedAssignor = EvenAssignor
     fetcher.PartitionRecords = TolerantRecords
+    client.MetadataRequest = LookingOnly

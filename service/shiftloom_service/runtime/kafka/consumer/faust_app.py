@@ -13,10 +13,9 @@ from faust.tables.recovery import Recovery
 
 from shiftloom_schemas.loading import InputError
 from shiftloom_service.runtime.kafka.broker import checks
-from shiftloom_service.runtime.kafka.broker.client import UPKEEP, client_options
+from shiftloom_service.runtime.kafka.broker.client import CONNECTION_AGES, client_options
 from shiftloom_service.runtime.kafka.broker.outbox import RefusedError
 from shiftloom_service.runtime.kafka.broker.topics import Topics
-from shiftloom_service.runtime.kafka.consumer import corrections
 from shiftloom_service.runtime.kafka.consumer.transport import Batch, BatchSchema, Transport
 from shiftloom_service.runtime.kafka.state.table import StateTable
 from shiftloom_service.settings import Settings
@@ -57,7 +56,6 @@ class App(faust.App):
     on_recovered: Callable[[], None]
 
     def __init__(self, settings: Settings, topics: Topics, url: str) -> None:
-        corrections.install()
         options = client_options(settings)
         super().__init__(
             settings.kafka_group,
@@ -71,8 +69,8 @@ class App(faust.App):
             broker_rebalance_timeout=max(15, settings.kafka_session_timeout),
             canonical_url=url,
             consumer_auto_offset_reset="none",  # The consumer moves on by itself, and says what it has passed.
-            consumer_connections_max_idle_ms=UPKEEP["connections_max_idle_ms"],
-            consumer_metadata_max_age_ms=UPKEEP["metadata_max_age_ms"],
+            consumer_connections_max_idle_ms=CONNECTION_AGES["connections_max_idle_ms"],
+            consumer_metadata_max_age_ms=CONNECTION_AGES["metadata_max_age_ms"],
             stream_buffer_maxsize=QUEUED_BATCHES,
             stream_wait_empty=False,
             table_standby_replicas=settings.kafka_standby_replicas,

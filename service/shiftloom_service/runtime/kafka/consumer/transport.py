@@ -6,13 +6,14 @@ known offset.
 """
 
 import asyncio
+from collections import deque
 from collections.abc import AsyncIterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import faust
 from aiokafka import AIOKafkaConsumer, TopicPartition
-from aiokafka.errors import KafkaError, OffsetOutOfRangeError
+from aiokafka.errors import KafkaError, NoOffsetForPartitionError, OffsetOutOfRangeError
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 from faust.types.tuples import ConsumerMessage
@@ -31,7 +32,9 @@ class Term:
     starts: dict[TP, int | None]
     """Where to read each partition from; `None` is the committed offset."""
     uncommitted: set[TP] = field(default_factory=set)
-    """Those of the latter for which the group had no offset."""
+    """The partitions that were to start at the committed offset, and had none."""
+    delayed: dict[TP, "deque[Batch]"] = field(default_factory=dict)
+    """Batches that an agent has put aside. No more of their partitions is fetched meanwhile."""
     placed: bool = False
     ended: bool = False
 
@@ -84,7 +87,8 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         consumer = self._ensure_consumer()
         for tp, start in term.starts.items():
             partition = TopicPartition(*tp)
-            if (offset := await consumer.committed(partition) if start is None else start) is None:
+            offset = await consumer.committed(partition) if start is None else start
+            if offset is None:
                 term.uncommitted.add(tp)
             consumer.seek(partition, offset or 0)
 
@@ -93,6 +97,8 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         consumer, partitions = self._ensure_consumer(), [TopicPartition(*tp) for tp in tps]
         try:
             return await consumer.getmany(*partitions, timeout_ms=2 * POLL_MILLISECONDS, max_records=BATCH_RECORDS)
+        except NoOffsetForPartitionError:  # This fetch has outlived a rebalance, and the new term is not placed yet.
+            return {}
         except OffsetOutOfRangeError as error:
             ((partition, wanted),) = error.args[0].items()
         try:
@@ -121,7 +127,8 @@ class Consumer(driver.Consumer):
         if not self.flow_active:
             await self.wait(self.can_resume_flow)
         term = await self._placed_term()
-        wanted = {tp for tp in self._active_partitions if self._is_changelog_tp(tp)}.union(term.starts if term else ())
+        wanted = {tp for tp in self._active_partitions if self._is_changelog_tp(tp)}
+        wanted |= term.starts.keys() - term.delayed.keys() if term else set()
         if not wanted:
             await self.sleep(POLL_MILLISECONDS / 1000)
             return

@@ -20,7 +20,7 @@ class Partition:
         restored = checkpoints.restore()
         for site, records in restored.items():
             engine.adopt(site, records)
-        self._sites, self._restored = set(restored), set(restored)
+        self._sites = set(restored)
         self._touched: set[str] = set()
         self.folded = checkpoints.sealed
         """The offset of the last entry that the sites reflect."""
@@ -44,11 +44,10 @@ class Partition:
         self.checkpoints.write(self.folded)
 
     def publish_shifts_again(self) -> None:
-        """Have the restored sites' shifts written once more, for a new `shifts` topic. The fold writes the rest."""
-        for name in self._restored & self._engine.sites.keys():
+        """Have every shift written once more, for a new `shifts` topic."""
+        for name in self._sites & self._engine.sites.keys():
             plan = self._engine.sites[name].plan
             self.watch.stale.update(shift for week in plan.weeks for shift in plan.shifts_in(week))
-        self._restored.clear()
 
     def repair_shifts(self) -> None:
         self._publisher.publish(self.watch.repairs(self._engine.sites), self.number)
@@ -64,7 +63,7 @@ class Partition:
                 raise ValueError("only Shiftloom writes to the site log; send events to an input topic")
             site, entry = record.key.decode(), self._publisher.entry_of(record.value)
         except ValueError as error:  # A newer format is a FormatError, and stops the worker.
-            reject(record, str(error), self._engine, self._publisher, {})
+            reject(record, str(error), self._engine, self._publisher)
             return
         effects = self._engine.fold(site, entry)
         self._sites.add(site)

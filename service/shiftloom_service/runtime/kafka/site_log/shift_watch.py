@@ -39,7 +39,7 @@ class ShiftWatch:
         """Yield the present record of each stale shift, unless its site is still catching up with its log."""
         for shift in sorted(self.stale):
             site = sites.get(shift.partition("/")[0])
-            if site is not None and site.version >= self._highest[site.id]:
+            if site is not None and site.version >= self._highest.get(site.id, 0):
                 self.stale.discard(shift)
                 if message := site.shift_record(shift):
                     yield message

@@ -1,6 +1,6 @@
 """The HTTP server: its middleware, its routes, and listening.
 
-To add a module of routes, give it an `install(app)` and list it in `MODULES`.
+To add a module of routes, give it an `install(app)` and list it in `MODULES`. Each handler needs an `Operation`.
 """
 
 import os
@@ -16,16 +16,18 @@ from shiftloom_schemas.loading import InputError
 from shiftloom_service.runtime.errors import UnavailableError, trace_of
 from shiftloom_service.runtime.protocol import Runtime
 from shiftloom_service.settings import check_exposure
-from shiftloom_service.web import forwarding, guards
+from shiftloom_service.web import forwarding
+from shiftloom_service.web.access import guards
 from shiftloom_service.web.board import routes as board
 from shiftloom_service.web.context import RUNTIME, HttpError
-from shiftloom_service.web.routes import answers, events, exports, probes, sites, stream
+from shiftloom_service.web.routes import answers, events, exports, openapi, probes, sites, stream
 
 log = structlog.get_logger(__name__)
 
 DRAIN_SECONDS = 10
 REQUEST_BYTES = 16 * 2**20
-MODULES = [answers, board, events, exports, forwarding, probes, sites, stream]
+HEADER_BYTES = 2**15  # A JWT may list hundreds of groups.
+MODULES = [answers, board, events, exports, forwarding, guards, openapi, probes, sites, stream]
 
 
 @asynccontextmanager
@@ -33,7 +35,9 @@ async def serving(runtime: Runtime) -> AsyncIterator[str]:
     """Serve the routes, and yield their URL. On leaving, requests under way are answered first."""
     settings = runtime.engine.settings
     check_exposure(settings)
-    runner = web.AppRunner(create_app(runtime), access_log=None, shutdown_timeout=DRAIN_SECONDS)
+    runner = web.AppRunner(
+        create_app(runtime), access_log=None, shutdown_timeout=DRAIN_SECONDS, max_field_size=HEADER_BYTES
+    )
     await runner.setup()
     try:
         try:

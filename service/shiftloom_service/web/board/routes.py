@@ -16,6 +16,7 @@ from shiftloom_service.web.board.feed import VERSIONS, feed
 from shiftloom_service.web.board.page import SERVED_POLICY, STATIC, board_page
 from shiftloom_service.web.board.view import Json, board_view
 from shiftloom_service.web.context import SITE, engine_of, json_response, site_of, week_of
+from shiftloom_service.web.operations import WEEK, Access, Operation
 
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 FILES = {path.name: path for path in STATIC.iterdir() if path.suffix in MEDIA_TYPES}
@@ -27,22 +28,24 @@ def install(app: web.Application) -> None:
     app.router.add_get(f"{SITE}/board", get_week)
 
 
+@Operation("The board", ["text/html"], Access.OPEN)
 async def get_page(_: web.Request) -> web.Response:
     headers = {"Content-Security-Policy": SERVED_POLICY}
     return web.Response(text=board_page(), content_type="text/html", headers=headers)
 
 
+@Operation("One of the board's own files", list(MEDIA_TYPES.values()), Access.OPEN)
 async def get_file(request: web.Request) -> web.Response:
     if (path := FILES.get(request.match_info["name"])) is None:
         raise web.HTTPNotFound
     return web.Response(body=path.read_bytes(), content_type=MEDIA_TYPES[path.suffix], charset="utf-8")
 
 
+@Operation(
+    "A week's data for the board alone, which may change in any release", ["application/json"], parameters=[WEEK]
+)
 async def get_week(request: web.Request) -> web.Response:
-    """Give the page one week's data. This route is private to the page, and may change with any release.
-
-    The site is read before anything is awaited, so that all of the data is of one version.
-    """
+    """The site is read before anything is awaited, so that all of the data is of one version."""
     site = site_of(request)
     week = week_of(request, site) or _usual_week(site)
     document: Json = {

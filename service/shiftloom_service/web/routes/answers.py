@@ -17,7 +17,9 @@ from shiftloom_service.site.output.views import served, waiting, week_problem, w
 from shiftloom_service.site.planning.jobs import next_job
 from shiftloom_service.site.storage.entries import Arrival, Failed, Tick
 from shiftloom_service.web.context import SITE, HttpError, engine_of, json_response, planned_week_of, site_of
+from shiftloom_service.web.operations import DATE, Operation, Parameter
 from shiftloom_service.web.routes.events import events_of
+from shiftloom_solver.answers.models import WhatIf, WhereToAdd, WhoCan, WhyShort
 from shiftloom_solver.answers.question import QuestionError, read_time
 from shiftloom_solver.answers.standing import Planned
 from shiftloom_solver.answers.what_if import compare
@@ -28,6 +30,10 @@ from shiftloom_solver.errors import ProblemError
 
 WHAT_IF_EVENTS = 1_000
 WHAT_IF_SOLVES = 80  # An absence takes two in each week.
+ACTIVITY = Parameter("activity", "The activity's id.", required=True)
+AT = Parameter("at", "A time such as 2027-03-01T09:00, on the site's clock unless it has an offset.", required=True)
+SHIFT = Parameter("shift", "The shift's id.", required=True)
+IN_WEEK = Parameter("week", "Any date of the week. The default is the first week that is not over.", DATE)
 
 
 def install(app: web.Application) -> None:
@@ -37,6 +43,7 @@ def install(app: web.Application) -> None:
     app.router.add_post(f"{SITE}/answers/what-if", post_what_if)
 
 
+@Operation("Why a period is short", WhyShort, parameters=[ACTIVITY, AT])
 async def get_why(request: web.Request) -> web.Response:
     site, activity, text = site_of(request), _required(request, "activity"), _required(request, "at")
     try:
@@ -48,6 +55,7 @@ async def get_why(request: web.Request) -> web.Response:
     return await _answer(request, why_short, *_week(request, day), activity, at, before, after)
 
 
+@Operation("Who can take a shift", WhoCan, parameters=[SHIFT])
 async def get_who(request: web.Request) -> web.Response:
     shift = _required(request, "shift")
     try:
@@ -59,12 +67,14 @@ async def get_who(request: web.Request) -> web.Response:
     return await _answer(request, who_can_take, *_week(request, day), shift, _neighbour(request, day, 1))
 
 
+@Operation("Where more staff would save most", WhereToAdd, parameters=[IN_WEEK])
 async def get_where(request: web.Request) -> web.Response:
     site = site_of(request)
     problem = week_problem(site, planned_week_of(request, site))
     return await _answer(request, where_to_add, problem, site.fixed_until(engine_of(request).clock.now()))
 
 
+@Operation("What some events would change, without taking them", WhatIf, takes_events=True)
 async def post_what_if(request: web.Request) -> web.Response:
     site_of(request)
     events = await events_of(request)

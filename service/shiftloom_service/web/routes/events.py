@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from urllib.parse import unquote_to_bytes
 
@@ -10,19 +11,23 @@ from aiohttp import web
 from shiftloom_schemas import limits
 from shiftloom_schemas.envelope import Event, EventError, parse_event, read_event, read_json
 from shiftloom_service.site.steps.preview import Preview
+from shiftloom_service.web.access.callers import CALLER
+from shiftloom_service.web.bodies import Accepted, DeadLetters
 from shiftloom_service.web.context import RUNTIME, HttpError, engine_of, json_response, number_of
-from shiftloom_service.web.guards import EVENTS
+from shiftloom_service.web.operations import WHOLE_NUMBER, Access, Operation, Parameter
 
 BATCH_EVENTS = 50_000
-DEAD_LETTERS = 100
+DEAD_LETTERS, MOST_DEAD_LETTERS = 100, 1_000
+LIMIT = Parameter("limit", f"{DEAD_LETTERS} unless given, and {MOST_DEAD_LETTERS} at most.", WHOLE_NUMBER)
 QUOTED, ESCAPED = re.compile(r'"((?:[^"\\]|\\.)*)"'), re.compile(r"\\(.)")
 
 
 def install(app: web.Application) -> None:
-    app.router.add_post(EVENTS, post_events)
+    app.router.add_post("/v1/events", post_events)
     app.router.add_get("/v1/dead-letters", get_dead_letters)
 
 
+@Operation("Send events", Accepted, Access.WRITE, status=202, takes_events=True)
 async def post_events(request: web.Request) -> web.Response:
     try:
         events = await events_of(request)
@@ -30,13 +35,15 @@ async def post_events(request: web.Request) -> web.Response:
         engine_of(request).metrics.count_rejected()
         raise
     await request.app[RUNTIME].submit(events)
-    return json_response({"accepted": len(events)}, status=202)
+    return json_response(Accepted(accepted=len(events)), status=202)
 
 
+@Operation("The latest events that were rejected after they were accepted", DeadLetters, parameters=[LIMIT])
 async def get_dead_letters(request: web.Request) -> web.Response:
-    limit = number_of("limit", request.query.get("limit"))
-    letters = await request.app[RUNTIME].dead_letters(DEAD_LETTERS if limit is None else min(limit, 1_000))
-    return json_response({"dead_letters": letters})
+    caller, asked = request[CALLER], number_of("limit", request.query.get("limit"))
+    limit = DEAD_LETTERS if asked is None else min(asked, MOST_DEAD_LETTERS)
+    letters = await request.app[RUNTIME].dead_letters(limit if caller.sees(None) else MOST_DEAD_LETTERS)
+    return json_response(DeadLetters(dead_letters=[one for one in letters if caller.sees(one.site)][:limit]))
 
 
 async def events_of(request: web.Request) -> list[Event]:
@@ -45,12 +52,13 @@ async def events_of(request: web.Request) -> list[Event]:
     if not attributes and not request.content_type.endswith(("/json", "+json")):
         raise HttpError(415, "send events with `Content-Type: application/json`")
     readers, many = _readers(await request.read(), attributes)
-    engine = engine_of(request)
+    engine, caller = engine_of(request), request[CALLER]
     preview, events = Preview(engine.sites, engine.clock.now()), []
     faults: list[tuple[str, str]] = []
     for n, read in enumerate(readers):
         try:
-            events.append(read())
+            events.append(replace(read(), sender=caller.name))
+            caller.check_site(events[-1].site)  # This comes first, as the preview's refusals tell of the site.
             preview.check(events[-1])
         except EventError as error:
             faults += [(f"[{n}].{field}".removesuffix(".") if many else field, cause) for field, cause in error.faults]

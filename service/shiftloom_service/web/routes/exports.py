@@ -1,10 +1,9 @@
 """A site's exports, and each employee's calendar feed."""
 
 import asyncio
-import hmac
 import re
 from datetime import date
-from typing import Annotated
+from typing import Annotated, get_args
 from urllib.parse import quote
 
 from aiohttp import web
@@ -19,11 +18,11 @@ from shiftloom_service.connectors.exporters.files import CSV, MEDIA_TYPES, rende
 from shiftloom_service.connectors.exporters.roster import Choice, Roster
 from shiftloom_service.connectors.exporters.sheets import Sheet, to_csv
 from shiftloom_service.connectors.exporters.sources import names_of
-from shiftloom_service.settings import Settings
 from shiftloom_service.site.fold import SiteState
 from shiftloom_service.site.output.views import served_json
+from shiftloom_service.web.access.guards import feed_key
 from shiftloom_service.web.context import SITE, HttpError, engine_of, site_of
-from shiftloom_service.web.guards import check_token, unguarded
+from shiftloom_service.web.operations import DATE, Access, Operation, Parameter
 
 FEED, FEEDS = "calendar.ics", "calendars.csv"
 FILES = [name for name in MEDIA_TYPES if name != FEED]
@@ -38,43 +37,48 @@ class Query(BaseModel):
     group: str | None = None
 
 
+DATES_AND_STATUS = [
+    Parameter("week", "Any date of the week.", DATE),
+    Parameter("from", "The first date, in place of `week`.", DATE),
+    Parameter("until", "The last date.", DATE),
+    Parameter("status", "Only shifts with this status.", {"enum": get_args(Status)}),
+]
+OF_A_FILE = [
+    Parameter("name", "The export.", {"enum": FILES}, required=True, place="path"),
+    *DATES_AND_STATUS,
+    Parameter("employee", "Only this person's."),
+    Parameter("group", "The scheduling group, for Microsoft Graph."),
+]
+OF_A_FEED = [*DATES_AND_STATUS, Parameter("key", f"The feed's key from `{FEEDS}`, in place of a token.")]
+
+
 def install(app: web.Application) -> None:
-    app.router.add_get(f"{SITE}/exports/{FEEDS}", _feeds)
-    app.router.add_get(f"{SITE}/exports/{{name}}", _file)
-    app.router.add_get(f"{SITE}/employees/{{employee:[^/]+}}/{FEED}", _feed)
+    app.router.add_get(f"{SITE}/exports/{FEEDS}", get_feeds)
+    app.router.add_get(f"{SITE}/exports/{{name}}", get_export)
+    app.router.add_get(f"{SITE}/employees/{{employee:[^/]+}}/{FEED}", get_feed)
 
 
-async def _file(request: web.Request) -> web.Response:
+@Operation("A roster, payroll, or shifts for Graph", [MEDIA_TYPES[name] for name in FILES], parameters=OF_A_FILE)
+async def get_export(request: web.Request) -> web.Response:
     if (name := request.match_info["name"]) not in FILES:
         raise HttpError(404, unknown("export", name[:80], [*FILES, FEEDS]))
     return await _export(request, name, _choice(request))
 
 
-@unguarded
-async def _feed(request: web.Request) -> web.Response:
-    """Serve one person's calendar. Calendar programs send no token, so a key in the address opens this one feed."""
-    settings, employee = engine_of(request).settings, request.match_info["employee"]
-    key = _feed_key(settings, request.match_info["site"], employee)
-    if key and not hmac.compare_digest(key.encode(), request.query.get("key", "").encode(errors="replace")):
-        check_token(request, settings, write=False)
-    return await _export(request, FEED, _choice(request, employee))
+@Operation("One person's calendar", [MEDIA_TYPES[FEED]], Access.FEED, OF_A_FEED)
+async def get_feed(request: web.Request) -> web.Response:
+    return await _export(request, FEED, _choice(request, request.match_info["employee"]))
 
 
-async def _feeds(request: web.Request) -> web.Response:
+@Operation("The path of each person's calendar", [CSV])
+async def get_feeds(request: web.Request) -> web.Response:
     site, settings = site_of(request), engine_of(request).settings
     rows = []
     for person, name in sorted(names_of(site.inputs.people).items()):
         path = f"/v1/sites/{quote(site.id, safe='')}/employees/{quote(person, safe='')}/{FEED}"
-        key = _feed_key(settings, site.id, person)
+        key = feed_key(settings, site.id, person)
         rows.append((person, name, f"{path}?key={key}" if key else path))
     return _download(to_csv(Sheet("Calendars", ["employee", "name", "path"], rows)), CSV, f"{site.id}-{FEEDS}")
-
-
-def _feed_key(settings: Settings, site: str, employee: str) -> str | None:
-    if (token := settings.read_token or settings.write_token) is None:
-        return None
-    message = f"calendar/{site}/{employee}".encode(errors="replace")
-    return hmac.new(token.get_secret_value().encode(), message, "sha256").hexdigest()[:32]
 
 
 def _choice(request: web.Request, employee: str | None = None) -> Choice:

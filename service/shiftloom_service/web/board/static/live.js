@@ -33,7 +33,8 @@ async function follow() {
       await page.follow(signal, show);
     } catch (error) {
       if (signal.aborted) return;
-      if (error.status === 401 || error.status === 403) return askForToken();
+      if (error.status === 401) return askForToken(error);
+      if (error.status === 403 && !page.site) return askForToken(error);
       fail(error);
     }
     await pause(RETRY_MS);
@@ -48,7 +49,7 @@ function show() {
 /** What was last seen stays on screen, marked as out of date. */
 function fail(error) {
   if (error.status === undefined) reportError(error);
-  const missing = error.status === 404 || error.status === 422;
+  const missing = [403, 404, 422].includes(error.status);
   connection(!missing && el("span.lost", page.node.isConnected ? "Out of date; reconnecting…" : "Reconnecting…"));
   if (page.node.isConnected && !missing) return;
   const title = missing ? "Nothing at this address" : "The schedule cannot be reached";
@@ -58,11 +59,11 @@ function fail(error) {
   fill(main, state(title, el("p", error.message), next));
 }
 
-function askForToken() {
-  const refused = Boolean(token.get());
+function askForToken(error) {
+  const refusal = token.get() && error;
   token.forget();
   connection();
-  fill(main, signIn(refused, follow));
+  fill(main, signIn(refusal, follow));
   main.querySelector("input").focus();
 }
 

@@ -16,7 +16,7 @@ export const tokenField = (label) =>
     }),
   );
 
-export function signIn(refused, done) {
+export function signIn(refusal, done) {
   function onsubmit(event) {
     event.preventDefault();
     token.set(event.target.elements.token.value.trim());
@@ -24,12 +24,12 @@ export function signIn(refused, done) {
   }
   return state(
     "Sign in",
-    el("p", "A read token shows the schedules. A write token also lets you change them."),
+    el("p", "A read token shows the schedules. A write token, or a manager's own, also lets you change them."),
     el(
       "form.sign-in",
       { onsubmit },
       tokenField("Token"),
-      refused && fault(new Error("That token was not accepted.")),
+      refusal && fault(new Error(`That token was not accepted: ${refusal.message}.`)),
       el("button.button.primary", "Sign in"),
     ),
   );

@@ -9,15 +9,19 @@ LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-hea
 
 # Tests run in one process for each core, up to four, since each may start a broker. WORKERS=0 runs them in one.
 PYTEST := $(BIN)/pytest --numprocesses $(WORKERS) --maxprocesses 4
-QUICK_TESTS := tests/schemas tests/solver tests/service/site tests/service/connectors tests/benchmarks
+QUICK_TESTS := tests/schemas tests/solver tests/service/site tests/service/connectors tests/service/mapping tests/benchmarks
 
-# A Helm on the PATH comes first. Otherwise micromamba, if it is there, installs one from conda-forge.
+# A program on the PATH comes first. Otherwise micromamba, if it is there, installs it from conda-forge.
 FROM_CONDA_FORGE := micromamba create --quiet --yes --override-channels --channel conda-forge --prefix
-HELM := $(if $(shell command -v helm),,$(if $(shell command -v micromamba),.cache/helm/bin/helm))
-WITH_TOOLS := PATH="$$PATH:$(CURDIR)/$(TOOLS)/bin:$(CURDIR)/.cache/helm/bin"
+unless_on_path = $(if $(shell command -v $1),,$(if $(shell command -v micromamba),.cache/$2/bin/$1))
+HELM := $(call unless_on_path,helm,helm)
+KUBERNETES := $(call unless_on_path,kube-apiserver,kubernetes)
+WITH_TOOLS := PATH="$$PATH:$(CURDIR)/$(TOOLS)/bin:$(CURDIR)/.cache/helm/bin:$(CURDIR)/.cache/kubernetes/bin"
+NEWEST_PYTHON := 3.14
+NEWEST := .cache/python$(NEWEST_PYTHON)
 
 .DELETE_ON_ERROR:
-.PHONY: help install demo kernels quick test lint bench chaos simulate check-deploy check-package schemas lock
+.PHONY: help install demo kernels quick test test-newest lint bench chaos simulate check-deploy check-package schemas lock
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
@@ -34,8 +38,12 @@ kernels: install ## Compile the solver's kernels, so that no test waits for that
 quick: kernels ## Run the quick tests, in under two minutes (ARGS go to pytest)
 	$(PYTEST) -m "not slow and not kafka and not browser" $(QUICK_TESTS) $(ARGS)
 
-test: lint kernels $(HELM) ## Lint, then run all tests in parallel (ARGS go to pytest; WORKERS=0 for one process)
+test: lint kernels $(HELM) $(KUBERNETES) ## Lint, then run all tests in parallel (ARGS go to pytest; WORKERS=0 for one process)
 	$(WITH_TOOLS) $(PYTEST) $(ARGS)
+
+test-newest: $(NEWEST)/.installed ## Run the solver's tests on the newest supported Python, from conda-forge
+	$(NEWEST)/bin/python -c 'import shiftloom_solver; shiftloom_solver.warm_up()'
+	$(NEWEST)/bin/pytest --numprocesses $(WORKERS) --maxprocesses 4 tests/schemas tests/solver $(ARGS)
 
 lint: install ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
@@ -46,7 +54,7 @@ lint: install ## Check style, types and the direction of imports
 bench: install ## Run the benchmarks (DATA=DIR, SUITES="a b", ARGS=--quick or --write)
 	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(ARGS) $(SUITES)
 
-chaos: install ## Kill, pause and restart workers on Apache Kafka, then check that nothing was lost
+chaos: install ## Put three brokers and three workers through 200 faults, and check that nothing was lost
 	$(BIN)/python -m tests.support.chaos $(ARGS)
 
 simulate: install ## Live through 100 site-months, and check the service against what truly happened
@@ -67,7 +75,7 @@ lock: install ## Pin what pyproject.toml asks for (ARGS=--upgrade for newer vers
 	$(LOCK) $(ARGS) requirements/validators.in -o requirements/validators.txt
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Shiftloom needs Python 3.11 or later: set PYTHON")'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "Set PYTHON to one of 3.11 to 3.14")'
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: requirements/dev.txt | $(BIN)/python
@@ -87,3 +95,13 @@ $(TOOLS)/.installed: requirements/validators.txt | $(TOOLS)/bin/python
 
 .cache/helm/bin/helm:
 	$(FROM_CONDA_FORGE) $(CURDIR)/.cache/helm kubernetes-helm=4.2
+
+.cache/kubernetes/bin/kube-apiserver:
+	$(FROM_CONDA_FORGE) $(CURDIR)/.cache/kubernetes kubernetes-server etcd
+
+$(NEWEST)/bin/python:
+	$(FROM_CONDA_FORGE) $(CURDIR)/$(NEWEST) python=$(NEWEST_PYTHON) pip
+
+$(NEWEST)/.installed: requirements/dev.txt | $(NEWEST)/bin/python
+	$(NEWEST)/bin/python $(PIP_INSTALL) -r $< --editable .
+	@touch $@

@@ -1,4 +1,4 @@
-# Required: image.repository, kafka.brokers, and either auth.existingSecret or auth.allowAnonymous.
+# Required: image.repository, kafka.brokers, and one of auth.existingSecret, auth.jwt and auth.allowAnonymous.
 
 image:
   repository: ""  # where you pushed the image that deploy/Dockerfile builds
@@ -25,11 +25,18 @@ kafka:
     mechanism: SCRAM-SHA-512
     usernameKey: username
     passwordKey: password
+    oauth: {tokenUrl: "", scope: "", extensions: {}}  # for OAUTHBEARER; the Secret holds the client's id and secret
+
+mapping: {}  # the content of a mapping file, such as {topics: {hr.absences: [...]}}
+schemaRegistry:
+  url: ""
+  existingSecret: ""  # holds username and password
 
 auth:
   existingSecret: ""
   writeTokenKey: write-token
   readTokenKey: read-token  # the Secret may leave this one out
+  jwt: {jwksUrl: "", issuer: "", audience: "", claims: {}}  # sign-in through your identity provider
   allowAnonymous: false  # anyone who reaches a pod may read and change schedules
 
 solverProcesses: 3  # one for each CPU requested, and one that is kept for re-planning
@@ -78,7 +85,7 @@ disruptionBudget:
   enabled: true
   maxUnavailable: 1
 
-ingress:  # routes the board and /v1, but not /metrics or the probes
+ingress:  # routes the board, /v1 and /openapi.json, but not /metrics or the probes
   enabled: false
   className: ""
   host: ""

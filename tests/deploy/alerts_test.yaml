@@ -115,6 +115,15 @@ tests:
       - {expr: *firing, eval_time: 25m, exp_samples: []}
       - {expr: *firing, eval_time: 70m, exp_samples: [{labels: '{alertname="ShiftloomWebhooksFailing"}', value: 1}]}
 
+  - name: a registry that stays away
+    interval: 1m
+    input_series:
+      - *up
+      - {series: 'shiftloom_registry_failures_total', values: 0x4 3x9 9+6x10}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 12m, exp_samples: []}
+      - {expr: *firing, eval_time: 22m, exp_samples: [{labels: '{alertname="ShiftloomRegistryAway"}', value: 1}]}
+
   - name: low coverage
     interval: 1m
     input_series:

@@ -12,6 +12,7 @@ from kafka import KafkaAdminClient
 from harness.broker import PASSWORD, USERNAME
 from harness.ports import free_ports
 from harness.waiting import wait_until
+from shiftloom_service.mapping.rules import load_mapping
 from shiftloom_service.settings import Settings
 from shiftloom_solver.pricing.cache import cache_folder
 from tests.support.chart import CHART, environment_of, helm_template, pod_of, render, running_container
@@ -53,6 +54,9 @@ def test_every_variable_is_one_that_the_service_reads_and_the_pod_is_restricted(
         ("kafka.tls.existingSecret=tls", "kafka.tls.enabled"),
         ("autoscaling.enabled=true,autoscaling.maxReplicas=13", "kafka.partitions"),
         ("ingress.enabled=true", "set ingress.host"),
+        ("auth.jwt.jwksUrl=https://login.example/keys", "set auth.jwt.issuer"),
+        ("kafka.sasl.existingSecret=login,kafka.sasl.mechanism=OAUTHBEARER", "set kafka.sasl.oauth.tokenUrl"),
+        ("autoscaling.enabled=true,kafka.sasl.mechanism=OAUTHBEARER", "cannot log in by OAUTHBEARER"),
     ],
 )
 def test_bad_values_are_refused_by_name(setting, cause):
@@ -68,6 +72,22 @@ def test_the_rules_the_dashboard_and_the_version_arrive_unchanged():
         manifests["ConfigMap"]["data"]["shiftloom.json"].strip() == (CHART / "files/dashboard.json").read_text().strip()
     )
     assert pod_of(render("minimal"))["containers"][0]["image"] == f"shiftloom:{version('shiftloom')}"
+
+
+def test_sign_in_oauth_and_a_mapping_reach_the_service(tmp_path, monkeypatch):
+    manifests, mapping = render("company"), tmp_path / "mapping.yaml"
+    mapping.write_text(manifests["ConfigMap"]["data"]["mapping.yaml"])
+    mounts = {"/tmp/shiftloom": tmp_path, "/etc/shiftloom/mapping/mapping.yaml": mapping}
+    for name, value in environment_of(pod_of(manifests)["containers"][0], SECRETS, mounts).items():
+        monkeypatch.setenv(name, value)
+    settings = Settings()
+    assert (settings.jwt_claims.role, settings.kafka_oauth_extensions) == (
+        "realm_access.roles",
+        {"logicalCluster": "one"},
+    )
+    assert list(load_mapping(settings.mapping_file)) == ["hr.leavers"]
+    (scraped,) = manifests["ServiceMonitor"]["spec"]["endpoints"]
+    assert scraped["authorization"]["credentials"] == {"name": "tokens", "key": "read-token"}
 
 
 def test_two_pods_start_as_rendered_and_each_answers_for_the_others_sites(broker, tmp_path):

@@ -83,6 +83,14 @@ groups:
           summary: Webhook deliveries keep failing.
           action: Check that the receiver is up and has the same secret. Deliveries are retried in order.
 
+      - alert: ShiftloomRegistryAway
+        expr: sum by (namespace) (increase(shiftloom_registry_failures_total[2m])) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: Records are waiting for the schema registry, so schedules lack their events.
+          action: Run `shiftloom doctor`. The records are read as soon as the registry answers.
+
       - alert: ShiftloomCoverageLow
         expr: min by (namespace, site) (shiftloom_site_coverage_ratio) < 0.9
         for: 30m

@@ -14,9 +14,27 @@
   valueFrom: {secretKeyRef: {name: {{ .existingSecret | quote }}, key: {{ .writeTokenKey | quote }}}}
 - name: SHIFTLOOM_READ_TOKEN
   valueFrom: {secretKeyRef: {name: {{ .existingSecret | quote }}, key: {{ .readTokenKey | quote }}, optional: true}}
-{{- else }}
+{{- else if not (.jwt).jwksUrl }}
 - {name: SHIFTLOOM_ALLOW_ANONYMOUS, value: "true"}
 {{- end }}
+{{- if (.jwt).jwksUrl }}
+- {name: SHIFTLOOM_JWKS_URL, value: {{ quote .jwt.jwksUrl }}}
+- {name: SHIFTLOOM_JWT_ISSUER, value: {{ required "set auth.jwt.issuer" .jwt.issuer | quote }}}
+- {name: SHIFTLOOM_JWT_AUDIENCE, value: {{ required "set auth.jwt.audience" .jwt.audience | quote }}}
+- {name: SHIFTLOOM_JWT_CLAIMS, value: {{ .jwt.claims | default dict | toJson | quote }}}
+{{- end }}
+{{- end }}
+{{- if .Values.mapping }}
+- {name: SHIFTLOOM_MAPPING_FILE, value: /etc/shiftloom/mapping/mapping.yaml}
+{{- end }}
+{{- with (.Values.schemaRegistry).url }}
+- {name: SHIFTLOOM_SCHEMA_REGISTRY_URL, value: {{ quote . }}}
+{{- end }}
+{{- with (.Values.schemaRegistry).existingSecret }}
+- name: SHIFTLOOM_SCHEMA_REGISTRY_USERNAME
+  valueFrom: {secretKeyRef: {name: {{ quote . }}, key: username}}
+- name: SHIFTLOOM_SCHEMA_REGISTRY_PASSWORD
+  valueFrom: {secretKeyRef: {name: {{ quote . }}, key: password}}
 {{- end }}
 - {name: SHIFTLOOM_TOPIC_PREFIX, value: {{ $kafka.topicPrefix | quote }}}
 {{- with $kafka.topics }}
@@ -37,6 +55,11 @@
   valueFrom: {secretKeyRef: {name: {{ .existingSecret | quote }}, key: {{ .usernameKey | quote }}}}
 - name: SHIFTLOOM_KAFKA_SASL_PASSWORD
   valueFrom: {secretKeyRef: {name: {{ .existingSecret | quote }}, key: {{ .passwordKey | quote }}}}
+{{- if eq .mechanism "OAUTHBEARER" }}
+- {name: SHIFTLOOM_KAFKA_OAUTH_TOKEN_URL, value: {{ required "set kafka.sasl.oauth.tokenUrl" .oauth.tokenUrl | quote }}}
+- {name: SHIFTLOOM_KAFKA_OAUTH_SCOPE, value: {{ quote .oauth.scope }}}
+- {name: SHIFTLOOM_KAFKA_OAUTH_EXTENSIONS, value: {{ .oauth.extensions | default dict | toJson | quote }}}
+{{- end }}
 {{- end }}
 {{- end }}
 {{- if $kafka.tls.existingSecret }}

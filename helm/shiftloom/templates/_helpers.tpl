@@ -22,8 +22,13 @@ labels:
 {{- define "shiftloom.check" -}}
 {{- $tls := .Values.kafka.tls -}}
 {{- $scaling := .Values.autoscaling -}}
-{{- if not (or .Values.auth.existingSecret .Values.auth.allowAnonymous) -}}
-{{- fail "set auth.existingSecret to a Secret that holds the tokens, or opt out with auth.allowAnonymous" -}}
+{{- $auth := .Values.auth -}}
+{{- if not (or $auth.existingSecret ($auth.jwt).jwksUrl $auth.allowAnonymous) -}}
+{{- fail "set auth.existingSecret to a Secret that holds the tokens, set auth.jwt, or opt out with auth.allowAnonymous" -}}
+{{- else if and ($auth.jwt).jwksUrl .Values.serviceMonitor.enabled (not $auth.existingSecret) -}}
+{{- fail "with auth.jwt the metrics need a token, so serviceMonitor needs auth.existingSecret with a read token" -}}
+{{- else if and $scaling.enabled (eq .Values.kafka.sasl.mechanism "OAUTHBEARER") -}}
+{{- fail "autoscaling cannot log in by OAUTHBEARER; leave it off, and write a ScaledObject of your own" -}}
 {{- else if and $tls.existingSecret (not $tls.enabled) -}}
 {{- fail "kafka.tls.existingSecret has no effect without kafka.tls.enabled" -}}
 {{- else if and $tls.clientCertificate (not $tls.existingSecret) -}}

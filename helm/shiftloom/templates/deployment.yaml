@@ -18,7 +18,9 @@ spec:
       labels:
         {{- merge (include "shiftloom.selector" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
       annotations:
-        {{- toYaml .Values.podAnnotations | nindent 8 }}
+        {{- /* A worker reads its mapping once, so a new one must replace the pods. */}}
+        {{- $own := ternary dict (dict "checksum/mapping" (toJson .Values.mapping | sha256sum)) (empty .Values.mapping) }}
+        {{- merge $own (.Values.podAnnotations | default dict) | toYaml | nindent 8 }}
     spec:
       automountServiceAccountToken: false
       # A Service named shiftloom would otherwise set SHIFTLOOM_PORT to a tcp:// address.
@@ -61,7 +63,14 @@ spec:
             {{- if .Values.kafka.tls.existingSecret }}
             - {name: kafka-tls, mountPath: /etc/shiftloom/kafka, readOnly: true}
             {{- end }}
+            {{- if .Values.mapping }}
+            - {name: mapping, mountPath: /etc/shiftloom/mapping, readOnly: true}
+            {{- end }}
       volumes:
+        {{- if .Values.mapping }}
+        - name: mapping
+          configMap: {name: {{ include "shiftloom.name" . }}-mapping}
+        {{- end }}
         - name: scratch
           emptyDir: {sizeLimit: {{ .Values.scratchSize }}}
         {{- with .Values.kafka.tls.existingSecret }}

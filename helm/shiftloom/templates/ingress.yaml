@@ -18,7 +18,8 @@ spec:
     - host: {{ quote $host }}
       http:
         paths:
-          {{- range $path, $type := dict "/" "Exact" "/board" "Prefix" "/v1" "Prefix" }}
+          {{- /* ingress-nginx allows a dot only in a path of its own type. */}}
+          {{- range $path, $type := dict "/" "Exact" "/openapi.json" "ImplementationSpecific" "/board" "Prefix" "/v1" "Prefix" }}
           - path: {{ $path }}
             pathType: {{ $type }}
             backend:

@@ -12,7 +12,13 @@ spec:
     matchLabels:
       {{- include "shiftloom.selector" . | nindent 6 }}
   endpoints:
-    - {port: http, path: /metrics, interval: {{ .Values.serviceMonitor.interval }}}
+    - port: http
+      path: /metrics
+      interval: {{ .Values.serviceMonitor.interval }}
+      {{- if (.Values.auth.jwt).jwksUrl }}
+      authorization:
+        credentials: {name: {{ quote .Values.auth.existingSecret }}, key: {{ quote .Values.auth.readTokenKey }}}
+      {{- end }}
 {{- end }}
 {{- if .Values.prometheusRule.enabled }}
 ---

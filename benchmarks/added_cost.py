@@ -7,7 +7,6 @@ This module and all that it imports from `benchmarks` may use only the top-level
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,12 +16,10 @@ from typing import NamedTuple
 
 from benchmarks.common import SkippedError, judged, print_table
 from benchmarks.news import SCENARIOS, Case, first_plan, happenings
+from harness.first_release import FIRST_RELEASE, NO_HISTORY, ROOT, has_first_release, python_path, unpack_first_release
 from shiftloom_schemas import Problem
 from shiftloom_solver import solve
 
-FIRST_RELEASE = "bee9df1"
-ROOT = Path(__file__).parents[1]
-PACKAGES = ("schemas", "solver")
 CASES = [
     Case(staff, activities, released, 100) for released in (True, False) for staff, activities in ((15, 3), (50, 5))
 ]
@@ -40,23 +37,14 @@ class Outcome(NamedTuple):
 
 
 def run(data: Path | None, quick: bool = False) -> None:
-    if not _has_first_release():
-        raise SkippedError(
-            f"It needs git, and the commit {FIRST_RELEASE} in this clone's history. "
-            "In a shallow clone, run `git fetch --unshallow`."
-        )
+    if not has_first_release():
+        raise SkippedError(NO_HISTORY)
     print(f"{SCENARIOS} scenarios. Each pair is the first release, {FIRST_RELEASE}, and then this one.\n")
     header = ["week", "staff", "events", "first cost", "mean cost", "price of changes", "added cost", "change"]
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, *PACKAGES], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        unpack_first_release(Path(folder))
         cases = [CASES[0]._replace(events=4)] if quick else CASES
         print_table(header, (_compare(case, Path(folder)) for case in cases))
-
-
-def _has_first_release() -> bool:
-    command = ["git", "cat-file", "-e", f"{FIRST_RELEASE}^{{commit}}"]
-    return bool(shutil.which("git")) and subprocess.run(command, cwd=ROOT, capture_output=True).returncode == 0
 
 
 def _compare(case: Case, first_release: Path) -> list[object]:
@@ -69,9 +57,8 @@ def _compare(case: Case, first_release: Path) -> list[object]:
 
 
 def _play_with(source: Path, case: Case) -> Outcome:
-    path = os.pathsep.join(str(source / package) for package in PACKAGES)
     command = [sys.executable, "-m", __name__, json.dumps(case)]
-    return Outcome(*json.loads(subprocess.check_output(command, cwd=ROOT, env=os.environ | {"PYTHONPATH": path})))
+    return Outcome(*json.loads(subprocess.check_output(command, cwd=ROOT, env=os.environ | python_path(source))))
 
 
 def _play(case: Case) -> Outcome:

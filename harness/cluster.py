@@ -19,6 +19,8 @@ from kafka import KafkaAdminClient, KafkaProducer
 from prometheus_client.parser import text_string_to_metric_families
 
 from harness.broker import Broker, Brokers
+from harness.first_release import python_path
+from harness.hosts import Host
 from harness.ports import free_ports
 from harness.waiting import wait_until
 from shiftloom_schemas.envelope import encode_event
@@ -36,15 +38,18 @@ QUICK = {
 }
 """Settings for tests of delivery, in which a schedule need only be legal."""
 
+SHOWN_LOGS = 8
 _LOOPBACK = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class Worker:
-    def __init__(self, environment: dict[str, str], folder: Path) -> None:
-        (port,) = free_ports(1)
-        self.url, self._log = f"http://127.0.0.1:{port}", folder / f"worker-{uuid4().hex[:8]}.log"
+    def __init__(self, environment: dict[str, str], folder: Path, host: Host | None = None) -> None:
+        (port,), address = free_ports(1), host.address if host else "127.0.0.1"
+        self.host, self.url, self._log = host, f"http://{address}:{port}", folder / f"worker-{uuid4().hex[:8]}.log"
+        command = [SHIFTLOOM, "serve", "--port", str(port)]
+        if host:
+            command = host.command(*command, "--host", address, "--allow-anonymous")
         with self._log.open("wb") as log:
-            command = [SHIFTLOOM, "serve", "--port", str(port)]
             self.process = subprocess.Popen(command, env=environment, cwd=folder, stdout=log, stderr=log)
 
     @property
@@ -136,7 +141,7 @@ class Cluster:
             for solver in solvers:
                 with suppress(psutil.Error):
                     solver.kill()
-            if failure:
+            if failure and worker in self.started[-SHOWN_LOGS:]:
                 print(f"--- {worker.url}\n{worker.log[-6000:]}", file=sys.stderr)
         for client in self._clients.values():
             client.close()
@@ -160,8 +165,12 @@ class Cluster:
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("SHIFTLOOM_")}
         return inherited | {f"SHIFTLOOM_{name.upper()}": str(v) for name, v in (self._settings | settings).items()}
 
-    def start(self, wait: bool = True, **settings: object) -> Worker:
-        self.started.append(worker := Worker(self.environment(**settings), self._folder))
+    def start(
+        self, wait: bool = True, on: Host | None = None, source: Path | None = None, **settings: object
+    ) -> Worker:
+        """`source` is the folder of another release to run."""
+        environment = self.environment(**settings) | (python_path(source) if source else {})
+        self.started.append(worker := Worker(environment, self._folder, on))
         if wait:
             wait_until(worker.ready, "the worker to be ready", 300)
         return worker

@@ -24,6 +24,7 @@ class Ledger:
             auto_offset_reset="earliest",
             fetch_max_wait_ms=100,
             reconnect_backoff_max_ms=500,
+            metadata_max_age_ms=2_000,  # Its `end_offsets` would otherwise keep asking a broker that no longer leads.
         )
         self._partitions = [
             TopicPartition(topic["name"], partition["partition_index"])

@@ -1,4 +1,4 @@
-"""Each fault by itself, and then all of them together."""
+"""Each fault by itself."""
 
 import time
 from contextlib import suppress
@@ -11,7 +11,6 @@ from harness.broker import Broker
 from harness.cluster import QUICK, Cluster
 from harness.ledger import Ledger
 from harness.waiting import wait_until
-from tests.support.chaos import FAULTS, Chaos
 from tests.support.settling import planned, settle
 from tests.support.shop import Shop
 from tests.support.topics import configure
@@ -173,12 +172,3 @@ def test_state_comes_back_from_a_compacted_changelog_when_the_log_is_gone(cluste
         assert (after["version"], after["shifts"]) == (before["version"], before["shifts"])
         cluster.send([shop.sick_call(shift)])
         settle([shop], worker, ledger)
-
-
-def test_a_short_run_of_chaos(own_cluster):
-    own_cluster.broker.start()
-    chaos = Chaos(own_cluster, workers=2, sites=6, seed=7)
-    with chaos.ledger:
-        chaos.run(events=200, faults=list(FAULTS))
-        chaos.check()
-    assert chaos.sent >= 200

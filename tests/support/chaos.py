@@ -2,6 +2,7 @@
 
 import argparse
 import random
+import shutil
 import sys
 import tempfile
 import time
@@ -125,7 +126,11 @@ class Chaos:
         sites, others = victim.sites(), [worker for worker in self._cluster.workers if worker is not victim]
         begin()
         self._unreachable = victim
-        wait_until(lambda: sites <= set().union(*(worker.sites() for worker in others)), "a takeover", 300)
+
+        def taken_over() -> bool:
+            return all(worker.ready() for worker in others) and sites <= set().union(*map(Worker.sites, others))
+
+        wait_until(taken_over, "a takeover", 300)
         self._send([self._new_forecast(shop) for shop in self.shops if shop.id in sites])
         time.sleep(self._random.uniform(0, 1))
         end()
@@ -209,10 +214,12 @@ def main() -> None:
     if not is_at_switch():
         fetch_jars()  # There is no way out to Maven's repository from the switch.
         sys.exit(run_at_switch([sys.executable, "-m", "tests.support.chaos", *sys.argv[1:]]))
-    with tempfile.TemporaryDirectory() as folder:
-        if not options.no_upgrade:
-            unpack_first_release(Path(folder))
-        _play(options, Path(folder))
+    folder = Path(tempfile.mkdtemp(prefix="shiftloom-chaos-"))
+    print(f"If this fails, the workers' logs stay in {folder}.", file=sys.stderr)
+    if not options.no_upgrade:
+        unpack_first_release(folder)
+    _play(options, folder)
+    shutil.rmtree(folder)
 
 
 def _play(options: argparse.Namespace, folder: Path) -> None:

@@ -28,7 +28,7 @@ from shiftloom_service.runtime.kafka.broker.outbox import RefusedError
 from shiftloom_service.runtime.kafka.broker.producer import Producer
 from shiftloom_service.runtime.kafka.broker.topics import Layout, Topics, ensure_topics
 from shiftloom_service.runtime.kafka.consumer import corrections
-from shiftloom_service.runtime.kafka.consumer.faust_app import App
+from shiftloom_service.runtime.kafka.consumer.faust_app import App, StalledError
 from shiftloom_service.runtime.kafka.delivery import Delivery
 from shiftloom_service.runtime.kafka.doctor import examine_topics
 from shiftloom_service.runtime.kafka.progress import Progress, TopicChangedError
@@ -62,7 +62,8 @@ def run_process(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]
         log.error("cannot go on", cause=str(error))
     except (Exception, asyncio.CancelledError) as error:
         status = 1
-        cause = str(error) if isinstance(error, RefusedError | TopicChangedError) else type(error).__name__
+        is_ours = isinstance(error, RefusedError | StalledError | TopicChangedError)
+        cause = str(error) if is_ours else type(error).__name__
         log.error("stopping, so that nothing is lost", cause=cause, trace=trace_of(error))
     sys.stderr.flush()
     os._exit(status)  # Faust's thread and tasks would wait for a broker that may have gone
@@ -87,6 +88,7 @@ async def _work(runtime: KafkaRuntime, settings: Settings, url: str) -> None:
     await _first_of(
         app.run(),
         app.watch_membership(),
+        app.watch_recovery(),
         publisher.outbox.run(producer),
         app.table.outbox.run(producer),
         delivery.run(),

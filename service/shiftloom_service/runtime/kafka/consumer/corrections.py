@@ -1,9 +1,9 @@
-"""Three faults in the libraries, mended by putting a class of ours in the place of theirs."""
+"""Faults in the libraries, mended by putting a class of ours in the place of theirs."""
 
 from typing import Any
 
 from aiokafka import client
-from aiokafka.consumer import fetcher
+from aiokafka.consumer import consumer, fetcher
 from aiokafka.protocol.metadata import MetadataRequest
 from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
 from faust.assignor import partition_assignor
@@ -34,6 +34,14 @@ class TolerantRecords(fetcher.PartitionRecords):
         return marker is not None and bool(ControlRecord.parse(marker.key) == ABORT_MARKER)
 
 
+class TolerantFetcher(fetcher.Fetcher):
+    """When a partition's leader moves, two tasks can report the same error. The second would end all fetching."""
+
+    def _set_error(self, tp: Any, error: Exception) -> None:
+        if tp not in self._records:
+            super()._set_error(tp, error)
+
+
 class LookingOnly(MetadataRequest):
     """Most brokers create a missing topic, with their defaults, if a request about it does not forbid that."""
 
@@ -45,4 +53,5 @@ def install() -> None:
     """Neither library has a setting for the class that it uses."""
     partition_assignor.CopartitionedAssignor = EvenAssignor
     fetcher.PartitionRecords = TolerantRecords
+    consumer.Fetcher = TolerantFetcher
     client.MetadataRequest = LookingOnly

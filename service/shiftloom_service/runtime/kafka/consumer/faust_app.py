@@ -1,6 +1,7 @@
 """The Faust application: group membership, the state table and its recovery, and an agent for each kind of topic."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable, Iterable
 from functools import cached_property
 from typing import Any
@@ -22,6 +23,11 @@ from shiftloom_service.settings import Settings
 
 QUEUED_BATCHES = 16
 WATCH_SECONDS = 0.5
+STALL_SECONDS = 60
+
+
+class StalledError(RuntimeError):
+    """A worker holds partitions that it cannot serve. Once it has stopped, they go to the others."""
 
 
 class _Recovery(Recovery):
@@ -117,6 +123,16 @@ class App(faust.App):
         if isinstance(refusal, InvalidSessionTimeoutError):
             raise InputError(str(checks.session_timeout_refused(self._service_settings)))
         raise RefusedError(f"Kafka refused this worker in the group {self._service_settings.kafka_group}: {refusal}")
+
+    async def watch_recovery(self) -> None:
+        """Raise if a recovery stands still. Faust would only log that, and stay in the group."""
+        recovery, state, since = self.tables.recovery, None, time.monotonic()
+        while time.monotonic() - since < STALL_SECONDS:
+            await asyncio.sleep(WATCH_SECONDS)
+            before, state = state, (self.rebalancing_count, recovery.active_remaining_total())
+            if state != before or not recovery.in_recovery:
+                since = time.monotonic()
+        raise StalledError(f"the recovery of state has stood still for {STALL_SECONDS} s")
 
     def _batches(self, topics: Iterable[str]) -> faust.Topic:
         return self.topic(*topics, schema=BatchSchema(), acks=False)

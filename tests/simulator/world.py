@@ -10,6 +10,7 @@ from tests.simulator.checks.steadiness import moved_shifts
 from tests.simulator.record import Record
 from tests.simulator.service import Service
 
+OWED_HOURS = "rule `least_hours`"
 AT_REST = ("rule `most_in_cycle`", "rule `least_in_cycle`")
 
 
@@ -103,14 +104,17 @@ class World:
     def _judge(self, versions):
         """A version that says it is pending may lag behind the latest news, but not behind anything older.
 
-        A version re-plans one week, so it may also leave a cycle for another week's version to put right.
+        A version re-plans one week, so it may also leave a cycle or a joiner's hours for another week to put right.
         """
         for version in versions:
             self.counts["versions"] += 1
             self._note_changes(version)
             found = version_faults(self.record, version, self.now)
             if found and version.pending:
-                self._known.people = self.record.people | self._known.people  # A joiner has nothing older.
-                older = version_faults(self._known, version, self.now)
+                joiners = self.record.people.keys() - self._known.people.keys()
+                found = [one for one in found if not (one.check == OWED_HOURS and one.person in joiners)]
+                known = self._known.copy()
+                known.people = self.record.people | known.people  # A joiner has nothing older.
+                older = version_faults(known, version, self.now)
                 found = [finding for finding in found if finding in older and finding.check not in AT_REST]
             self.find(found)

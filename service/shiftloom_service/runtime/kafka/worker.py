@@ -88,7 +88,7 @@ async def _work(runtime: KafkaRuntime, settings: Settings, url: str) -> None:
     await _first_of(
         app.run(),
         app.watch_membership(),
-        app.watch_recovery(),
+        app.watch_reading(),
         publisher.outbox.run(producer),
         app.table.outbox.run(producer),
         delivery.run(),

@@ -124,11 +124,13 @@ class App(faust.App):
             raise InputError(str(checks.session_timeout_refused(self._service_settings)))
         raise RefusedError(f"Kafka refused this worker in the group {self._service_settings.kafka_group}: {refusal}")
 
-    async def watch_recovery(self) -> None:
-        """Raise if a recovery stands still. Faust would only log that, and stay in the group."""
+    async def watch_reading(self) -> None:
+        """Raise if fetching has ended, or a recovery stands still. Faust would only log that, and stay in the group."""
         recovery, state, since = self.tables.recovery, None, time.monotonic()
         while time.monotonic() - since < STALL_SECONDS:
             await asyncio.sleep(WATCH_SECONDS)
+            if self.consumer.fetcher_has_ended():
+                raise StalledError("the Kafka client has stopped fetching")
             before, state = state, (self.rebalancing_count, recovery.active_remaining_total())
             if state != before or not recovery.in_recovery:
                 since = time.monotonic()

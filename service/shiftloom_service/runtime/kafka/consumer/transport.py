@@ -178,6 +178,11 @@ class Consumer(driver.Consumer):
         coordinator = self._thread._consumer and self._thread._consumer._coordinator
         return getattr(coordinator, "_pending_exception", None)
 
+    def fetcher_has_ended(self) -> bool:
+        """An error in aiokafka's background task ends all fetching, and is raised to nobody."""
+        fetcher = self._thread._consumer and self._thread._consumer._fetcher
+        return bool(fetcher and fetcher.error_future.done() and not fetcher._closed)
+
     async def verify_all_partitions_active(self) -> None:
         """Do nothing. Faust's check would report each partition as stuck, since Faust itself never commits it."""
 

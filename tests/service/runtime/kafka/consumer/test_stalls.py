@@ -32,6 +32,7 @@ async def test_a_recovery_is_given_up_only_once_it_stands_still(monkeypatch):
     unread = list(range(200))
     recovery = SimpleNamespace(in_recovery=True, active_remaining_total=lambda: unread.pop() if unread else 0)
     app = SimpleNamespace(tables=SimpleNamespace(recovery=recovery), rebalancing_count=1)
+    app.consumer = SimpleNamespace(fetcher_has_ended=lambda: False)
     with pytest.raises(faust_app.StalledError):
-        await faust_app.App.watch_recovery(app)
+        await faust_app.App.watch_reading(app)
     assert unread == []

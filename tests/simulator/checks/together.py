@@ -10,7 +10,8 @@ def not_kept_apart(record, version, now):
     for pair in record.workplace.apart:
         own = ([one for one in version.shifts if one.person == person and one.end > now] for person in pair)
         for one, other in product(*own):
-            if now < max(one.start, other.start) < min(one.end, other.end):
+            is_warned = ("not_kept_apart", one.person, one.day) in version.warnings
+            if now < max(one.start, other.start) < min(one.end, other.end) and not is_warned:
                 yield Finding("rule `apart`", one.person, one.day, f"with {other.person}, in version {version.number}")
 
 

@@ -273,7 +273,7 @@ def _read_date(day: date, stints: list[_Stint], context: PunchContext) -> Attend
     actual = _actual(work, shift) if work else None
     doubt: Doubt | None = "missed_punch" if missed else None
     if actual is None or missed or open_until:
-        certain = [pair for stint in stints if stint.whole for pair in _work(stint.punches)]
+        certain = [pair for stint in stints for pair in _certain_work(stint)]
         return Attendance(punches, actual, _plan_and_more(certain, shift, context), doubt, open_until)
     if actual.paid_minutes * MINUTE > context.usual + UNUSUAL:
         doubt = "long_shift"
@@ -322,6 +322,15 @@ def _work(punches: Iterable[Punch]) -> list[tuple[Punch, Punch]]:
             edges += [left, back]
     edges.append(listed[last])
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _certain_work(stint: _Stint) -> list[tuple[Punch, Punch]]:
+    """All of a whole stint. Of one that lacks only its `in`, the time from its last break to its `out`."""
+    if stint.whole:
+        return _work(stint.punches)
+    if stint.has_out and not stint.muddled and len(stint.punches) > 1:
+        return [(stint.punches[-2], stint.punches[-1])]
+    return []
 
 
 def _total(spans: Iterable[Span]) -> timedelta:

@@ -23,6 +23,7 @@ from shiftloom_service.site.inputs.demand.forecasts import end_of
 from shiftloom_service.site.inputs.inputs import present, skills_of
 from shiftloom_service.site.planning import late_start
 from shiftloom_service.site.planning.cycles import accounts
+from shiftloom_service.site.planning.kept_apart import NOT_KEPT_APART, meetings
 from shiftloom_service.site.planning.task_order import in_order
 from shiftloom_service.site.schedule.grid import common_period, grid_of
 from shiftloom_service.site.schedule.plan import PlannedShift
@@ -32,7 +33,7 @@ from shiftloom_solver.errors import ProblemError
 from shiftloom_solver.forecast import check_probabilities
 from shiftloom_solver.timeline import Timeline
 
-OWN_WARNINGS = ("contract_dropped", "input_ignored", "no_show")
+OWN_WARNINGS = ("contract_dropped", "input_ignored", "no_show", NOT_KEPT_APART)
 RATES = ("under_cost", "over_cost", "work_cost")
 E = TypeVar("E", Availability, Pin, Series, Task)
 
@@ -104,6 +105,10 @@ class _Builder:
             history=list(self._history()),
             paid_weeks=[one for account in self.accounts for one in account.paid_weeks(self.week)],
         )
+        if site.apart:
+            shifts = self.plan.shifts_in(self.week) if self.shifts is None else self.shifts
+            fixed = (shift for shift in shifts.values() if shift.start < self.fixed_until)
+            self.notices += meetings(problem, self.inputs, fixed, self.now)
         return WeekProblem(problem, self.notices)
 
     def _warn(self, code: str, message: str, employee: str | None = None, day: date | None = None) -> None:

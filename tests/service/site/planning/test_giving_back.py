@@ -302,3 +302,21 @@ def test_someone_who_came_hours_early_is_no_no_show():
     desk.go_to(at(2, 7))
     punch(desk, "in", at(2, 7)).go_to(at(2, 13))
     assert (on(desk.settle(), 2), warnings(desk)) == ([("ana", at(2, 12), at(2, 20))], [])
+
+
+def test_someone_who_turns_up_beside_a_substitute_who_is_kept_apart_from_them_is_flagged():
+    desk = after_a_no_show(apart=[["ana", "ben"]])
+    desk.go_to(at(2, 9))
+    punch(desk, "in", at(2, 9), "ben").go_to(at(2, 10, 5))
+    flagged = [one for one in punch(desk, "in", at(2, 10, 5)).served.warnings if one.code == "not_kept_apart"]
+    assert [one.employee for one in flagged] == ["ana", "ben"]
+    assert flagged[0].message == "ana and ben are kept apart, but both have fixed shifts from 10:00 to 16:00"
+
+
+def test_a_late_out_after_a_stray_tap_still_counts_toward_rest():
+    desk = released("casual", spare=False, days=[0, 1], hours=4)
+    for kind, when in {"in": at(0, 8), "out": at(0, 8, 40), "break_start": at(0, 10), "break_end": at(0, 11)}.items():
+        desk.go_to(when)
+        punch(desk, kind, when)
+    desk.go_to(at(0, 22))
+    assert on(punch(desk, "out", at(0, 22)), 1)[0][1] == at(1, 9)

@@ -117,7 +117,8 @@ def _why(error: json.JSONDecodeError) -> str:
     before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
     if after.startswith(("//", "/*", "#")):
         return "JSON has no comments"
-    if before.endswith(",") and after.startswith(("}", "]")):
+    is_at_bracket = before.endswith(",") and after.startswith(("}", "]"))
+    if is_at_bracket or "trailing comma" in error.msg:  # From Python 3.13 on, the error is at the comma.
         return "a comma comes before the closing bracket"
     if after.startswith(("'", "“", "”", "„")):
         return 'text goes in straight double quotes (")'

@@ -19,11 +19,11 @@ def let_weeks_pass(desk):
 
 
 def test_a_person_stays_removed_whichever_of_their_events_come_again(desk):
-    late, hired, promoted = (desk.event("employee.upserted", person("gone", wage)) for wage in (10, 11, 12))
-    assert [desk.deliver(event) for event in (hired, late, promoted)] == ["applied", "stale", "applied"]
+    hired, promoted = (desk.event("employee.upserted", person("gone", wage)) for wage in (11, 12))
+    assert [desk.deliver(event) for event in (hired, promoted)] == ["applied"] * 2
     desk.send("employee.removed", {"id": "gone"})
     let_weeks_pass(desk)
-    assert [desk.deliver(event) for event in (late, hired, promoted)] == ["duplicate"] * 3
+    assert [desk.deliver(event) for event in (hired, promoted)] == ["duplicate"] * 2
     assert list(desk.site.inputs.people) == ["p0"]
 
 

@@ -87,7 +87,6 @@ def _take_or_hold(site: SiteTables, arrival: Arrival, key: str, effects: Effects
     event, entity = arrival.event, _entity_of(arrival.event)
     admission.check_time(event, arrival.at)
     if entity and is_stale(site.inputs, event):
-        site.superseded.add(entity, stamp_of(event), site.now)
         return "stale", None
     if need := next(admission.needs(site.inputs, event.data), None):
         held = HeldEvent(

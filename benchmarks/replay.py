@@ -201,7 +201,9 @@ class Story:
     def _new_wage(self) -> Json:
         employees = self.problem["employees"]
         n = self._random.randrange(len(employees))
-        employees[n] = employees[n] | {"hourly_cost": employees[n]["hourly_cost"] + 1}
+        (terms,) = employees[n].get("changes") or [employees[n]]
+        rise = {"from": str(NOW.date()), "hourly_cost": terms["hourly_cost"] + 1}  # The past is never priced again.
+        employees[n] = employees[n] | {"changes": [rise]}
         return event(self.site, "employee.upserted", employees[n])
 
     def _new_forecast(self) -> Json:

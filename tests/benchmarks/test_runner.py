@@ -7,8 +7,8 @@ from datetime import date
 import pytest
 
 from benchmarks import __main__ as runner
-from benchmarks import added_cost
 from benchmarks.generators.sites import store
+from harness import first_release
 
 
 @pytest.mark.parametrize("suite", ["closed_loop", "out_of_sample", "real_files", "records", "served"])
@@ -19,7 +19,7 @@ def test_without_its_public_data_a_suite_skips_and_says_where_to_get_it(suite):
 
 
 def test_without_the_first_release_in_the_clone_its_comparison_skips(monkeypatch):
-    monkeypatch.setattr(added_cost, "FIRST_RELEASE", "0000000")
+    monkeypatch.setattr(first_release, "FIRST_RELEASE", "0000000")
     assert "git fetch --unshallow" in runner.output_of("added_cost", None, quick=True)
 
 

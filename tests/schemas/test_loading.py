@@ -125,7 +125,7 @@ def test_a_fault_in_yaml_names_its_line_and_cause(load, old, new, message):
         (JSON, "7", "expected fields"),
         ('"days": 7', '"days": 7,', "a comma comes before the closing bracket"),
         ('"days": 7', '"days": ' + "7" * 5000, "digits"),
-        ('"days": 7', '"days": ' + "[" * 50000, "nested more than 32 deep"),
+        ('"days": 7', '"days": ' + "[" * 50000 + "]" * 50000, "nested more than 32 deep"),
         ('"under_cost": 60', '"under_cost": NaN', "finite number"),
     ],
     ids=lambda value: value[:20],
